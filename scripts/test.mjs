@@ -1,0 +1,19 @@
+// Compiles and runs the tests. Arguments select files by a part of their path: `npm test -- jmx/ filter`.
+import { filesIn, run, tsc } from './project.mjs';
+
+const parts = process.argv.slice(2);
+tsc('-p', 'test');
+const files = filesIn('dist/test', /\.test\.js$/).filter(
+  (path) => parts.length === 0 || parts.some((part) => path.includes(part)),
+);
+if (files.length === 0) {
+  console.error(`No test file matches ${parts.join(' or ')}`);
+  process.exit(1);
+}
+run(process.execPath, [
+  '--test',
+  '--test-concurrency=2',
+  '--test-timeout=300000',
+  '--test-reporter=spec',
+  ...files,
+]);

@@ -1,0 +1,13 @@
+/** What one caller may do with configurations. The gate supplies it, and the service enforces it. */
+export interface ConfigAccess {
+  /** Goes into history and notifications. */
+  readonly user: string;
+  /** An admin: sees secrets, and may write any placeholder. */
+  readonly trusted: boolean;
+  /** Whether a list of configurations, PIDs or problems may include this PID. */
+  mayRead(pid: string): boolean;
+  /** Throws, and so refuses the write, unless the caller may change the PID that would really be written. */
+  checkWrite(pid: string): void;
+  /** The error to throw for a write that this caller's role forbids. */
+  denial(reason: string): Error;
+}

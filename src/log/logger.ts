@@ -1,0 +1,52 @@
+import { printable } from '../text/printable';
+
+/** Where the agent logs. `console`, pino and winston all fit. */
+export interface Logger {
+  error(message: string): void;
+  warn(message: string): void;
+  info(message: string): void;
+  debug(message: string): void;
+}
+
+export const LOG_LEVELS = ['off', 'error', 'warn', 'info', 'debug'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+/** The agent's log: one printable line a message, to the host's logger or to standard error. */
+export class AgentLog implements Logger {
+  level: LogLevel;
+  readonly #sink: Logger | undefined;
+
+  constructor(sink?: Logger) {
+    this.#sink = sink;
+    // A host's logger has a level of its own, so it is offered everything.
+    this.level = sink ? 'debug' : 'info';
+  }
+
+  error(message: string): void {
+    this.#write('error', message);
+  }
+
+  warn(message: string): void {
+    this.#write('warn', message);
+  }
+
+  info(message: string): void {
+    this.#write('info', message);
+  }
+
+  debug(message: string): void {
+    this.#write('debug', message);
+  }
+
+  #write(level: keyof Logger, message: string): void {
+    if (LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf(this.level)) return;
+    const line = printable(message);
+    try {
+      // `console` ignores a closed pipe, where a bare write would end the host.
+      if (this.#sink) this.#sink[level](line);
+      else console.error('%s', `${new Date().toISOString()} ${level.toUpperCase().padEnd(5)} ${line}`);
+    } catch {
+      // A logger that throws must not fail the work that it reports.
+    }
+  }
+}

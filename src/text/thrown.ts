@@ -1,0 +1,30 @@
+const MOST_CAUSES = 8;
+
+/** What was thrown, in words, followed by its causes. Never throws, and never includes a stack. */
+export function messageOf(thrown: unknown): string {
+  const messages: string[] = [];
+  try {
+    for (let next = thrown, depth = 0; depth < MOST_CAUSES; depth++) {
+      const message = ownMessage(next);
+      if (!messages.at(-1)?.includes(message)) messages.push(message);
+      next = (next as Error | null | undefined)?.cause;
+      if (next === undefined || next === null) break;
+    }
+  } catch {
+    messages.push('an error that cannot be printed');
+  }
+  return messages.join(': ');
+}
+
+/** The `code` of an error, such as `ENOENT`. */
+export function codeOf(thrown: unknown): string | undefined {
+  const code = (thrown as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+function ownMessage(thrown: unknown): string {
+  if (typeof thrown !== 'object' || thrown === null) return String(thrown);
+  const { message, name } = thrown as Partial<Error>;
+  if (typeof message !== 'string') return JSON.stringify(thrown);
+  return message === '' ? String(name) : message;
+}
