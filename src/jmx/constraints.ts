@@ -1,0 +1,102 @@
+// The one file that reaches into class-validator, whose metadata store is shared by all its copies in a process.
+import type { ValidationError } from 'class-validator';
+import type { ValidationMetadata } from 'class-validator/types/metadata/ValidationMetadata';
+import type { Findings } from './findings';
+
+export type Constraint = { readonly [Key in keyof ValidationMetadata]: ValidationMetadata[Key] };
+
+interface Store {
+  validationMetadatas: Map<unknown, Constraint[]>;
+}
+
+interface Executor {
+  awaitingPromises: Promise<unknown>[];
+  performValidations(
+    object: object,
+    value: unknown,
+    name: string,
+    defined: Constraint[],
+    others: Constraint[],
+    errors: ValidationError[],
+  ): void;
+}
+
+let ValidationExecutor: (new () => Executor) | undefined;
+const harvested = new WeakMap<PropertyDecorator, Constraint[]>();
+
+/** Absent until a decorator has run, so a process without constraints never loads class-validator. */
+function store(): Store | undefined {
+  return (globalThis as { classValidatorMetadataStorage?: Store }).classValidatorMetadataStorage;
+}
+
+/** The constraints that decorators such as `Min(1)` stand for. */
+export function constraintsFrom(decorators: readonly PropertyDecorator[] = []): Constraint[] {
+  return decorators.flatMap((decorator) => {
+    if (!harvested.has(decorator)) {
+      class Probe {}
+      decorator(Probe.prototype, 'value');
+      const found = store()?.validationMetadatas.get(Probe);
+      if (!found)
+        throw new TypeError(
+          'A constraint must be a class-validator decorator that has been called, as in IsInt()',
+        );
+      harvested.set(decorator, found);
+      store()?.validationMetadatas.delete(Probe);
+    }
+    return harvested.get(decorator) ?? [];
+  });
+}
+
+/** The constraints on a class's fields, in source order. A subclass adds to its parent's, or replaces one of the same name. */
+export function constraintsOfClass(prototype: object | null): Constraint[] {
+  if (!prototype) return [];
+  const own = Object.hasOwn(prototype, 'constructor')
+    ? (store()?.validationMetadatas.get(prototype.constructor) ?? [])
+    : [];
+  const inherited = constraintsOfClass(Object.getPrototypeOf(prototype)).filter(
+    (old) =>
+      !own.some((next) => next.propertyName === old.propertyName && next.name && next.name === old.name),
+  );
+  // Decorators are applied from the last to the first.
+  const fields = [...new Set(own.map(({ propertyName }) => propertyName))];
+  return [
+    ...inherited,
+    ...fields.flatMap((field) => own.filter(({ propertyName }) => propertyName === field).reverse()),
+  ];
+}
+
+/**
+ * Runs constraints on one value. `validate` is of no use here: it wants a registered class for each
+ * parameter, and scans every class in the process on each call.
+ */
+export function checkConstraints(
+  constraints: Constraint[],
+  value: unknown,
+  path: string,
+  owner: object,
+  findings: Findings,
+): void {
+  ValidationExecutor ??= require('class-validator/cjs/validation/ValidationExecutor')
+    .ValidationExecutor as new () => Executor;
+  const executor = new ValidationExecutor();
+  const errors: ValidationError[] = [];
+  const named = constraints.map((constraint) => ({ ...constraint, propertyName: path }));
+  const defined = named.filter(({ type }) => type === 'isDefined');
+  const others = named.filter(({ type }) => type !== 'isDefined');
+  executor.performValidations(owner, value, path, defined, others, errors);
+  if (executor.awaitingPromises.length === 0) return report(errors, '', findings);
+  findings.pending.push(
+    Promise.all(executor.awaitingPromises).then(
+      () => report(errors, '', findings),
+      () => findings.add(path, 'customValidation', `${path} could not be checked`),
+    ),
+  );
+}
+
+function report(errors: ValidationError[], parent: string, findings: Findings): void {
+  for (const { property, constraints = {}, children = [] } of errors) {
+    const path = [parent, property].filter(Boolean).join('.');
+    for (const [constraint, message] of Object.entries(constraints)) findings.add(path, constraint, message);
+    report(children, path, findings);
+  }
+}

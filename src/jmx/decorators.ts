@@ -1,0 +1,77 @@
+import { type Declaration, nextOrder, record, recordParam } from './declarations';
+import type {
+  AttributeOptions,
+  Class,
+  MBeanDescription,
+  MBeanOptions,
+  OperationOptions,
+  Value,
+} from './options';
+
+/** Works as a legacy and as a standard decorator. */
+export interface MemberDecorator {
+  (prototype: object, key: string | symbol, descriptor?: PropertyDescriptor): void;
+  (value: unknown, context: ClassMemberDecoratorContext): void;
+}
+
+/** Makes a class an MBean. Without a name, `register` must be given one. */
+export function MBean(
+  name?: string,
+  options: MBeanOptions = {},
+): (target: Class, context?: ClassDecoratorContext) => void {
+  return (target) => record(target.prototype, { kind: 'mbean', order: nextOrder(), name, options });
+}
+
+/** Exposes a field, an accessor or a getter method. */
+export function Attribute(options: AttributeOptions = {}): MemberDecorator {
+  return memberDecorator({ kind: 'attribute', options });
+}
+
+/** Exposes a method. Methods that share a `name` are overloads. */
+export function Operation(options: OperationOptions = {}): MemberDecorator {
+  return memberDecorator({ kind: 'operation', options });
+}
+
+/** Names and constrains a parameter. Only legacy decorators have these; `params` says the same everywhere. */
+export function Param(name: string, options: Value = {}): ParameterDecorator {
+  return (prototype, key, index) => {
+    if (key === undefined)
+      throw new TypeError(`@Param('${name}') belongs on an operation, not on a constructor`);
+    recordParam(prototype, key, index, { ...options, name });
+  };
+}
+
+/** Describes an object as an MBean without decorators, and returns it. */
+export function defineMBean<T extends object>(target: T, description: MBeanDescription<NoInfer<T>>): T {
+  const { name, attributes = {}, operations = {}, ...options } = description;
+  record(target, { kind: 'mbean', order: nextOrder(), name, options });
+  for (const [key, options] of Object.entries<AttributeOptions>(attributes)) {
+    record(target, { kind: 'attribute', order: nextOrder(), key, options });
+  }
+  for (const [key, options] of Object.entries<OperationOptions>(operations)) {
+    record(target, { kind: 'operation', order: nextOrder(), key, options });
+  }
+  return target;
+}
+
+function memberDecorator(
+  stated: { kind: 'attribute'; options: AttributeOptions } | { kind: 'operation'; options: OperationOptions },
+): MemberDecorator {
+  // Both kinds of decorator are evaluated in source order, though they are applied in different ones.
+  const order = nextOrder();
+  return (target: unknown, where: string | symbol | ClassMemberDecoratorContext) => {
+    const legacy = typeof where !== 'object';
+    const key = legacy ? where : where.name;
+    if (typeof key !== 'string' || (legacy ? typeof target === 'function' : where.static)) {
+      throw new TypeError(`${String(key)} cannot be an ${stated.kind}: it is static, or its key is a symbol`);
+    }
+    if (legacy) return record(target as object, { ...stated, order, key, owner: target as object });
+
+    const access = where.private ? { ...where.access, kind: where.kind } : undefined;
+    const declaration: Declaration = { ...stated, order, key, access };
+    // A standard decorator never sees its class, and Node 20 has no Symbol.metadata: the first instance reveals it.
+    where.addInitializer(function (this: unknown) {
+      record(Object.getPrototypeOf(this), declaration);
+    });
+  };
+}
