@@ -1,0 +1,208 @@
+import { MASK } from '../text/mask';
+import { didYouMean } from '../text/nearest';
+import { quoted } from '../text/printable';
+import { messageOf } from '../text/thrown';
+import { runAs, whileSuspended } from './caller';
+import { type ErrorKind, JmxError, jmxError } from './errors';
+import { andThen, type Eventually, settle } from './eventually';
+import { Findings } from './findings';
+import type { Guard } from './guard';
+import { toJson } from './json';
+import { maskMessage, present, unmask } from './masking';
+import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from './model';
+import { type Arguments, miscounted, positional } from './overloads';
+import type { Registered } from './registered';
+import type { Registry } from './registry';
+import type { ValueModel } from './shape';
+
+export const NO_ARGUMENTS: readonly unknown[] = [];
+
+/** Runs MBeans' code for one caller: permission first, then validation, then the call, then masking. */
+export class Calls {
+  readonly #registry: Registry;
+  readonly #guard: Guard;
+
+  constructor(registry: Registry, guard: Guard) {
+    this.#registry = registry;
+    this.#guard = guard;
+  }
+
+  read(mbean: Registered, name: string, timeout?: number): Eventually<unknown> {
+    const attribute = attributeOf(mbean, name, 'get');
+    this.#authorize(mbean, attribute.reading, NO_ARGUMENTS);
+    return this.#run(mbean, attribute, attribute.value, attribute.get!, undefined, timeout);
+  }
+
+  /** Every value is allowed and valid before any is set. */
+  write(mbean: Registered, values: readonly (readonly [name: string, value: unknown])[]): Eventually<null> {
+    const writes = values.map(([name, given]) => ({ attribute: attributeOf(mbean, name, 'set'), given }));
+    for (const { attribute, given } of writes) this.#authorize(mbean, attribute.writing, [given]);
+
+    const findings = new Findings();
+    const accepted = writes.flatMap(({ attribute, given }) => {
+      const { hide } = this.#guard;
+      let value = given;
+      if (hide) {
+        const actual = this.#peek(mbean, attribute);
+        const shown = present(actual ?? '', attribute.name, attribute.value, hide);
+        // What a caller was shown and writes back is no change, least of all to the mask.
+        if (given === MASK && shown === MASK) return [];
+        value = unmask(given, shown, actual);
+      }
+      return [
+        {
+          attribute,
+          given,
+          value: this.#accept(attribute.value, value, attribute.name, findings, mbean.instance) ?? null,
+        },
+      ];
+    });
+    return accepted.reduce<Eventually<null>>(
+      (before, { attribute, given, value }) =>
+        andThen(before, () =>
+          this.#recorded(mbean, attribute.writing, [given], () => this.#set(mbean, attribute, value)),
+        ),
+      this.#valid(findings, 'InvalidAttributeValueException', `Invalid value for ${mbean.name}`),
+    );
+  }
+
+  invoke(mbean: Registered, operation: OperationModel, given: Arguments): Eventually<unknown> {
+    const values = positional(operation, given);
+    this.#authorize(mbean, operation, values);
+
+    const findings = new Findings();
+    findings.violations.push(...miscounted(operation, given));
+    const { params } = operation;
+    const named = Object.fromEntries(params.map(({ name }, index) => [name, values[index]]));
+    const args =
+      findings.violations.length > 0
+        ? []
+        : params.map(({ name, value }, index) => this.#accept(value, values[index], name, findings, named));
+    const call = (): Eventually<unknown> =>
+      this.#run(mbean, operation, operation.returns, operation.call, args);
+    return andThen(this.#valid(findings, 'InvalidParams', `Invalid arguments for ${operation.name}`), () =>
+      operation.changes ? this.#recorded(mbean, operation, values, call) : call(),
+    );
+  }
+
+  #authorize(mbean: Registered, action: Action, args: readonly unknown[]): void {
+    if (!this.#guard.allows(mbean, action, args)) throw this.#guard.deny(mbean, action, args);
+  }
+
+  #accept(model: ValueModel, value: unknown, path: string, findings: Findings, owner: object): unknown {
+    try {
+      return model.accept(value, path, findings, owner);
+    } catch (thrown) {
+      // A custom constraint, a constructor or a setter of the user's class threw.
+      findings.add(path, 'customValidation', `${path} could not be checked: ${messageOf(thrown)}`);
+      return undefined;
+    }
+  }
+
+  #valid(findings: Findings, kind: ErrorKind, prefix: string): Eventually<null> {
+    const conclude = (): null => {
+      if (findings.violations.length === 0) return null;
+      throw jmxError(kind, `${prefix}: ${findings.summary}`, { violations: findings.violations });
+    };
+    if (findings.pending.length === 0) return conclude();
+    return this.#registry.deadlines.race(Promise.all(findings.pending), 'Validation').then(conclude);
+  }
+
+  #set(mbean: Registered, attribute: AttributeModel, value: unknown): Eventually<null> {
+    const oldValue = this.#peek(mbean, attribute);
+    const setting = (instance: object): unknown => {
+      const outcome = attribute.set!(instance, value);
+      return attribute.isMethod && isThenable(outcome) ? Promise.resolve(outcome).then(() => null) : null;
+    };
+    return andThen(this.#run(mbean, attribute, attribute.value, setting, undefined), () => {
+      const newValue = this.#peek(mbean, attribute) ?? (attribute.get ? value : MASK);
+      this.#registry.notifications.emit(mbean, ATTRIBUTE_CHANGE, {
+        message: `${attribute.name} changed`,
+        userData: {
+          attributeName: attribute.name,
+          attributeType: attribute.value.type.javaType,
+          oldValue,
+          newValue,
+        },
+      });
+      return null;
+    });
+  }
+
+  /** An attribute's value as JSON if it can be had at once, else null. */
+  #peek(mbean: Registered, attribute: AttributeModel): unknown {
+    try {
+      const value = attribute.isMethod ? null : attribute.get?.(mbean.instance);
+      if (!isThenable(value)) return toJson(value);
+      value.then(undefined, () => {});
+    } catch {
+      // A getter that fails does not stop a write.
+    }
+    return null;
+  }
+
+  #recorded<T>(
+    mbean: Registered,
+    action: Action,
+    args: readonly unknown[],
+    change: () => Eventually<T>,
+  ): Eventually<T> {
+    return settle(
+      change,
+      (result) => {
+        this.#guard.record(mbean, action, args);
+        return result;
+      },
+      (error) => {
+        this.#guard.record(mbean, action, args, error);
+        throw error;
+      },
+    );
+  }
+
+  #run<A>(
+    mbean: Registered,
+    { name }: { name: string },
+    result: ValueModel,
+    code: (instance: object, argument: A) => unknown,
+    argument: A,
+    timeout?: number,
+  ): Eventually<unknown> {
+    const { caller, hide } = this.#guard;
+    try {
+      const value = runAs(caller, code, mbean.instance, argument);
+      if (!isThenable(value)) return present(value, name, result, hide);
+      return whileSuspended(caller, this.#registry.deadlines.race(value, `${name} of ${mbean.name}`, timeout))
+        .then((settled) => present(settled, name, result, hide))
+        .catch((thrown: unknown) => Promise.reject(this.#failure(name, result, thrown)));
+    } catch (thrown) {
+      throw this.#failure(name, result, thrown);
+    }
+  }
+
+  #failure(name: string, result: ValueModel, thrown: unknown): JmxError {
+    if (thrown instanceof JmxError) return thrown;
+    const { hide } = this.#guard;
+    const code = (thrown as { code?: unknown } | null | undefined)?.code;
+    let message = messageOf(thrown);
+    if (hide) message = result.secret ? MASK : maskMessage(message, hide);
+    const data = typeof code === 'string' || typeof code === 'number' ? { code } : {};
+    return jmxError('MBeanException', `${name} failed: ${message}`, data, { cause: thrown });
+  }
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && typeof (value as PromiseLike<unknown> | null)?.then === 'function';
+}
+
+function attributeOf(mbean: Registered, name: string, need: 'get' | 'set'): AttributeModel {
+  const { attributes } = mbean.model;
+  const attribute = attributes.get(name);
+  if (attribute?.[need]) return attribute;
+  throw jmxError(
+    'AttributeNotFoundException',
+    attribute
+      ? `The attribute ${name} of ${mbean.name} cannot be ${need === 'get' ? 'read' : 'written'}`
+      : `${mbean.name} has no attribute ${quoted(name)}${didYouMean(name, attributes.keys())}`,
+  );
+}

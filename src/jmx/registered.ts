@@ -1,0 +1,11 @@
+import type { MBeanModel } from './model';
+import type { ObjectName } from './object-name';
+
+/** An MBean under one of its names. */
+export interface Registered {
+  /** The name as it was spelled. */
+  readonly name: string;
+  readonly objectName: ObjectName;
+  readonly instance: object;
+  readonly model: MBeanModel;
+}
