@@ -7,6 +7,7 @@ import { FormatError } from './format-error';
 import * as layout from './layout';
 import { checkFileSize, checkKeyCount } from './limits';
 import { Scanner } from './scanner';
+import { looksTyped, type Statement, statementsIn } from './statements';
 import { appendRaw, sameMeaning, templateOfRaw } from './template';
 import { disguise, printTyped, splitTyped } from './typed';
 import { holdsText, rawValue, store } from './values';
@@ -84,6 +85,11 @@ export class CfgDocument {
   /** For `resolve`. */
   stored(key: string): Stored | undefined {
     return this.#written(key) ?? this.#entry(key);
+  }
+
+  /** Every `key = value` as the file has it, repeated keys included. */
+  statements(): Iterable<Statement> {
+    return statementsIn(this.#current().text);
   }
 
   /** Costs as much as the edits so far. */
@@ -241,14 +247,4 @@ function read(bytes: Uint8Array, kind: FileKind): Original {
   const { text, encoding } = decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), warnings);
   const { entries, typed } = readEntries(text, kind, warnings);
   return { kind, encoding, text, entries, typed, warnings: warnings.list(), style: undefined };
-}
-
-function looksTyped(text: string): boolean {
-  const scanner = new Scanner(text);
-  let any = false;
-  for (let span = scanner.next(); span; span = scanner.next()) {
-    if (!splitTyped(Scanner.unfold(layout.sourceOf(text, span)))) return false;
-    any = true;
-  }
-  return any;
 }

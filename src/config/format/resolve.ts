@@ -13,6 +13,8 @@ export interface Resolved {
   /** In the file's order, with overrides applied. */
   readonly values: ReadonlyMap<string, PropertyValue>;
   readonly secretKeys: ReadonlySet<string>;
+  /** Keys that rest on a placeholder with no value and no default. */
+  readonly incompleteKeys: ReadonlySet<string>;
   /** Keys of type Long. A filter compares them as numbers, also where they are too large to be one. */
   readonly longKeys: ReadonlySet<string>;
   /** The variable that overrides each key. `warnings` has a line for each. */
@@ -59,15 +61,17 @@ export function resolve(document: Resolvable, scope: Scope): Resolved {
 class Resolution implements Resolved {
   readonly values = new Map<string, PropertyValue>();
   secretKeys = NO_KEYS;
+  incompleteKeys = NO_KEYS;
   longKeys = NO_KEYS;
   overrides: ReadonlyMap<string, string> = NO_ENTRIES;
   warnings!: readonly Warning[];
   secretFiles = NO_NAMES;
   #reads: ReadonlyMap<string, Outcome['reads']> = NO_ENTRIES;
 
-  add(key: string, { value, type, secret, reads }: Outcome): void {
+  add(key: string, { value, type, secret, incomplete, reads }: Outcome): void {
     this.values.set(key, value);
     if (secret) this.secretKeys = withKey(this.secretKeys, key);
+    if (incomplete) this.incompleteKeys = withKey(this.incompleteKeys, key);
     if (type?.scalar === 'L') this.longKeys = withKey(this.longKeys, key);
     if (reads) this.#reads = withEntry(this.#reads, key, reads);
   }

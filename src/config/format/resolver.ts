@@ -23,6 +23,8 @@ export interface Outcome {
   value: PropertyValue;
   type: ValueType | undefined;
   secret: boolean;
+  /** Whether it rests on a placeholder that has no value and no default. */
+  incomplete: boolean;
   /** How many placeholders deep it reaches. */
   height: number;
   reads: { [Kind in ReadKind]?: string[] } | undefined;
@@ -58,7 +60,15 @@ export class Resolver {
     const stored = this.#document.stored(key)!;
     const { value, type } = stored;
     const secret = this.#scope.isSecretKey(key);
-    const outcome: Outcome = { value, type, secret, height: 0, reads: undefined, text: undefined };
+    const outcome: Outcome = {
+      value,
+      type,
+      secret,
+      incomplete: false,
+      height: 0,
+      reads: undefined,
+      text: undefined,
+    };
     if (Array.isArray(value)) {
       const expand = (item: unknown): string => this.#expand(key, item as string, outcome, depth);
       outcome.value = holdsText(stored) ? value.map(expand) : [...value];
@@ -106,6 +116,7 @@ export class Resolver {
         const other = this.outcomeOf(name, outer + depth);
         descend(depth + other.height);
         outcome.secret ||= other.secret;
+        outcome.incomplete ||= other.incomplete;
         return (other.text ??= String(other.value));
       },
       tooLarge: () => this.#tooLarge(key),
@@ -113,6 +124,7 @@ export class Resolver {
         if ((this.#spent += length) > MAX_EXPANDED_LENGTH) this.#tooLarge(key);
       },
       missing: (opening, kind, name, whole) => {
+        outcome.incomplete = true;
         if (this.warnings.full) return;
         // In a password, what looks like a placeholder may be a piece of the password.
         const hidden = opening === '${' && kind === 'properties' && !whole && this.#scope.isSecretKey(key);
