@@ -1,0 +1,87 @@
+import type { Rule, Rules } from './rules';
+
+export interface Decision {
+  /** Any one of them suffices. Empty allows nobody, and `*` any user. */
+  readonly roles: readonly string[];
+  /** Whether the rule spells out the member's name. */
+  readonly named: boolean;
+  /** Only when no arguments were given: some arguments match no rule, and for those the defaults apply. */
+  readonly orDefaults?: true;
+}
+
+/** A file that cannot be read might have said anything. */
+const ADMINS_ALONE = ['admin'];
+
+/** The rule files of one MBean. It never changes, so it can be kept as long as its `RuleBook`. */
+export class MBeanRules {
+  readonly #files: readonly (Rules | 'unreadable')[];
+
+  /** The most specific file first. */
+  constructor(files: readonly (Rules | 'unreadable')[]) {
+    this.#files = files;
+  }
+
+  /** If not, one decision holds for every call of the member with the same signature. */
+  dependsOnArguments(member: string): boolean {
+    return this.#files.some(
+      (file) => file !== 'unreadable' && file.byName.get(member)?.some((rule) => rule.args),
+    );
+  }
+
+  /**
+   * Undefined if no rule applies. With no `args`, gives the roles that some arguments would allow.
+   * `namedOnly` passes over wildcard rules.
+   */
+  decide(
+    member: string,
+    signature: readonly string[],
+    args: readonly unknown[] | undefined,
+    { namedOnly = false }: { namedOnly?: boolean } = {},
+  ): Decision | undefined {
+    const types = signature.join(',');
+    const count = Math.max(signature.length, args?.length ?? 0);
+    const texts: string[] = [];
+    const passes = (test: string | RegExp, at: number): boolean => {
+      const text = (texts[at] ??= textOf(args![at]).trim());
+      return typeof test === 'string' ? test === text : test.test(text);
+    };
+    const found: Rule[] = [];
+    const withFound = (last: readonly string[], named: boolean): Decision => ({
+      roles: [...new Set([...found.flatMap((rule) => rule.roles), ...last])],
+      named,
+    });
+    for (const file of this.#files) {
+      if (file === 'unreadable') return withFound(ADMINS_ALONE, true);
+      const rules = file.byName.get(member) ?? [];
+      for (const wanted of [types, undefined]) {
+        let general: Rule | undefined;
+        for (const rule of rules) {
+          if (rule.signature !== wanted) continue;
+          if (!rule.args) general = rule;
+          else if (rule.args.length === count && (!args || rule.args.every(passes))) found.push(rule);
+        }
+        if (args && found.length > 0) return withFound([], true);
+        if (general) return withFound(general.roles, true);
+      }
+      const wildcard = namedOnly ? undefined : file.wildcards.find((rule) => covers(rule.name, member));
+      if (wildcard) return withFound(wildcard.roles, found.length > 0);
+    }
+    return found.length > 0 ? { ...withFound([], true), orDefaults: true } : undefined;
+  }
+}
+
+function covers(wildcard: string, member: string): boolean {
+  const text = wildcard.replaceAll('*', '');
+  if (!wildcard.startsWith('*')) return member.startsWith(text);
+  return wildcard.endsWith('*') ? member.includes(text) : member.endsWith(text);
+}
+
+/** As Java prints it. A missing argument is empty, so leaving one out dodges no rule. */
+function textOf(value: unknown): string {
+  if (value === null || value === undefined) return '';
+  if (Array.isArray(value)) return `[${value.map(textOf).join(', ')}]`;
+  if (value instanceof Date) return value.toJSON() ?? '';
+  if (typeof value !== 'object') return String(value as string);
+  const entries = Object.entries(value).map(([key, item]) => `${key}=${textOf(item)}`);
+  return `{${entries.join(', ')}}`;
+}

@@ -1,0 +1,48 @@
+import { type Decision, MBeanRules } from './mbean-rules';
+import type { Rules } from './rules';
+
+export type { Decision, MBeanRules };
+
+const ROOT = 'jmx.acl';
+const ANY_SEGMENT = '_';
+
+/** All the rule files at one moment. */
+export class RuleBook {
+  /** In the order in which they are tried. */
+  readonly #files: { segments: string[]; rules: Rules | 'unreadable' }[];
+
+  /** `files` is keyed by PID. An unreadable one allows admins alone. */
+  constructor(files: ReadonlyMap<string, Rules | 'unreadable'>) {
+    this.#files = [...files]
+      .filter(([pid]) => pid === ROOT || pid.startsWith(`${ROOT}.`))
+      .map(([pid, rules]) => ({ segments: segmentsOf(pid), rules }))
+      .sort((a, b) => bySpecificity(a.segments, b.segments));
+  }
+
+  /** `properties` are the object name's, in the order in which it was registered. */
+  forMBean(domain: string, properties: readonly (readonly [key: string, value: string])[]): MBeanRules {
+    const ordered = [
+      ...properties.filter(([key]) => key === 'type'),
+      ...properties.filter(([key]) => key !== 'type'),
+    ];
+    const own = segmentsOf([ROOT, domain, ...ordered.map(([, value]) => value)].join('.'));
+    const files = this.#files.filter(
+      ({ segments }) =>
+        segments.length <= own.length &&
+        segments.every((segment, at) => segment === ANY_SEGMENT || segment === own[at]),
+    );
+    return new MBeanRules(files.map(({ rules }) => rules));
+  }
+}
+
+/** A quoted value matches with or without its quotes, which not every system allows in a file's name. */
+function segmentsOf(pid: string): string[] {
+  return pid.replaceAll('"', '').split('.');
+}
+
+/** The longer first, then the one whose first `_` comes later. */
+function bySpecificity(a: string[], b: string[]): number {
+  if (a.length !== b.length) return b.length - a.length;
+  const at = a.findIndex((segment, index) => (segment === ANY_SEGMENT) !== (b[index] === ANY_SEGMENT));
+  return at < 0 ? 0 : a[at] === ANY_SEGMENT ? 1 : -1;
+}

@@ -1,0 +1,87 @@
+import { type CfgDocument, FormatError } from '../../config/format/document';
+import { unescape } from '../../config/format/escapes';
+import type { PropertyValue } from '../../config/types';
+import { quoted } from '../../text/printable';
+import { readSelector, type Selector } from './selector';
+
+export interface Rule extends Selector {
+  /** Empty allows nobody. `*` is any user. */
+  readonly roles: readonly string[];
+}
+
+/** The rules of one `jmx.acl*.cfg` file. */
+export interface Rules {
+  readonly byName: ReadonlyMap<string, readonly Rule[]>;
+  /** The longest first. */
+  readonly wildcards: readonly Rule[];
+}
+
+/** Karaf writes these into a file when it saves one. */
+const NOT_RULES = new Set(['service.pid', 'service.factoryPid', 'felix.fileinstall.filename']);
+
+/**
+ * Throws a `FormatError` with the line of a malformed rule. Roles may use placeholders only if
+ * `values`, the document's resolved values, is given.
+ */
+export function parseRules(document: CfgDocument, values?: ReadonlyMap<string, PropertyValue>): Rules {
+  // As with any key, the last of two equal rules counts.
+  const rules = new Map<string, Rule>();
+  for (const { line, key: source, separator, value } of document.statements()) {
+    const key = unescape(source, 'key', line);
+    if (NOT_RULES.has(key)) continue;
+    try {
+      // Karaf's own files have a space inside a signature, which cuts the key short. So the whole line is read.
+      const tail = document.typed ? '' : separator + unescape(value, 'value', line);
+      const { selector, rest } = readSelector(key + tail);
+      const roles =
+        rest.length >= tail.length
+          ? valueOf(key, rest.slice(0, rest.length - tail.length))
+          : afterSeparator(rest);
+      const identity = JSON.stringify([selector.name, selector.signature, selector.args?.map(spell)]);
+      rules.set(identity, { ...selector, roles: rolesIn(roles) });
+    } catch (error) {
+      throw error instanceof SyntaxError ? new FormatError(`malformed rule: ${error.message}`, line) : error;
+    }
+  }
+  return indexed(rules.values());
+
+  function valueOf(key: string, leftOver: string): string {
+    if (leftOver.trim() !== '') throw new SyntaxError(`unexpected ${quoted(leftOver)}`);
+    // An earlier occurrence gives way to the last anyway.
+    return String(values?.get(key) ?? document.stored(key)!.value);
+  }
+}
+
+function afterSeparator(rest: string): string {
+  const text = rest.trimStart();
+  if (text.startsWith('=') || text.startsWith(':')) return text.slice(1);
+  throw new SyntaxError("expected '=' and the roles");
+}
+
+function spell(test: string | RegExp): string {
+  return typeof test === 'string' ? `"${test}` : `/${test.source}`;
+}
+
+function rolesIn(value: string): string[] {
+  const roles = value
+    .split('#', 1)[0]!
+    .split(',')
+    .map((role) => role.trim());
+  const bad = roles.find((role) => /[="()[\]{}]/.test(role));
+  if (bad !== undefined) throw new SyntaxError(`${quoted(bad)} is not a role`);
+  return roles.filter((role) => role !== '');
+}
+
+function indexed(rules: Iterable<Rule>): Rules {
+  const byName = new Map<string, Rule[]>();
+  const wildcards: Rule[] = [];
+  for (const rule of rules) {
+    if (rule.name.includes('*')) wildcards.push(rule);
+    else if (byName.has(rule.name)) byName.get(rule.name)!.push(rule);
+    else byName.set(rule.name, [rule]);
+  }
+  // Of two that are equally long, a prefix beats a suffix.
+  const weight = ({ name }: Rule): number =>
+    name.replaceAll('*', '').length * 2 + (name.startsWith('*') ? 0 : 1);
+  return { byName, wildcards: wildcards.sort((a, b) => weight(b) - weight(a)) };
+}
