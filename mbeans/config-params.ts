@@ -1,0 +1,63 @@
+// The parameters that the ConfigMBean's operations share.
+import type { Change, Properties } from '../src/config/types';
+import type { ParamOptions } from '../src/jmx/options';
+import { IsBoolean, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/validators';
+
+const VALUE_WORDS = 'text, a finite number, a boolean or a list of those';
+
+function isPropertyValue(value: unknown): boolean {
+  const isScalar = (item: unknown): boolean =>
+    typeof item === 'string' || typeof item === 'boolean' || Number.isFinite(item);
+  return Array.isArray(value) ? value.every(isScalar) : isScalar(value);
+}
+
+function constraint(name: string, message: string, validate: (value: unknown) => boolean): PropertyDecorator {
+  return ValidateBy({ name, validator: { validate, defaultMessage: () => message } });
+}
+
+const IsPropertyValue = constraint('isPropertyValue', `$property must be ${VALUE_WORDS}`, isPropertyValue);
+const HasPropertyValues = constraint(
+  'hasPropertyValues',
+  `each value in $property must be ${VALUE_WORDS}`,
+  (properties) => Object.values(properties ?? {}).every(isPropertyValue),
+);
+
+export class ChangeArgument implements Change {
+  @IsOptional() @IsObject() @HasPropertyValues set?: Properties;
+  @IsOptional() @IsString({ each: true }) delete?: string[];
+  @IsOptional() @IsString() ifRevision?: string;
+  @IsOptional() @IsBoolean() literal?: boolean;
+  @IsOptional() @IsBoolean() dryRun?: boolean;
+}
+
+function text(name: string, description: string): ParamOptions {
+  return { name, description, type: String };
+}
+
+export const PID = text('pid', "The configuration's PID, which is its file's name without .cfg");
+export const PROPERTY = text('property', "The property's key");
+export const FACTORY_PID = text('factoryPid', "The factory's PID");
+export const ALIAS = text('alias', 'What tells this configuration from the others of its factory');
+export const REVISION = text('revision', 'A revision that getHistory lists');
+export const SUFFIX = text('value', 'The text to add');
+export const FILTER: ParamOptions = {
+  ...text('filter', 'An LDAP filter, such as (service.pid=app.*)'),
+  optional: true,
+};
+export const VALUE: ParamOptions = {
+  name: 'value',
+  description: 'The new value. Placeholders in it stay live',
+  constraints: [IsPropertyValue],
+};
+export const PROPERTIES: ParamOptions = {
+  name: 'properties',
+  description: 'Values by key',
+  type: Object,
+  constraints: [HasPropertyValues],
+};
+export const KEYS: ParamOptions = { name: 'properties', description: 'The keys to remove', type: [String] };
+export const CHANGE: ParamOptions = {
+  name: 'change',
+  description: 'Keys to set and to delete, and the options ifRevision, literal and dryRun',
+  type: ChangeArgument,
+};

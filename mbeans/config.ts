@@ -1,0 +1,211 @@
+import { randomUUID } from 'node:crypto';
+import type { ConfigAccess } from '../src/config/access';
+import type { Configurations } from '../src/config/configurations';
+import { factoryMemberPid } from '../src/config/pid';
+import type {
+  Applied,
+  Change,
+  Configuration,
+  HistoryEntry,
+  Problem,
+  Properties,
+  PropertyValue,
+} from '../src/config/types';
+import type { Edit } from '../src/config/writing/edit';
+import { currentCaller } from '../src/jmx/caller';
+import { Attribute, MBean, Operation } from '../src/jmx/decorators';
+import { emitNotification } from '../src/jmx/emit';
+import type { Caller, JsonSchema } from '../src/jmx/info';
+import type { OperationOptions, ParamOptions, Value } from '../src/jmx/options';
+import * as the from './config-params';
+
+const FACTORY = { name: 'createFactoryConfiguration', returns: { type: String } };
+
+function reads(description: string, params: ParamOptions[], returns: Value): OperationOptions {
+  return { description, params, returns, impact: 'INFO' };
+}
+
+function changes(description: string, params: ParamOptions[], more?: OperationOptions): OperationOptions {
+  return { description, params, returns: { type: null }, impact: 'ACTION', roles: ['manager'], ...more };
+}
+
+@MBean(undefined, {
+  description: 'The configuration files: read them, change them and undo changes',
+  notifications: [
+    {
+      name: 'javax.management.Notification',
+      description: 'A configuration changed, or its file cannot be read',
+      types: ['config.created', 'config.updated', 'config.deleted', 'config.invalid'],
+    },
+  ],
+})
+export class ConfigMBean {
+  readonly #service: Configurations;
+  readonly #accessOf: (caller: Caller) => ConfigAccess;
+
+  constructor(configurations: Configurations, accessOf: (caller: Caller) => ConfigAccess) {
+    this.#service = configurations;
+    this.#accessOf = accessOf;
+    configurations.publicApi.onChange(({ type, ...userData }) => {
+      const what = type === 'config.invalid' ? 'cannot be read' : `was ${type.slice('config.'.length)}`;
+      emitNotification(this, type, { message: `The configuration ${userData.pid} ${what}`, userData });
+    });
+  }
+
+  @Attribute({ description: 'All PIDs, sorted', type: [String] })
+  get configs(): string[] {
+    return this.#service.queries.pids(this.#access);
+  }
+
+  @Attribute({ description: 'Unreadable files, broken schemas and warnings', type: [Object] })
+  get problems(): Problem[] {
+    return this.#service.problems(this.#access);
+  }
+
+  @Operation(reads('Whether a configuration exists', [the.PID], { type: Boolean }))
+  exists(pid: string): boolean {
+    return this.#service.queries.find(this.#access, pid) !== undefined;
+  }
+
+  @Operation(reads('The properties as key=value strings, sorted by key', [the.PID], { type: [String] }))
+  listProperties(pid: string): string[] {
+    const properties = this.getProperties(pid);
+    return Object.keys(properties)
+      .sort()
+      .map((key) => `${key}=${textOf(properties[key]!)}`);
+  }
+
+  @Operation(reads('One value as text, or null', [the.PID, the.PROPERTY], { type: String, optional: true }))
+  getProperty(pid: string, property: string): string | null {
+    const properties = this.getProperties(pid);
+    return Object.hasOwn(properties, property) ? textOf(properties[property]!) : null;
+  }
+
+  @Operation(reads('The properties, with their types', [the.PID], { type: Object }))
+  getProperties(pid: string): Properties {
+    return this.getConfiguration(pid).properties;
+  }
+
+  @Operation(
+    reads('A configuration, with its revision and its unresolved values', [the.PID], { type: Object }),
+  )
+  getConfiguration(pid: string): Configuration {
+    return this.#service.queries.get(this.#access, pid);
+  }
+
+  @Operation(reads('Every configuration, or those that match a filter', [the.FILTER], { type: [Object] }))
+  listConfigurations(filter?: string): Configuration[] {
+    return this.#service.queries.list(this.#access, filter);
+  }
+
+  @Operation(reads('Past changes, newest first', [the.PID], { type: [Object] }))
+  getHistory(pid: string): Promise<HistoryEntry[]> {
+    return this.#service.history(this.#access, pid);
+  }
+
+  @Operation(
+    reads('The JSON Schema of the bound class, or null', [the.PID], { type: Object, optional: true }),
+  )
+  getSchema(pid: string): JsonSchema | null {
+    return this.#service.schema(this.#access, pid);
+  }
+
+  @Operation(changes('Creates an empty configuration, unless it exists', [the.PID]))
+  create(pid: string): Promise<void> {
+    return this.#edit(pid, { kind: 'create' });
+  }
+
+  @Operation(changes('Sets one value, and creates what is missing', [the.PID, the.PROPERTY, the.VALUE]))
+  setProperty(pid: string, property: string, value: PropertyValue): Promise<void> {
+    return this.#edit(pid, { kind: 'change', set: { [property]: value } });
+  }
+
+  @Operation(
+    changes('Adds text to one value, and creates what is missing', [the.PID, the.PROPERTY, the.SUFFIX]),
+  )
+  appendProperty(pid: string, property: string, value: string): Promise<void> {
+    return this.#edit(pid, { kind: 'append', key: property, text: value });
+  }
+
+  @Operation(changes('Removes one key, if it is there', [the.PID, the.PROPERTY]))
+  deleteProperty(pid: string, property: string): Promise<void> {
+    return this.deleteProperties(pid, [property]);
+  }
+
+  @Operation(changes('Replaces all properties, and creates what is missing', [the.PID, the.PROPERTIES]))
+  update(pid: string, properties: Properties): Promise<void> {
+    return this.#edit(pid, { kind: 'replace', properties });
+  }
+
+  @Operation(changes('Sets these properties and keeps the others', [the.PID, the.PROPERTIES]))
+  append(pid: string, properties: Properties): Promise<void> {
+    return this.#edit(pid, { kind: 'change', set: properties });
+  }
+
+  @Operation(changes('Removes a configuration and its file', [the.PID]))
+  delete(pid: string): Promise<void> {
+    return this.#edit(pid, { kind: 'remove' });
+  }
+
+  @Operation(changes('Removes these keys', [the.PID, the.KEYS], { name: 'delete' }))
+  deleteProperties(pid: string, properties: string[]): Promise<void> {
+    return this.#edit(pid, { kind: 'change', delete: properties, must: 'exist' });
+  }
+
+  @Operation(
+    changes('Creates an empty factory configuration, and returns its PID', [the.FACTORY_PID], FACTORY),
+  )
+  createUnnamed(factoryPid: string): Promise<string> {
+    return this.createUnnamedWith(factoryPid, {});
+  }
+
+  @Operation(changes('The same, with an alias in its PID', [the.FACTORY_PID, the.ALIAS], FACTORY))
+  createNamed(factoryPid: string, alias: string): Promise<string> {
+    return this.createNamedWith(factoryPid, alias, {});
+  }
+
+  @Operation(changes('The same, with properties', [the.FACTORY_PID, the.PROPERTIES], FACTORY))
+  createUnnamedWith(factoryPid: string, properties: Properties): Promise<string> {
+    return this.createNamedWith(factoryPid, randomUUID(), properties);
+  }
+
+  @Operation(changes('The same, with both', [the.FACTORY_PID, the.ALIAS, the.PROPERTIES], FACTORY))
+  async createNamedWith(factoryPid: string, alias: string, properties: Properties): Promise<string> {
+    const pid = factoryMemberPid(factoryPid, alias);
+    const empty = Object.keys(properties).length === 0;
+    await this.#edit(pid, empty ? { kind: 'create' } : { kind: 'change', set: properties, must: 'be new' });
+    return this.#service.realPid(pid);
+  }
+
+  @Operation(
+    changes('Makes several changes, all or none', [the.PID, the.CHANGE], { returns: { type: Object } }),
+  )
+  apply(pid: string, change: Change): Promise<Applied> {
+    return this.#service.apply(this.#access, pid, change);
+  }
+
+  @Operation(changes("Brings back a revision's exact bytes", [the.PID, the.REVISION]))
+  async rollback(pid: string, revision: string): Promise<void> {
+    await this.#service.rollback(this.#access, pid, revision);
+  }
+
+  @Operation(
+    changes('Erases the past revisions, as after a leaked password', [the.PID], { roles: ['admin'] }),
+  )
+  clearHistory(pid: string): Promise<void> {
+    return this.#service.clearHistory(this.#access, pid);
+  }
+
+  get #access(): ConfigAccess {
+    return this.#accessOf(currentCaller());
+  }
+
+  async #edit(pid: string, edit: Edit): Promise<void> {
+    await this.#service.edit(this.#access, pid, edit);
+  }
+}
+
+/** A list is written as Java prints one. */
+function textOf(value: PropertyValue): string {
+  return Array.isArray(value) ? `[${value.join(', ')}]` : String(value);
+}

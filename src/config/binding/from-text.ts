@@ -1,0 +1,46 @@
+import type { ValueType } from '../../jmx/scalar-types';
+
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
+/** A file's value as a field of this type wants it. What does not convert is left as it is, to be refused. */
+export function fromText(type: ValueType, value: unknown): unknown {
+  if (type.item) {
+    const items = typeof value === 'string' ? splitList(value) : [value].flat();
+    return items.map((item) => fromText(type.item!, item));
+  }
+  if (typeof value !== 'string') {
+    return type.kind === 'string' && !Array.isArray(value) ? String(value) : value;
+  }
+  const text = value.trim();
+  switch (type.kind) {
+    case 'number':
+      return DECIMAL.test(text) && Number.isFinite(Number(text)) ? Number(text) : value;
+    case 'integer':
+      return DECIMAL.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : value;
+    case 'boolean':
+      return /^(?:true|false)$/i.test(text) ? text.toLowerCase() === 'true' : value;
+    case 'map':
+    case 'class':
+      return fromJson(text);
+    case 'string':
+    case 'any':
+      return value;
+    default:
+      return text;
+  }
+}
+
+function splitList(text: string): string[] {
+  return text
+    .split(',')
+    .map((item) => item.trim())
+    .filter((item) => item !== '');
+}
+
+function fromJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

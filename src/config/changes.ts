@@ -1,0 +1,64 @@
+// How two states of a configuration differ.
+import { MASK } from '../text/mask';
+import type { Content } from './reader';
+import type { Diff, PropertyValue } from './types';
+
+export const SERVICE_PID = 'service.pid';
+export const FACTORY_PID = 'service.factoryPid';
+export const FILE_NAME = 'felix.fileinstall.filename';
+/** The agent supplies these. They are never written, and mean nothing in a file or in input. */
+export const SUPPLIED_KEYS: ReadonlySet<string> = new Set([SERVICE_PID, FACTORY_PID, FILE_NAME]);
+
+export function sameValue(a: PropertyValue | undefined, b: PropertyValue | undefined): boolean {
+  if (!Array.isArray(a) || !Array.isArray(b)) return Object.is(a, b);
+  return a.length === b.length && a.every((item, at) => Object.is(item, b[at]));
+}
+
+export function sameRaw(before: Content | undefined, after: Content | undefined, key: string): boolean {
+  return (
+    before?.document.stored(key) === after?.document.stored(key) ||
+    sameValue(before?.document.raw(key), after?.document.raw(key))
+  );
+}
+
+/** The keys whose source or value differs, and those that are or read one of the `touched`. Sorted. */
+export function changedKeys(
+  before: Content | undefined,
+  after: Content | undefined,
+  touched: readonly string[] = [],
+): string[] {
+  const keys = new Set(touched);
+  for (const [key, value] of after?.resolved.values ?? []) {
+    if (!sameValue(before?.resolved.values.get(key), value) || !sameRaw(before, after, key)) keys.add(key);
+  }
+  for (const key of before?.resolved.values.keys() ?? []) if (!after?.resolved.values.has(key)) keys.add(key);
+  for (const key of touched.length > 0 ? (after?.resolved.secretKeys ?? []) : []) {
+    const read = after!.resolved.allReads(key).keys;
+    if (touched.some((other) => read.has(other))) keys.add(key);
+  }
+  return [...keys].filter((key) => !SUPPLIED_KEYS.has(key)).sort();
+}
+
+export interface DiffOptions {
+  /** From `changedKeys`. */
+  readonly keys: readonly string[];
+  readonly touched: readonly string[] | undefined;
+  /** Which keys to mask besides those that are secret on either side. Undefined masks nothing. */
+  readonly alsoMasked: ((key: string) => boolean) | undefined;
+}
+
+export function diffOf(before: Content | undefined, after: Content | undefined, options: DiffOptions): Diff {
+  const { keys, alsoMasked } = options;
+  const touched = new Set(alsoMasked && options.touched);
+  return keys
+    .filter((key) => touched.has(key) || !sameRaw(before, after, key))
+    .map((key) => {
+      const secret = before?.resolved.secretKeys.has(key) || after?.resolved.secretKeys.has(key);
+      const masked = alsoMasked && (secret || alsoMasked(key));
+      const shown = (content: Content | undefined): PropertyValue | null => {
+        const raw = content?.document.raw(key);
+        return raw === undefined ? null : masked ? MASK : raw;
+      };
+      return { key, before: shown(before), after: shown(after) };
+    });
+}

@@ -1,0 +1,21 @@
+import { didYouMean } from '../text/nearest';
+import { quoted } from '../text/printable';
+import type { ConfigErrorCode } from './types';
+
+/** A configuration call that was refused or that failed. Its message never holds a value. */
+export class ConfigError extends Error {
+  override readonly name: string = 'ConfigError';
+  readonly code: ConfigErrorCode;
+
+  constructor(code: ConfigErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export function notFound(pid: string, known: Iterable<string> = []): ConfigError {
+  return new ConfigError(
+    'CONFIG_NOT_FOUND',
+    `There is no configuration ${quoted(pid)}${didYouMean(pid, known)}`,
+  );
+}

@@ -1,0 +1,42 @@
+import type { FileKind } from './format/document';
+import { spellingsOf } from './pid';
+
+const EXTENSIONS = ['.cfg', '.config'];
+const JSON_EXTENSION = '.cfg.json';
+
+/** Which files are configurations. Editors' leftovers fall out by their leading dot or their ending. */
+export class FileNames {
+  readonly #filter: RegExp;
+
+  /** `filter` matches whole names. */
+  constructor(filter: RegExp) {
+    this.#filter = filter;
+  }
+
+  /** Whether the file is loaded, or at least worth a warning. */
+  admits(name: string): boolean {
+    if (name.startsWith('.')) return false;
+    return isJsonFile(name) || (EXTENSIONS.some((end) => name.endsWith(end)) && this.#filter.test(name));
+  }
+
+  /** The files that could hold this PID, in its own spelling first. */
+  candidates(pid: string): string[] {
+    const stems = new Set([pid, ...spellingsOf(pid)]);
+    return [...stems]
+      .flatMap((stem) => EXTENSIONS.map((end) => stem + end))
+      .filter((name) => this.admits(name));
+  }
+}
+
+/** Karaf 4's JSON format, which is not read. */
+export function isJsonFile(name: string): boolean {
+  return name.endsWith(JSON_EXTENSION);
+}
+
+export function stemOf(name: string): string {
+  return name.slice(0, isJsonFile(name) ? -JSON_EXTENSION.length : name.lastIndexOf('.'));
+}
+
+export function kindOf(name: string): FileKind {
+  return name.endsWith('.config') ? 'config' : 'cfg';
+}

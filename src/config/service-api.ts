@@ -1,0 +1,38 @@
+// `agent.config`: the configuration service as an application sees it.
+import type { Value } from '../jmx/options';
+import type { Applied, Change, ConfigEvent, Configuration } from './types';
+
+export interface ConfigService {
+  /** Undefined if there is none, or if its file has never been readable. */
+  get(pid: string): Configuration | undefined;
+  /** Every configuration, or those that match an LDAP filter, sorted by PID. */
+  list(filter?: string): Configuration[];
+  /** Resolves once the change is stored and visible. Creates a missing configuration. */
+  apply(pid: string, change: Change): Promise<Applied>;
+  delete(pid: string): Promise<void>;
+  /** Returns its own removal. */
+  onChange(listener: (event: ConfigEvent) => void): () => void;
+  /** A live, validated instance of `schema`. Throws `CONFIG_INVALID` if the configuration does not fit it. */
+  bind<T>(pid: string, schema: new () => T, options?: BindOptions): Binding<T>;
+  /** The same for every configuration of a factory, by PID. */
+  bindFactory<T>(
+    factoryPid: string,
+    schema: new () => T,
+    options?: BindOptions,
+  ): Binding<ReadonlyMap<string, T>>;
+}
+
+export interface BindOptions {
+  /** Shown as the configuration's `location`. The default is the name of the class. */
+  location?: string;
+  /** By field. `key` names the key that feeds the field, where the two differ. */
+  fields?: Record<string, Value & { key?: string }>;
+}
+
+export interface Binding<T> {
+  /** The last good value. */
+  readonly current: Readonly<T>;
+  /** Called in order, whenever `current` has changed. Returns its own removal. */
+  onChange(listener: (next: T, previous: T) => void): () => void;
+  close(): void;
+}

@@ -1,0 +1,151 @@
+import { createReadStream } from 'node:fs';
+import { join, sep } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Logger } from '../../../log/logger';
+import { messageOf } from '../../../text/thrown';
+import { ConfigError } from '../../errors';
+import type { Version } from '../store';
+import { randomRevision } from '../versions';
+import { type Disk, ifPresent, quietly, withFile, writeAll } from './disk';
+import { FileLock } from './file-lock';
+import type { Journal, JournalEntry } from './journal';
+import { decodeLine, encodeLine, lastLine } from './journal-lines';
+
+const NEWER = '.jsonl';
+const OLDER = '.jsonl.1';
+
+/**
+ * History in two files for each configuration. When the newer is full it replaces the older, so nothing is ever
+ * rewritten. Nothing is synced: the configuration's own file is what must survive a power cut.
+ */
+export class FileJournal implements Journal {
+  readonly #disk: Disk;
+  readonly #folder: string;
+  readonly #keep: number;
+  readonly #log: Logger;
+  readonly #lock: FileLock;
+  #failing = false;
+
+  constructor(disk: Disk, folder: string, keep: number, log: Logger) {
+    this.#disk = disk;
+    this.#folder = folder + sep;
+    this.#keep = keep;
+    this.#log = log;
+    this.#lock = new FileLock(disk, join(folder, '.lock'));
+  }
+
+  async names(): Promise<string[]> {
+    const files = await this.#disk.readdir(this.#folder).catch(() => []);
+    return files.filter((file) => file.endsWith(NEWER)).map((file) => file.slice(0, -NEWER.length));
+  }
+
+  tryLock(): boolean {
+    try {
+      const locked = ifPresent(() => this.#lock.tryAcquire());
+      if (locked !== undefined) return locked;
+      this.#disk.mkdir(this.#folder, 0o700);
+      return this.#lock.tryAcquire();
+    } catch {
+      // Configuration goes on without its history, and `append` says so.
+      return true;
+    }
+  }
+
+  unlock(): void {
+    this.#lock.release();
+  }
+
+  newRevision(): string {
+    return randomRevision();
+  }
+
+  last(name: string): JournalEntry | undefined {
+    const disk = this.#disk;
+    const lastOf = (path: string): JournalEntry | undefined => {
+      const size = disk.stat(path)?.size;
+      return size ? withFile(disk, path, 'r', (fd) => lastLine(disk, fd, size).line?.entry) : undefined;
+    };
+    return quietly(() => lastOf(this.#folder + name + NEWER) ?? lastOf(this.#folder + name + OLDER));
+  }
+
+  append(name: string, versions: readonly JournalEntry[]): boolean {
+    const path = this.#folder + name;
+    try {
+      if (!this.#appendUnlessFull(path + NEWER, versions)) {
+        // Renaming over a file would make ext4 flush the data first.
+        ifPresent(() => this.#disk.unlink(path + OLDER));
+        this.#disk.rename(path + NEWER, path + OLDER);
+        this.#appendUnlessFull(path + NEWER, versions);
+      }
+      this.#failing = false;
+    } catch (error) {
+      if (!this.#failing) this.#log.warn(`History is not being recorded: ${messageOf(error)}`);
+      this.#failing = true;
+    }
+    return !this.#failing;
+  }
+
+  async *read(name: string): AsyncIterable<Version> {
+    const streams = [];
+    try {
+      await this.#waitForLock();
+      try {
+        for (const path of [OLDER, NEWER].map((end) => this.#folder + name + end)) {
+          const fd = ifPresent(() => this.#disk.open(path, 'r'));
+          if (fd !== undefined) streams.push(createReadStream(path, { fd, encoding: 'utf8' }));
+        }
+      } finally {
+        this.unlock();
+      }
+      for (const stream of streams) yield* versionsIn(stream);
+    } catch (cause) {
+      throw new ConfigError('STORAGE_FAILED', `Cannot read the history of ${name}`, { cause });
+    } finally {
+      for (const stream of streams) stream.destroy();
+    }
+  }
+
+  async clear(name: string): Promise<void> {
+    await this.#waitForLock();
+    try {
+      const last = this.last(name);
+      for (const end of [OLDER, NEWER]) ifPresent(() => this.#disk.unlink(this.#folder + name + end));
+      if (last?.bytes) this.append(name, [{ ...last, baseline: true }]);
+    } catch (cause) {
+      throw new ConfigError('STORAGE_FAILED', `Cannot erase the history of ${name}`, { cause });
+    } finally {
+      this.unlock();
+    }
+  }
+
+  async #waitForLock(): Promise<void> {
+    while (!this.tryLock()) await delay(1);
+  }
+
+  #appendUnlessFull(path: string, versions: readonly JournalEntry[]): boolean {
+    const disk = this.#disk;
+    return withFile(disk, path, 'a+', (fd) => {
+      const { size } = disk.fstat(fd);
+      const { line, end } = lastLine(disk, fd, size);
+      const count = line?.n ?? 0;
+      if (count > this.#keep) return false;
+      // Whatever a crash left unfinished is ended, so that it spoils no other line.
+      const text = versions.map((version, index) => encodeLine(version, count + index + 1)).join('');
+      writeAll(disk, fd, Buffer.from(end < size ? `\n${text}` : text));
+      return true;
+    });
+  }
+}
+
+async function* versionsIn(chunks: AsyncIterable<string>): AsyncIterable<Version> {
+  let begun = '';
+  for await (const chunk of chunks) {
+    const lines = chunk.split('\n');
+    lines[0] = begun + lines[0];
+    begun = lines.pop()!;
+    for (const text of lines) {
+      const line = decodeLine(text);
+      if (line) yield line.entry;
+    }
+  }
+}

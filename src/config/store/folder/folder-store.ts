@@ -1,0 +1,120 @@
+import { createHash } from 'node:crypto';
+import { join, relative } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { messageOf } from '../../../text/thrown';
+import { ConfigError } from '../../errors';
+import type { ConfigStore, StoreListener, Write } from '../store';
+import { type Disk, realDisk, syncFolderOf } from './disk';
+import { FileJournal } from './file-journal';
+import { type Journal, MemoryJournal } from './journal';
+import { Scanner, type ScanOptions } from './scanner';
+import type { UnfinishedTest } from './settling';
+import { Tracker } from './tracker';
+import { PATIENCE_MS, Writer } from './writer';
+
+export interface FolderStoreOptions extends ScanOptions {
+  readonly stateFolder: string | undefined;
+  readonly historyKeep: number;
+  /** Milliseconds before the first scan. */
+  readonly initialDelay: number;
+  /** False if nothing will be written, so that nothing in the folder is tidied either. */
+  readonly writable: boolean;
+  readonly looksUnfinished: UnfinishedTest;
+  readonly disk?: Disk;
+}
+
+/** Configurations as the files of one folder, which people and other agents edit too. */
+export class FolderStore implements ConfigStore {
+  readonly folder: string;
+  readonly history: Journal;
+  readonly groupLimit = { drafts: 256, bytes: 1024 * 1024 };
+  readonly #options: FolderStoreOptions;
+  readonly #disk: Disk;
+  readonly #url: string;
+  readonly #tracker: Tracker;
+  readonly #scanner: Scanner;
+  readonly #writer: Writer;
+  #listener: StoreListener | undefined;
+
+  constructor(options: FolderStoreOptions) {
+    const { folder, stateFolder, historyKeep, log, disk = realDisk } = options;
+    // Agents with different folders may share a state folder. A relative path survives a move of both.
+    const own = (kind: string): string | undefined =>
+      stateFolder &&
+      join(
+        stateFolder,
+        kind,
+        createHash('sha256').update(relative(stateFolder, folder)).digest('hex').slice(0, 8),
+      );
+    const historyFolder = own('history');
+    const listener: StoreListener = {
+      changed: (file) => this.#listener?.changed(file),
+      trouble: (message) => this.#listener?.trouble(message),
+    };
+    this.folder = folder;
+    this.history = historyFolder
+      ? new FileJournal(disk, historyFolder, historyKeep, log)
+      : new MemoryJournal(historyKeep);
+    this.#options = options;
+    this.#disk = disk;
+    // Java spells a local file's URL with one slash.
+    this.#url = pathToFileURL(folder).href.replace('file:///', 'file:/').replace(/\/?$/, '/');
+    this.#tracker = new Tracker(disk, folder, this.history, listener, options.looksUnfinished);
+    this.#scanner = new Scanner(disk, this.#tracker, options);
+    this.#writer = new Writer(disk, this.#tracker, this.history, { folder, spareFolder: own('work'), log });
+  }
+
+  locate(name: string): string {
+    return this.#url + encodeURIComponent(name);
+  }
+
+  async open(listener: StoreListener): Promise<void> {
+    const { initialDelay, writable } = this.#options;
+    this.#listener = listener;
+    if (initialDelay > 0) await delay(initialDelay);
+    const [remembered] = await Promise.all([this.history.names(), writable && this.#writer.recover()]);
+    await this.#scanner.start(remembered);
+  }
+
+  async refresh(names: readonly string[]): Promise<void> {
+    const deadline = performance.now() + PATIENCE_MS;
+    for (const name of names) {
+      while (!this.#tracker.look(name)) {
+        if (performance.now() > deadline) {
+          throw new ConfigError(
+            'STORAGE_FAILED',
+            `Cannot write ${name}: another program keeps writing to it`,
+          );
+        }
+        await delay(5);
+      }
+    }
+  }
+
+  async write(name: string, edit: () => Write | undefined): Promise<string[]> {
+    const tracker = this.#tracker;
+    if (tracker.trouble || !tracker.folderSeen) await this.#scanner.scan('all');
+    if (tracker.trouble) throw new ConfigError('STORAGE_FAILED', `Cannot write ${name}: ${tracker.trouble}`);
+    if (!tracker.folderSeen) {
+      if (!edit()) return [];
+      await this.#createFolder();
+    }
+    return this.#writer.write(name, edit);
+  }
+
+  async close(): Promise<void> {
+    this.#tracker.close();
+    await this.#scanner.close();
+  }
+
+  async #createFolder(): Promise<void> {
+    try {
+      this.#disk.mkdir(this.folder);
+      await syncFolderOf(this.#disk, this.folder);
+    } catch (cause) {
+      throw new ConfigError('STORAGE_FAILED', `Cannot create ${this.folder}: ${messageOf(cause)}`, { cause });
+    }
+    await this.#scanner.scan('all');
+  }
+}

@@ -1,0 +1,57 @@
+import { createHash } from 'node:crypto';
+import { MemoryHistory } from '../memory-history';
+import type { History, Version } from '../store';
+import { randomRevision, REVISION_LENGTH } from '../versions';
+import type { Snapshot } from './snapshot';
+
+export interface JournalEntry extends Version {
+  /** On a deletion, the permissions that the file had, so that it does not come back more open. */
+  readonly mode?: number;
+}
+
+/** History as the folder store writes it. Files carry no revisions, so this is where those are remembered. */
+export interface Journal extends History {
+  /** The files that it has versions of. */
+  names(): Promise<string[]>;
+  /**
+   * False while another agent holds it. A file and its history are compared or changed only under this lock,
+   * within one turn of the event loop, so that no agent takes another's write for a hand edit.
+   */
+  tryLock(): boolean;
+  unlock(): void;
+  last(name: string): JournalEntry | undefined;
+  /** False if the versions could not be stored. */
+  append(name: string, versions: readonly JournalEntry[]): boolean;
+  /** A revision for the file as it now is. */
+  newRevision(name: string, snapshot: Snapshot): string;
+}
+
+/** For an agent with no state folder. */
+export class MemoryJournal extends MemoryHistory<JournalEntry> implements Journal {
+  names(): Promise<string[]> {
+    return Promise.resolve([]);
+  }
+
+  tryLock(): boolean {
+    return true;
+  }
+
+  unlock(): void {}
+
+  last(name: string): JournalEntry | undefined {
+    return this.read(name).at(-1);
+  }
+
+  override append(name: string, versions: readonly JournalEntry[]): boolean {
+    super.append(name, versions);
+    return true;
+  }
+
+  /** With nowhere to remember a revision, the file's identity and times stand in; they say nothing of its content. */
+  newRevision(name: string, { stats }: Snapshot): string {
+    if (!stats) return randomRevision();
+    const identity = [name, stats.ino, stats.mtimeMs, stats.ctimeMs].join('/');
+    const revision = createHash('sha256').update(identity).digest('hex').slice(0, REVISION_LENGTH);
+    return this.read(name).some((version) => version.revision === revision) ? randomRevision() : revision;
+  }
+}

@@ -1,0 +1,194 @@
+import { basename } from 'node:path';
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import type { Logger } from '../../../log/logger';
+import { codeOf, messageOf } from '../../../text/thrown';
+import { type Disk, quietly } from './disk';
+import type { Tracker } from './tracker';
+import { type Watch, watchFolder } from './watcher';
+import { isWorkFile } from './work-files';
+
+/** The longest that a scan keeps the host's event loop. */
+const SLICE_MS = 4;
+/** Where events can be relied on, a poll checks this many files in turn, so that a large folder idles cheaply. */
+const FILES_A_POLL = 250;
+/** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
+const BURST = 4000;
+/** Linux's numbers for ext, XFS, Btrfs, tmpfs, overlayfs, ZFS and F2FS, where every change gives an event. */
+const LOCAL_FILE_SYSTEMS = [0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010];
+
+export interface ScanOptions {
+  readonly folder: string;
+  readonly poll: number;
+  readonly keepAlive: boolean;
+  readonly log: Logger;
+  /** Whether the service wants to hear of a file with this name. */
+  admits(name: string): boolean;
+}
+
+/** Finds the files that may have changed, by events and by polling, and has the tracker look at them. */
+export class Scanner {
+  readonly #disk: Disk;
+  readonly #tracker: Tracker;
+  readonly #options: ScanOptions;
+  readonly #hinted = new Set<string>();
+  #watch: Watch | undefined;
+  /** Tells the watched folder from one that has replaced it. */
+  #identity: string | undefined;
+  #watchedName: string | undefined;
+  #reliableEvents = false;
+  #eventCount = 0;
+  #inTurn: Iterator<string> = [].values();
+  #timer: NodeJS.Timeout | undefined;
+  #draining: Promise<void> | undefined;
+  #scanning: Promise<unknown> = Promise.resolve();
+  #scanQueued = false;
+  #closed = false;
+
+  constructor(disk: Disk, tracker: Tracker, options: ScanOptions) {
+    this.#disk = disk;
+    this.#tracker = tracker;
+    this.#options = options;
+  }
+
+  /** The first scan. `remembered` are the files that history knows, which may have gone since. */
+  async start(remembered: readonly string[]): Promise<void> {
+    const tracker = this.#tracker;
+    await this.scan('all');
+    if (tracker.trouble) throw new Error(tracker.trouble);
+    const gone = remembered.filter((name) => !tracker.files.has(name) && this.#options.admits(name));
+    await this.#inSlices(gone, (name) => tracker.look(name));
+    // A file that never comes to rest must not hold up the start for ever.
+    for (let waited = 0; tracker.waiting && waited < 5000; waited += 10) await delay(10);
+    tracker.starting = false;
+    this.#schedulePoll();
+  }
+
+  /** Scans run one at a time, and never reject. A folder that was replaced or away is always scanned whole. */
+  scan(extent: 'all' | 'some' | 'links'): Promise<unknown> {
+    return (this.#scanning = this.#scanning.then(() => this.#scan(extent)));
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    clearTimeout(this.#timer);
+    await Promise.all([this.#scanning, this.#draining]);
+    await this.#watch?.close();
+  }
+
+  #schedulePoll(): void {
+    if (this.#closed) return;
+    this.#timer = setTimeout(() => {
+      const few = this.#tracker.files.size <= FILES_A_POLL;
+      const whole = few || !this.#reliableEvents || this.#eventCount > BURST;
+      this.#eventCount = 0;
+      void this.scan(whole ? 'all' : 'some').then(() => this.#schedulePoll());
+    }, this.#options.poll);
+    if (!this.#options.keepAlive) this.#timer.unref();
+  }
+
+  async #scan(extent: 'all' | 'some' | 'links'): Promise<void> {
+    if (this.#closed) return;
+    const tracker = this.#tracker;
+    let names: Iterable<string>;
+    try {
+      const replaced = await this.#followFolder();
+      if (extent === 'all' || replaced || tracker.trouble || !tracker.folderIsThere()) {
+        names = this.#everyName(await this.#disk.readdir(this.#options.folder));
+        tracker.folderSeen = true;
+        tracker.setTrouble();
+      } else {
+        names = [...tracker.linked, ...(extent === 'some' ? this.#nextInTurn() : [])];
+      }
+    } catch (error) {
+      this.#identity = undefined;
+      if (tracker.folderSeen || codeOf(error) !== 'ENOENT') tracker.setTrouble(error);
+      return;
+    }
+    await this.#inSlices(names, (name) => {
+      if (tracker.files.has(name) || this.#options.admits(name)) tracker.check(name);
+    });
+  }
+
+  *#everyName(listed: readonly string[]): Iterable<string> {
+    const { files } = this.#tracker;
+    yield* listed;
+    const present = new Set(listed);
+    for (const name of files.keys()) if (!present.has(name)) yield name;
+  }
+
+  #nextInTurn(): string[] {
+    const names: string[] = [];
+    while (names.length < FILES_A_POLL) {
+      const next = this.#inTurn.next();
+      if (next.done) {
+        this.#inTurn = this.#tracker.files.keys();
+        break;
+      }
+      names.push(next.value);
+    }
+    return names;
+  }
+
+  /** Moves the watch to whatever folder is now at the path. True if that is another than before. */
+  async #followFolder(): Promise<boolean> {
+    const { folder, log } = this.#options;
+    const real = this.#disk.realpath(folder);
+    const stats = this.#disk.stat(real);
+    const identity = `${real}:${stats?.dev}:${stats?.ino}`;
+    if (identity === this.#identity || !stats?.isDirectory()) return identity !== this.#identity;
+    this.#identity = identity;
+    this.#watchedName = basename(real);
+    await this.#watch?.close();
+    const type = quietly(() => this.#disk.statfs(real).type) ?? 0;
+    this.#reliableEvents = process.platform === 'linux' && LOCAL_FILE_SYSTEMS.includes(type);
+    this.#watch = watchFolder(
+      real,
+      (name) => this.#onEvent(name),
+      (error) => {
+        this.#reliableEvents = false;
+        log.warn(`No file events for ${folder}, so changes are found by polling: ${messageOf(error)}`);
+      },
+    );
+    await this.#watch.ready;
+    log.debug(`Watching ${real}`);
+    return true;
+  }
+
+  #onEvent(name: string | null): void {
+    if (this.#closed || (name !== null && isWorkFile(name))) return;
+    // A new folder often gets the inode of the one just removed, so the event is the only sign of it.
+    if (name === this.#watchedName) this.#identity = undefined;
+    if (name !== null && this.#options.admits(name)) {
+      if (!this.#hinted.has(name)) this.#eventCount++;
+      this.#hinted.add(name);
+      this.#draining ??= this.#drain();
+    } else if (!this.#scanQueued) {
+      // Any other name may be the folder itself, or a link that files point through, such as `..data`.
+      this.#scanQueued = true;
+      this.#scanning = this.#scanning.then(() => nextTurn()).then(() => (this.#scanQueued = false));
+      void this.scan(name === null ? 'all' : 'links');
+    }
+  }
+
+  async #drain(): Promise<void> {
+    while (this.#hinted.size > 0 && !this.#closed) {
+      await nextTurn();
+      await this.#inSlices(this.#hinted, (name) => {
+        this.#hinted.delete(name);
+        this.#tracker.look(name);
+      });
+    }
+    this.#draining = undefined;
+  }
+
+  async #inSlices(names: Iterable<string>, visit: (name: string) => void): Promise<void> {
+    let pause = performance.now() + SLICE_MS;
+    for (const name of names) {
+      if (this.#closed) return;
+      visit(name);
+      if (performance.now() < pause) continue;
+      await nextTurn();
+      pause = performance.now() + SLICE_MS;
+    }
+  }
+}

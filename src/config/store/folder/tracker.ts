@@ -1,0 +1,197 @@
+import { constants } from 'node:fs';
+import { sep } from 'node:path';
+import { codeOf } from '../../../text/thrown';
+import type { StoredFile, StoreListener, Version } from '../store';
+import { randomRevision, sameBytes } from '../versions';
+import { type Disk, quietly } from './disk';
+import type { Journal } from './journal';
+import { Settling, STILL_MS, type UnfinishedTest } from './settling';
+import { signatureOf, type Snapshot, takeSnapshot } from './snapshot';
+
+/** File times can be this coarse, so a file this young may change again and keep its signature. */
+const COARSEST_CLOCK_MS = 2000;
+
+export interface Tracked {
+  readonly file: StoredFile;
+  readonly signature: string;
+  readonly mode: number | undefined;
+  /** Whether history has this version. */
+  readonly recorded: boolean;
+  /** Whether an equal signature proves equal bytes. */
+  aged: boolean;
+}
+
+/** Knows the published version of each file in the folder, and publishes the next when it is finished. */
+export class Tracker {
+  readonly files = new Map<string, Tracked>();
+  /** The names that can change with no event in the folder. */
+  readonly linked = new Set<string>();
+  /** Why the folder cannot be used. */
+  trouble: string | null = null;
+  /** Until the folder has existed, its absence is no trouble. */
+  folderSeen = false;
+  /** True until the first scan is complete. */
+  starting = true;
+  readonly #disk: Disk;
+  readonly #folder: string;
+  readonly #journal: Journal;
+  readonly #listener: StoreListener;
+  readonly #settling: Settling;
+  readonly #timers = new Map<string, NodeJS.Timeout>();
+  /** Files whose new version is in place but not yet durable, and whether a look at each was put off. */
+  readonly #held = new Map<string, boolean>();
+  #closed = false;
+
+  constructor(disk: Disk, folder: string, journal: Journal, listener: StoreListener, test: UnfinishedTest) {
+    this.#disk = disk;
+    this.#folder = folder;
+    this.#journal = journal;
+    this.#listener = listener;
+    this.#settling = new Settling(test);
+  }
+
+  pathOf(name: string): string {
+    return this.#folder + sep + name;
+  }
+
+  /** Whether some file is waiting to be finished. */
+  get waiting(): boolean {
+    return this.#timers.size > 0;
+  }
+
+  /** Reads the file only if its signature does not vouch for it. */
+  check(name: string): void {
+    const known = this.files.get(name);
+    if (known?.aged && known.signature === quietly(() => signatureOf(this.#disk.stat(this.pathOf(name)))))
+      return;
+    this.look(name);
+  }
+
+  /** Reads the file and publishes what changed. False if that has to wait; it is then looked at again. */
+  look(name: string, snapshot?: Snapshot): boolean {
+    if (this.#closed) return true;
+    if (this.#held.has(name)) {
+      this.#held.set(name, true);
+      return false;
+    }
+    const wait = this.#isKnown(name, snapshot) ? 0 : this.#reconcile(name);
+    clearTimeout(this.#timers.get(name));
+    if (wait > 0) {
+      this.#timers.set(name, setTimeout(() => this.look(name), Math.ceil(wait)).unref());
+      return false;
+    }
+    this.#timers.delete(name);
+    this.#settling.forget(name);
+    return true;
+  }
+
+  /** Keeps the agent's own write unpublished until `release`. */
+  hold(name: string): void {
+    this.#held.set(name, false);
+  }
+
+  release(name: string, versions: readonly Version[], snapshot: Snapshot, recorded: boolean): void {
+    for (const version of versions) this.#publish(name, version, snapshot, recorded);
+    const missed = this.#held.get(name);
+    this.#held.delete(name);
+    if (missed) this.look(name);
+  }
+
+  /** Reports why the folder cannot be listed, or with no argument that it can. */
+  setTrouble(error?: unknown): void {
+    const reason = codeOf(error) === 'ENOENT' ? 'has vanished' : `cannot be listed (${codeOf(error)})`;
+    const trouble = error === undefined ? null : `The configuration folder ${this.#folder} ${reason}`;
+    if (trouble === this.trouble) return;
+    this.trouble = trouble;
+    if (!this.starting) this.#listener.trouble(trouble);
+  }
+
+  /** A file that is missing because its whole folder is has not been deleted. */
+  folderIsThere(): boolean {
+    try {
+      this.#disk.access(this.pathOf('.'), constants.R_OK | constants.X_OK);
+      return true;
+    } catch (error) {
+      if (this.folderSeen) this.setTrouble(error);
+      return false;
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const timer of this.#timers.values()) clearTimeout(timer);
+    this.#timers.clear();
+  }
+
+  #isKnown(name: string, given: Snapshot | undefined): boolean {
+    const known = this.files.get(name);
+    if (!known) return false;
+    const snapshot = given ?? takeSnapshot(this.#disk, this.pathOf(name));
+    if (known.signature !== snapshot.signature || !sameContent(known.file, snapshot)) return false;
+    known.aged = isAged(snapshot);
+    return true;
+  }
+
+  /** Returns the milliseconds to wait. */
+  #reconcile(name: string): number {
+    if (!this.#journal.tryLock()) return 1;
+    let snapshot: Snapshot;
+    let found: { version: Version; recorded: boolean } | number;
+    try {
+      snapshot = takeSnapshot(this.#disk, this.pathOf(name));
+      if (snapshot.linked) this.linked.add(name);
+      else this.linked.delete(name);
+      if (snapshot.bytes === null && !this.folderIsThere()) return 0;
+      found = this.#identify(name, snapshot);
+    } finally {
+      this.#journal.unlock();
+    }
+    if (typeof found === 'number') return found;
+    this.#publish(name, found.version, snapshot, found.recorded);
+    return 0;
+  }
+
+  /** Finds the snapshot's version in memory or history, or records a new one, or says how long to wait. */
+  #identify(name: string, snapshot: Snapshot): { version: Version; recorded: boolean } | number {
+    const known = this.files.get(name);
+    const last = this.#journal.last(name);
+    const unchanged = known !== undefined && sameContent(known.file, snapshot);
+    if (unchanged && !(known.recorded && last)) return { version: known.file, recorded: false };
+    if (last && sameContent(last, snapshot)) return { version: last, recorded: true };
+    if (!known && !last && sameContent({ bytes: null }, snapshot)) return 0;
+
+    // At start, only a file that has a past and was written a moment ago can be told to be unfinished.
+    const young = last && snapshot.stats && Math.abs(Date.now() - snapshot.stats.mtimeMs) < STILL_MS;
+    if (!this.starting || young) {
+      const wait = this.#settling.remaining(name, (known?.file ?? last)?.bytes ?? null, snapshot);
+      if (wait > 0) return wait;
+    }
+    const { bytes, unreadable } = snapshot;
+    const revision = unreadable ? randomRevision() : this.#journal.newRevision(name, snapshot);
+    const version: Version = { revision, time: new Date().toISOString(), user: null, origin: 'file', bytes };
+    const mode = bytes ? undefined : known?.mode;
+    return { version, recorded: !unreadable && this.#journal.append(name, [{ ...version, mode }]) };
+  }
+
+  #publish(name: string, version: Version, snapshot: Snapshot, recorded: boolean): void {
+    const { revision, time, user, origin, touched, bytes } = version;
+    const { readOnly, unreadable, signature, stats } = snapshot;
+    const file: StoredFile = { name, revision, time, user, origin, touched, bytes, readOnly, unreadable };
+    if (bytes === null && unreadable === undefined) {
+      if (!this.files.delete(name)) return;
+    } else {
+      this.files.set(name, { file, signature, mode: stats?.mode, recorded, aged: isAged(snapshot) });
+    }
+    this.#listener.changed(file);
+  }
+}
+
+type Content = Pick<StoredFile, 'bytes' | 'unreadable'>;
+
+export function sameContent(a: Content, b: Content): boolean {
+  return a.unreadable === b.unreadable && sameBytes(a.bytes, b.bytes);
+}
+
+function isAged({ stats }: Snapshot): boolean {
+  return stats !== undefined && Math.abs(Date.now() - stats.ctimeMs) > COARSEST_CLOCK_MS;
+}

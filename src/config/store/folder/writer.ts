@@ -1,0 +1,207 @@
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Logger } from '../../../log/logger';
+import { messageOf } from '../../../text/thrown';
+import { ConfigError } from '../../errors';
+import type { Version, Write } from '../store';
+import { randomRevision, sameBytes, versionsOf } from '../versions';
+import { type Disk, mayWrite, quietly, syncFolderOf } from './disk';
+import { FileLock } from './file-lock';
+import { repair } from './in-place';
+import type { Journal } from './journal';
+import { Replacement } from './replacement';
+import { type Snapshot, takeSnapshot } from './snapshot';
+import { sameContent, type Tracker } from './tracker';
+import { workStem, workStemsIn } from './work-files';
+
+/** How long a write waits for other writers. */
+export const PATIENCE_MS = 15_000;
+/** The largest file that is saved to history before it is replaced. */
+const PRESERVE_LIMIT = 64 * 1024 * 1024;
+
+export interface WriterOptions {
+  readonly folder: string;
+  /** Takes the locks and backups when the configuration folder cannot. */
+  readonly spareFolder: string | undefined;
+  readonly log: Logger;
+}
+
+interface Committed {
+  readonly versions: Version[];
+  readonly snapshot: Snapshot;
+  readonly recorded: boolean;
+  readonly renamed: string | undefined;
+}
+
+/** Writes one file so that no other writer's change is lost: lock, read, edit, prepare, check again, commit. */
+export class Writer {
+  readonly #disk: Disk;
+  readonly #tracker: Tracker;
+  readonly #journal: Journal;
+  readonly #options: WriterOptions;
+
+  constructor(disk: Disk, tracker: Tracker, journal: Journal, options: WriterOptions) {
+    this.#disk = disk;
+    this.#tracker = tracker;
+    this.#journal = journal;
+    this.#options = options;
+  }
+
+  /** Clears up after agents that were killed while they wrote. */
+  async recover(): Promise<void> {
+    const { folder, spareFolder, log } = this.#options;
+    for (const place of spareFolder === undefined ? [folder] : [folder, spareFolder]) {
+      for (const stem of workStemsIn(await this.#disk.readdir(place).catch(() => []))) {
+        const work = join(place, stem);
+        const lock = new FileLock(this.#disk, `${work}.lock`);
+        try {
+          // A file may be torn, so a backup is worth the wait for a lock whose holder cannot be asked.
+          if (this.#disk.lstat(`${work}.bak`)) await acquire(lock, performance.now() + PATIENCE_MS);
+          else if (!lock.tryAcquire()) continue;
+          this.#clearUp(work);
+        } catch (error) {
+          log.warn(`Cannot clear up after an interrupted write in ${place}: ${messageOf(error)}`);
+        } finally {
+          lock.release();
+        }
+      }
+    }
+  }
+
+  async write(name: string, edit: () => Write | undefined): Promise<string[]> {
+    const deadline = performance.now() + PATIENCE_MS;
+    let committed: Committed | 'nothing' | 'again';
+    try {
+      while ((committed = await this.#attempt(name, edit, deadline)) === 'again') {
+        if (performance.now() > deadline) throw new Error('another program keeps writing to it');
+        await delay(5);
+      }
+    } catch (cause) {
+      if (cause instanceof ConfigError) throw cause;
+      throw new ConfigError('STORAGE_FAILED', `Cannot write ${name}: ${messageOf(cause)}`, { cause });
+    }
+    if (committed === 'nothing') return [];
+    try {
+      // The lock is already free, which gives a waiting agent its turn.
+      if (committed.renamed !== undefined) await syncFolderOf(this.#disk, committed.renamed);
+    } catch (cause) {
+      const message = `${name} was changed, but the change may not survive a power cut: ${messageOf(cause)}`;
+      throw new ConfigError('STORAGE_FAILED', message, { cause });
+    } finally {
+      this.#tracker.release(name, committed.versions, committed.snapshot, committed.recorded);
+    }
+    return committed.versions.map((version) => version.revision);
+  }
+
+  async #attempt(
+    name: string,
+    edit: () => Write | undefined,
+    deadline: number,
+  ): Promise<Committed | 'nothing' | 'again'> {
+    const tracker = this.#tracker;
+    const stem = workStem(name);
+    const work = join(this.#workFolder(), stem);
+    const lock = new FileLock(this.#disk, `${work}.lock`);
+    // A call that changes nothing needs no lock, so it also works in a read-only folder.
+    const lockFailure = await acquire(lock, deadline).catch((error: Error) => error);
+    try {
+      if (lock.inherited) this.#clearUp(work);
+      const before = takeSnapshot(this.#disk, tracker.pathOf(name));
+      if (before.error && !tracker.files.get(name)?.file.unreadable) throw before.error as Error;
+      const settled = tracker.look(name, before);
+      if (tracker.trouble) throw new Error(tracker.trouble);
+      if (!settled || !sameContent(tracker.files.get(name)?.file ?? { bytes: null }, before)) return 'again';
+      const write = edit();
+      if (!write) return 'nothing';
+      if (lockFailure) throw lockFailure;
+      const replacement = new Replacement(this.#disk, {
+        name,
+        path: tracker.pathOf(name),
+        before,
+        bytes: write.drafts.at(-1)!.bytes,
+        mode: before.stats ? undefined : this.#journal.last(name)?.mode,
+        temporaryName: `${stem}.tmp`,
+        backupPath: `${work}.bak`,
+      });
+      return await this.#replace(name, write, before, replacement, lock);
+    } finally {
+      lock.release();
+    }
+  }
+
+  async #replace(
+    name: string,
+    write: Write,
+    before: Snapshot,
+    replacement: Replacement,
+    lock: FileLock,
+  ): Promise<Committed | 'again'> {
+    const path = this.#tracker.pathOf(name);
+    const base = this.#tracker.files.get(name)?.file.revision;
+    // One group may create a file and delete it again.
+    const needless = !before.stats && !before.unreadable && write.drafts.at(-1)!.bytes === null;
+    try {
+      for (;;) {
+        await replacement.prepare();
+        while (!this.#journal.tryLock()) await delay(1);
+        try {
+          if (write.preserve) this.#preserve(name);
+          const now = takeSnapshot(this.#disk, path);
+          if (now.error && !before.error) throw now.error as Error;
+          const same = now.signature === before.signature && sameContent(now, before);
+          if (!same || base !== this.#tracker.files.get(name)?.file.revision || !lock.isHeld())
+            return 'again';
+          if (needless || replacement.commit()) return this.#record(name, write, before, replacement.renamed);
+        } finally {
+          this.#journal.unlock();
+        }
+      }
+    } finally {
+      // Once the lock is lost, the work files are its new holder's.
+      if (quietly(() => lock.isHeld()) !== false) replacement.tidy();
+    }
+  }
+
+  #record(name: string, write: Write, before: Snapshot, renamed: string | undefined): Committed {
+    const { bytes } = write.drafts.at(-1)!;
+    const found = takeSnapshot(this.#disk, this.#tracker.pathOf(name));
+    const snapshot = sameContent(found, { bytes })
+      ? found
+      : { ...found, unreadable: undefined, signature: '' };
+    const versions = versionsOf(write.drafts, this.#journal.newRevision(name, snapshot));
+    const entries = versions.map((entry) => (entry.bytes ? entry : { ...entry, mode: before.stats?.mode }));
+    this.#tracker.hold(name);
+    return { versions, snapshot, renamed, recorded: this.#journal.append(name, entries) };
+  }
+
+  #preserve(name: string): void {
+    const { bytes, unreadable } = takeSnapshot(this.#disk, this.#tracker.pathOf(name), PRESERVE_LIMIT);
+    if (unreadable) throw new Error(`its content cannot be saved to history first, because ${unreadable}`);
+    if (sameBytes(bytes, this.#journal.last(name)?.bytes ?? null)) return;
+    const revision = this.#tracker.files.get(name)?.file.revision ?? randomRevision();
+    const version: Version = { revision, time: new Date().toISOString(), user: null, origin: 'file', bytes };
+    if (!this.#journal.append(name, [version]))
+      throw new Error('its content cannot be saved to history first');
+  }
+
+  #workFolder(): string {
+    const { folder, spareFolder } = this.#options;
+    if (spareFolder === undefined || mayWrite(this.#disk, folder)) return folder;
+    this.#disk.mkdir(spareFolder, 0o700);
+    return spareFolder;
+  }
+
+  #clearUp(work: string): void {
+    quietly(() => this.#disk.unlink(`${work}.tmp`));
+    const name = repair(this.#disk, `${work}.bak`, (file) => this.#tracker.pathOf(file));
+    if (name !== undefined) this.#options.log.warn(`Restored ${name}, which an interrupted write had torn`);
+  }
+}
+
+async function acquire(lock: FileLock, deadline: number): Promise<undefined> {
+  while (!lock.tryAcquire()) {
+    if (performance.now() > deadline) throw new Error('another agent keeps it locked');
+    await delay(1 + Math.random() * 2);
+  }
+  lock.keepFresh();
+}

@@ -1,0 +1,26 @@
+import type { History, Version } from './store';
+
+/** History that lasts as long as the agent. */
+export class MemoryHistory<V extends Version = Version> implements History {
+  readonly #versions = new Map<string, V[]>();
+  readonly #keep: number;
+
+  constructor(keep: number) {
+    this.#keep = keep;
+  }
+
+  read(name: string): V[] {
+    return this.#versions.get(name) ?? [];
+  }
+
+  append(name: string, versions: readonly V[]): void {
+    this.#versions.set(name, [...this.read(name), ...versions].slice(-this.#keep - 1));
+  }
+
+  clear(name: string): Promise<void> {
+    const last = this.read(name).at(-1);
+    if (last?.bytes) this.#versions.set(name, [{ ...last, baseline: true }]);
+    else this.#versions.delete(name);
+    return Promise.resolve();
+  }
+}
