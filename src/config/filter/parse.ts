@@ -25,6 +25,8 @@ export class FilterDepthError extends FilterError {
 
 /** Parsing and matching recurse, so no setting may go deeper than the stack does. */
 const HIGHEST_DEPTH = 1000;
+/** Each part is tried on every configuration. */
+const MOST_PARTS = 10_000;
 
 /** Throws `FilterError`. */
 export function parseFilter(text: string, maxDepth = 64): Filter {
@@ -35,6 +37,7 @@ class Parser {
   readonly #text: string;
   readonly #maxDepth: number;
   #at = 0;
+  #parts = 0;
 
   constructor(text: string, maxDepth: number) {
     this.#text = text;
@@ -52,6 +55,7 @@ class Parser {
     if (depth > this.#maxDepth) {
       throw new FilterDepthError(`more than ${this.#maxDepth} levels of nesting`, this.#at - 1);
     }
+    if (++this.#parts > MOST_PARTS) throw new FilterError('more than 10,000 parts', this.#at - 1);
     const filter = this.#combination(depth) ?? this.#test();
     this.#expect(')');
     return filter;

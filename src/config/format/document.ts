@@ -135,11 +135,14 @@ export class CfgDocument {
     const { text, encoding } = this.#original;
     const entry = this.#entry(key);
     this.#byteCount -= this.#measure(key, this.#source(key));
-    for (const range of entry ? layout.occurrencesOf(entry).slice(0, -1) : []) {
-      this.#byteCount -= byteLength(text.slice(...range), encoding);
+    if (entry) {
+      layout.forEachShadowed(entry, (start, end) => {
+        this.#byteCount -= byteLength(text.slice(start, end), encoding);
+      });
+      (this.#changed ??= new Map()).set(key, null);
+    } else {
+      this.#added!.delete(key);
     }
-    if (entry) (this.#changed ??= new Map()).set(key, null);
-    else this.#added!.delete(key);
     this.#keyCount--;
     this.#reread = undefined;
     return true;

@@ -101,8 +101,11 @@ function warnOfLayout(
   if (key.startsWith('[') && (source || key).trimEnd().endsWith(']')) {
     warnings.add(line, 'this file format has no [sections], so the line is read as a key');
   }
-  if (INVISIBLE.test(key)) {
-    warnings.add(line, 'the key holds an invisible character, such as a no-break space or a byte-order mark');
+  if (INVISIBLE.test(key + source.charAt(0))) {
+    warnings.add(
+      line,
+      'an invisible character, such as a no-break space, is read as a part of the key or the value',
+    );
   }
 }
 

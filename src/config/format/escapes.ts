@@ -1,11 +1,12 @@
 // The backslash escapes of Java's properties syntax. Placeholders have a second layer: see template.ts.
 import { unicodeEscape } from './encoding';
 import { FormatError } from './format-error';
+import { checkFileSize } from './limits';
 
 const MEANINGS: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 const SPELLINGS: Record<string, string> = { '\t': 't', '\n': 'n', '\r': 'r', '\f': 'f', '\\': '\\' };
 const NOT_PLAIN = /[^ -[\]-~]/;
-const INVISIBLE = /[\0-\x1f\x7f-\x9f\u2028\u2029\ufeff\p{Surrogate}]/u;
+const INVISIBLE = /[\0-\x1f\x7f-\x9f\xa0\u200b-\u200f\u2028\u2029\u202f\u2060\u3000\ufeff\p{Surrogate}]/u;
 
 /** `role` is where the text stands: a `quoted` one, in a typed value, also knows `\b`. */
 export function unescape(source: string, role: 'key' | 'value' | 'quoted', line: number | null): string {
@@ -31,11 +32,12 @@ export function unescape(source: string, role: 'key' | 'value' | 'quoted', line:
   return parts.join('');
 }
 
-/** Escapes backslashes, what cannot be seen, and characters above `highest`. */
+/** Escapes backslashes, what cannot be seen, and characters above `highest`. Gives up at the size of a file. */
 export function escapeText(text: string, highest: number): string {
   if (!NOT_PLAIN.test(text)) return text;
   const parts: string[] = [];
   let from = 0;
+  let length = text.length;
   for (let at = 0; at < text.length; at++) {
     const code = text.codePointAt(at)!;
     if (code >= 0x20 && code < 0x7f && code !== 0x5c) continue;
@@ -46,6 +48,7 @@ export function escapeText(text: string, highest: number): string {
       if (at > from) parts.push(text.slice(from, at));
       parts.push(char === '\\' ? '\\\\' : char in SPELLINGS ? `\\${SPELLINGS[char]}` : unicodeEscape(char));
       from = at + 1;
+      checkFileSize((length += parts.at(-1)!.length - 1));
     }
   }
   parts.push(text.slice(from));

@@ -52,19 +52,13 @@ export function rewrite(text: string, span: Span, source: string, style: Style):
 
 /** What stays of a deleted entry's lines: the comments between them. */
 export function commentsIn(lines: string): string {
+  if (!/[#!]/.test(lines)) return '';
   return lines.match(/(?<=[\r\n])[ \t\f]*[#!][^\r\n]*(?:\r\n?|\n)/g)?.join('') ?? '';
 }
 
-/** The start and end of every occurrence of a key. */
-export function occurrencesOf({ span, shadowed = [] }: Entry): [start: number, end: number][] {
-  const ranges: [number, number][] = [];
-  for (let at = 0; at < shadowed.length; at += 2) {
-    // Neighbours merge, which keeps a key that fills the file cheap.
-    if (ranges.at(-1)?.[1] === shadowed[at]) ranges.at(-1)![1] = shadowed[at + 1]!;
-    else ranges.push([shadowed[at]!, shadowed[at + 1]!]);
-  }
-  ranges.push([span.start, span.end]);
-  return ranges;
+/** Visits the lines of each occurrence of a key but the last. */
+export function forEachShadowed({ shadowed = [] }: Entry, visit: (start: number, end: number) => void): void {
+  for (let at = 0; at < shadowed.length; at += 2) visit(shadowed[at]!, shadowed[at + 1]!);
 }
 
 /** `changed` holds null for a deleted key. */
@@ -75,29 +69,47 @@ export function render(
   added: ReadonlyMap<string, Added>,
   style: Style,
 ): string {
-  const patches: [start: number, end: number, text: string][] = [];
+  const patches = new Patches();
+  const cut = (start: number, end: number): void =>
+    patches.add(start, end, commentsIn(text.slice(start, end)));
   for (const [key, written] of changed) {
     const entry = entries.get(key)!;
     const { span } = entry;
-    if (written) patches.push([span.start, span.end, rewrite(text, span, written.source, style)]);
-    else for (const range of occurrencesOf(entry)) patches.push([...range, commentsIn(text.slice(...range))]);
-  }
-  if (added.size > 0) {
-    for (const [key, { span }] of entries) {
-      // A backslash that continues into nothing would swallow the first new key.
-      if (text[span.valueEnd] === '\\' && !changed.has(key)) {
-        patches.push([span.start, span.end, rewrite(text, span, sourceOf(text, span), style)]);
-      }
+    if (written) {
+      patches.add(span.start, span.end, rewrite(text, span, written.source, style));
+    } else {
+      forEachShadowed(entry, cut);
+      cut(span.start, span.end);
     }
   }
-  let result = '';
-  let from = 0;
-  for (const [start, end, replacement] of patches.sort((a, b) => a[0] - b[0])) {
-    result += text.slice(from, start) + replacement;
-    from = end;
+  for (const [key, { span }] of added.size > 0 ? entries : []) {
+    // A backslash that continues into nothing would swallow the first new key.
+    if (text[span.valueEnd] === '\\' && !changed.has(key)) {
+      patches.add(span.start, span.end, rewrite(text, span, sourceOf(text, span), style));
+    }
   }
-  result += text.slice(from);
+  let result = patches.applyTo(text);
   if (added.size > 0 && result !== '' && !LINE_END.test(result.at(-1)!)) result += style.lineEnd;
   for (const { head, source } of added.values()) result += head + source + style.lineEnd;
   return result;
+}
+
+/** Replacements that do not overlap, in any order. Deleting one repeated key can take a million. */
+class Patches {
+  readonly #offsets: number[] = [];
+  readonly #replacements = new Map<number, string>();
+
+  add(start: number, end: number, replacement: string): void {
+    this.#offsets.push(start, end);
+    if (replacement !== '') this.#replacements.set(start, replacement);
+  }
+
+  applyTo(text: string): string {
+    const offsets = Uint32Array.from(this.#offsets).sort();
+    const parts: string[] = [];
+    for (let at = 0; at < offsets.length; at += 2) {
+      parts.push(text.slice(offsets[at - 1] ?? 0, offsets[at]), this.#replacements.get(offsets[at]!) ?? '');
+    }
+    return parts.join('') + text.slice(offsets.at(-1));
+  }
 }

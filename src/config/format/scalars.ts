@@ -19,6 +19,7 @@ const INTEGER_BITS = { X: 8, S: 16, I: 32, L: 64 };
 const INTEGER = /^[+-]?\d{1,40}$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const NOT_FINITE = /^(?:NaN|-?Infinity)$/;
+const view = new DataView(new ArrayBuffer(8));
 
 /** The value that `text` spells, if it fits the type. What a JSON number cannot hold stays a string. */
 export function scalarOf(text: string, type: ScalarType): Scalar | undefined {
@@ -42,7 +43,6 @@ export function storedScalarOf(text: string, type: ScalarType): Scalar | undefin
   if ((type !== 'F' && type !== 'D') || !INTEGER.test(text)) return scalarOf(text, type);
   const bits = scalarOf(text, type === 'F' ? 'I' : 'L');
   if (bits === undefined) return undefined;
-  const view = new DataView(new ArrayBuffer(8));
   if (type === 'F') view.setInt32(0, Number(bits));
   else view.setBigInt64(0, BigInt(bits));
   const number = type === 'F' ? shortestFloat(view.getFloat32(0)) : view.getFloat64(0);
@@ -57,7 +57,7 @@ export function storedText(value: Scalar, type: ScalarType): string {
 
 /** 0.1 rather than 0.10000000149011612. */
 function shortestFloat(float: number): number {
-  for (let digits = 1; digits <= 9; digits++) {
+  for (let digits = 6; digits <= 9; digits++) {
     const short = Number(float.toPrecision(digits));
     if (Math.fround(short) === float) return short;
   }

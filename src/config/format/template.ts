@@ -8,7 +8,7 @@ export type Tokens = readonly string[];
 
 const SPECIAL = /\\|\$[{[]/;
 const SOURCES = ['$[env:', '$[prop:', '$[conf:', '$[secret:'];
-const SOURCE_OPENING = /\$(?=\[(?:env|prop|conf|secret):)/g;
+const SOURCE_OPENING = /\$(?=\[(?:env|prop|conf|secret):)/;
 
 /** Whether all three spellings of this text are the same. */
 export function isSimple(text: string): boolean {
@@ -24,19 +24,18 @@ export function templateOfLiteral(text: string): string {
 }
 
 export function templateOfRaw(raw: string): string {
-  return raw.includes('\\') || raw.includes('${}') ? printTemplate(tokenize(raw, false)) : raw;
+  return hasEscapes(raw) ? printTemplate(tokenize(raw, false)) : raw;
 }
 
 /** Raw text has no escapes, so a `${` that is only text is split by the empty placeholder: `$${}{`. */
 export function rawOf(template: string): string {
-  if (!template.includes('\\')) return template;
+  if (!hasEscapes(template)) return template;
   const tokens = tokensOf(template);
   const joined = tokens.join('');
-  if (sameTokens(tokenize(joined, false), tokens)) return joined;
-  return mapText(tokens, (text, inBraces) => {
-    const escaped = inBraces ? text.replaceAll('}', '\\}') : text;
-    return escaped.replaceAll('${', '$$$${}{').replace(SOURCE_OPENING, '$$$${}');
-  });
+  if (readsAs(joined, tokens)) return joined;
+  return mapText(tokens, (text, inBraces) =>
+    escapeOpenings(inBraces ? text.split('}').join('\\}') : text, '$${}{', '$${}'),
+  );
 }
 
 /** The template with raw text added at its end, where the two may form a placeholder together. */
@@ -57,19 +56,44 @@ function sameTokens(a: Tokens, b: Tokens): boolean {
   return a.length === b.length && a.every((token, at) => token === b[at]);
 }
 
+function hasEscapes(text: string): boolean {
+  return text.includes('\\') || text.includes('${}');
+}
+
+/** Whether raw text has delimiters just where the tokens do. */
+function readsAs(raw: string, tokens: Tokens): boolean {
+  if (!raw.includes('$')) return true;
+  const delimiters = findDelimiters(raw, false);
+  let at = 0;
+  return tokens.every((token, index) => {
+    const start = at;
+    at += token.length;
+    if (index % 2 === 1) return delimiters[start] === token.length;
+    for (let inside = start; inside < at; inside++) if (delimiters[inside]) return false;
+    return true;
+  });
+}
+
 function printTemplate(tokens: Tokens): string {
   return mapText(tokens, (text, inBraces, last) => {
     // A backslash before an ordinary character needs no escape, which keeps Windows paths readable.
-    let escaped = text.replace(last ? /\\{2,}|\\(?=[{}$])/g : /\\{2,}|\\(?=[{}$]|$)/g, '$&$&');
-    if (inBraces || text.includes('${')) escaped = escaped.replaceAll('}', '\\}');
-    return escaped.replaceAll('${', '$$\\{').replace(SOURCE_OPENING, '\\$$');
+    const doubled = text.replace(last ? /\\\\+|\\(?=[{}$])/g : /\\\\+|\\(?=[{}$]|$)/g, '$&$&');
+    const closed = inBraces || text.includes('${') ? doubled.split('}').join('\\}') : doubled;
+    return escapeOpenings(closed, '$\\{', '\\$');
   });
+}
+
+/** Replaces each `${` with `brace`, and the `$` of each `$[env:` and the like with `dollar`. */
+function escapeOpenings(text: string, brace: string, dollar: string): string {
+  // On megabytes of placeholders this is several times faster than `replaceAll`.
+  return text.split('${').join(brace).split(SOURCE_OPENING).join(dollar);
 }
 
 function mapText(tokens: Tokens, change: (text: string, inBraces: boolean, last: boolean) => string): string {
   let braces = 0;
   const parts = tokens.map((token, at) => {
-    if (at % 2 === 0) return token && change(token, braces > 0, at === tokens.length - 1);
+    if (at % 2 === 0)
+      return /[\\$}]/.test(token) ? change(token, braces > 0, at === tokens.length - 1) : token;
     if (token === '${') braces++;
     else if (token === '}') braces--;
     return token;

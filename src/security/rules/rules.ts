@@ -16,6 +16,7 @@ export interface Rules {
   readonly wildcards: readonly Rule[];
 }
 
+const MOST_RULES = 10_000;
 /** Karaf writes these into a file when it saves one. */
 const NOT_RULES = new Set(['service.pid', 'service.factoryPid', 'felix.fileinstall.filename']);
 
@@ -26,17 +27,19 @@ const NOT_RULES = new Set(['service.pid', 'service.factoryPid', 'felix.fileinsta
 export function parseRules(document: CfgDocument, values?: ReadonlyMap<string, PropertyValue>): Rules {
   // As with any key, the last of two equal rules counts.
   const rules = new Map<string, Rule>();
+  let count = 0;
   for (const { line, key: source, separator, value } of document.statements()) {
+    if (++count > MOST_RULES) throw new FormatError('a file may hold at most 10,000 rules', line);
     const key = unescape(source, 'key', line);
     if (NOT_RULES.has(key)) continue;
     try {
       // Karaf's own files have a space inside a signature, which cuts the key short. So the whole line is read.
       const tail = document.typed ? '' : separator + unescape(value, 'value', line);
       const { selector, rest } = readSelector(key + tail);
-      const roles =
-        rest.length >= tail.length
-          ? valueOf(key, rest.slice(0, rest.length - tail.length))
-          : afterSeparator(rest);
+      const isProperty = rest === tail && (document.typed || document.lineOf(key) === line);
+      const roles = isProperty
+        ? String(values?.get(key) ?? document.stored(key)!.value)
+        : afterSeparator(rest, rest === tail);
       const identity = JSON.stringify([selector.name, selector.signature, selector.args?.map(spell)]);
       rules.set(identity, { ...selector, roles: rolesIn(roles) });
     } catch (error) {
@@ -44,18 +47,14 @@ export function parseRules(document: CfgDocument, values?: ReadonlyMap<string, P
     }
   }
   return indexed(rules.values());
-
-  function valueOf(key: string, leftOver: string): string {
-    if (leftOver.trim() !== '') throw new SyntaxError(`unexpected ${quoted(leftOver)}`);
-    // An earlier occurrence gives way to the last anyway.
-    return String(values?.get(key) ?? document.stored(key)!.value);
-  }
 }
 
-function afterSeparator(rest: string): string {
+/** After a whole key, as in any property, a space is separator enough. */
+function afterSeparator(rest: string, afterKey: boolean): string {
   const text = rest.trimStart();
   if (text.startsWith('=') || text.startsWith(':')) return text.slice(1);
-  throw new SyntaxError("expected '=' and the roles");
+  if (afterKey) return text;
+  throw new SyntaxError(`expected '=' and the roles, not ${quoted(text)}`);
 }
 
 function spell(test: string | RegExp): string {
