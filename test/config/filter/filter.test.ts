@@ -52,6 +52,12 @@ test('nesting is limited to 64 levels, or to the limit given', () => {
   assert.throws(() => parseFilter(nested(100_000), Infinity), FilterDepthError);
 });
 
+test('a filter has at most 10,000 parts', () => {
+  const any = (count) => `(|${'(a=2)'.repeat(count - 2)}(a=1))`;
+  assert.equal(matches(parseFilter(any(10_000)), { a: '1' }), true);
+  assert.throws(() => parseFilter(any(10_001)), { name: 'FilterError', message: /10,000 parts/ });
+});
+
 test('a thousand stars need no backtracking', () => {
   const filter = parseFilter(`(a=${'*a'.repeat(1000)}*b*)`);
   assert.equal(matches(filter, { a: 'a'.repeat(100_000) }), false);

@@ -116,6 +116,14 @@ test('spaces, colons and equals signs inside a rule need no escape, and hide no 
   assert.deepEqual(rules.decide('op', [`[L${STRING};`], [[]])?.roles, ['d']);
 });
 
+test('two rules that share the text before their first space both count', () => {
+  const rules = oneFile('op = a', 'op (int) = b');
+  assert.deepEqual(
+    [rules.decide('op', [], [])?.roles, rules.decide('op', ['int'], [1])?.roles],
+    [['a'], ['b']],
+  );
+});
+
 test('with no arguments, the answer covers every call that could be made', () => {
   const rules = oneFile('a["1"] = x', 'a = y', 'b["1"] = x', 'c = z');
   assert.deepEqual(rules.decide('a', ['int'], undefined), { roles: ['x', 'y'], named: true });
@@ -130,6 +138,10 @@ test('an unreadable file allows admins alone, unless a more specific one decides
   const rules = rulesOf({ 'jmx.acl.org.acme.config': 'a = x', 'jmx.acl.org.acme': null, 'jmx.acl': '* = *' });
   assert.deepEqual(rules.decide('a', [], [])?.roles, ['x']);
   assert.deepEqual(rules.decide('b', [], [], { namedOnly: true }), { roles: ['admin'], named: true });
+});
+
+test('a file holds at most 10,000 rules', () => {
+  assert.throws(() => parseRules(parse('a = b\n'.repeat(10_001))), { message: /10,000 rules/, line: 10_001 });
 });
 
 test('a malformed rule is an error with its line', () => {
