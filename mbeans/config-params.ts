@@ -3,24 +3,20 @@ import type { Change, Properties } from '../src/config/types';
 import type { ParamOptions } from '../src/jmx/options';
 import { IsBoolean, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/validators';
 
-const VALUE_WORDS = 'text, a finite number, a boolean or a list of those';
-
 function isPropertyValue(value: unknown): boolean {
   const isScalar = (item: unknown): boolean =>
     typeof item === 'string' || typeof item === 'boolean' || Number.isFinite(item);
   return Array.isArray(value) ? value.every(isScalar) : isScalar(value);
 }
 
-function constraint(name: string, message: string, validate: (value: unknown) => boolean): PropertyDecorator {
-  return ValidateBy({ name, validator: { validate, defaultMessage: () => message } });
-}
-
-const IsPropertyValue = constraint('isPropertyValue', `$property must be ${VALUE_WORDS}`, isPropertyValue);
-const HasPropertyValues = constraint(
-  'hasPropertyValues',
-  `each value in $property must be ${VALUE_WORDS}`,
-  (properties) => Object.values(properties ?? {}).every(isPropertyValue),
-);
+const HasPropertyValues = ValidateBy({
+  name: 'hasPropertyValues',
+  validator: {
+    validate: (properties: object | undefined) => Object.values(properties ?? {}).every(isPropertyValue),
+    defaultMessage: () =>
+      'each value in $property must be text, a finite number, a boolean or a list of those',
+  },
+});
 
 export class ChangeArgument implements Change {
   @IsOptional() @IsObject() @HasPropertyValues set?: Properties;
@@ -44,11 +40,8 @@ export const FILTER: ParamOptions = {
   ...text('filter', 'An LDAP filter, such as (service.pid=app.*)'),
   optional: true,
 };
-export const VALUE: ParamOptions = {
-  name: 'value',
-  description: 'The new value. Placeholders in it stay live',
-  constraints: [IsPropertyValue],
-};
+// Karaf's access rules name setProperty by three strings, so an overload for other types would slip past them.
+export const VALUE = text('value', 'The new value. Placeholders in it stay live');
 export const PROPERTIES: ParamOptions = {
   name: 'properties',
   description: 'Values by key',

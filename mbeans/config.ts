@@ -116,7 +116,7 @@ export class ConfigMBean {
   }
 
   @Operation(changes('Sets one value, and creates what is missing', [the.PID, the.PROPERTY, the.VALUE]))
-  setProperty(pid: string, property: string, value: PropertyValue): Promise<void> {
+  setProperty(pid: string, property: string, value: string): Promise<void> {
     return this.#edit(pid, { kind: 'change', set: { [property]: value } });
   }
 

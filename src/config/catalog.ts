@@ -1,6 +1,7 @@
 import type { Logger } from '../log/logger';
 import { quoted } from '../text/printable';
 import { changedKeys } from './changes';
+import type { Entry } from './entry';
 import { isJsonFile, stemOf } from './file-names';
 import { FormatError } from './format/document';
 import { foldCase, identityOf, pidFault } from './pid';
@@ -8,17 +9,6 @@ import { describeProblem, problemsOf, shadowProblem } from './problems';
 import type { Content, Reader } from './reader';
 import type { StoredFile, StoreListener } from './store/store';
 import type { ConfigEvent, Problem } from './types';
-
-/** One file as last published. It never changes: a new version is a new entry. */
-export interface Entry {
-  readonly pid: string;
-  readonly identity: string;
-  readonly file: StoredFile;
-  /** The last content that could be read, if any could. */
-  readonly content: Content | undefined;
-  /** Why the present file cannot be read. */
-  readonly fault: { readonly line: number | null; readonly message: string } | undefined;
-}
 
 /** A draft's content, and how it differs from the one before. */
 export interface Prepared {

@@ -1,4 +1,4 @@
-import type { Entry } from './catalog';
+import type { Entry } from './entry';
 import type { Problem } from './types';
 
 /** Why a file cannot be read, or else its warnings. */

@@ -1,6 +1,7 @@
 import { jmxError } from '../jmx/errors';
-import type { Catalog, Entry } from './catalog';
 import type { ConfigAccess } from './access';
+import type { Catalog } from './catalog';
+import type { Entry } from './entry';
 import { ConfigError, notFound } from './errors';
 import { type Filter, FilterDepthError, FilterError, matches, parseFilter } from './filter/filter';
 import { checkPid, pidFault } from './pid';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Entry } from '../catalog';
+import type { Entry } from '../entry';
 import { Listeners } from '../listeners';
 import { factoryPidOf, identityOf } from '../pid';
 import type { Breach, SettingsClass } from './settings-class';

@@ -82,8 +82,10 @@ export class SettingsClass<T = unknown> {
     for (const [{ name, model, defaultValue }, key] of this.#keys) {
       const shown = toJson(defaultValue);
       const hidden = isHidden(key, shown) || isHidden(name, shown);
+      const { type, description } = properties[name]!;
       put(byKey, key, {
-        ...properties[name],
+        // A list of allowed values would give a secret away.
+        ...(hidden ? { type, description } : properties[name]),
         ...(defaultValue !== undefined && { default: hidden ? MASK : shown }),
         ...(model.secret && { writeOnly: true }),
       });

@@ -1,7 +1,8 @@
 import { quoted } from '../../text/printable';
 import type { ConfigAccess } from '../access';
-import type { Entry, Prepared } from '../catalog';
+import type { Prepared } from '../catalog';
 import { changedKeys, diffOf, sameRaw } from '../changes';
+import type { Entry } from '../entry';
 import { ConfigError, notFound } from '../errors';
 import { kindOf, stemOf } from '../file-names';
 import { CfgDocument, FormatError } from '../format/document';

@@ -58,7 +58,12 @@ export class FileLock {
 
   release(): void {
     clearInterval(this.#refresher);
-    quietly(() => this.isHeld() && this.#disk.unlink(this.#path));
+    const remove = (): true => {
+      if (this.isHeld()) this.#disk.unlink(this.#path);
+      return true;
+    };
+    // A lock that is left behind holds up every writer until it is stale, so it is worth a second try.
+    if (!quietly(remove)) quietly(remove);
   }
 
   #create(): boolean {

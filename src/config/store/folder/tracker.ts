@@ -128,6 +128,8 @@ export class Tracker {
     if (!known) return false;
     const snapshot = given ?? takeSnapshot(this.#disk, this.pathOf(name));
     if (known.signature !== snapshot.signature || !sameContent(known.file, snapshot)) return false;
+    // A remount changes this and nothing else.
+    if (known.file.readOnly !== snapshot.readOnly) return false;
     known.aged = isAged(snapshot);
     return true;
   }
