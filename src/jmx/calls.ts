@@ -7,7 +7,7 @@ import { type ErrorKind, JmxError, jmxError } from './errors';
 import { andThen, type Eventually, settle } from './eventually';
 import { Findings } from './findings';
 import type { Guard } from './guard';
-import { toJson } from './json';
+import { type TextFilter, toJson } from './json';
 import { maskMessage, present, unmask } from './masking';
 import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from './model';
 import { type Arguments, miscounted, positional } from './overloads';
@@ -40,7 +40,7 @@ export class Calls {
 
     const findings = new Findings();
     const accepted = writes.flatMap(({ attribute, given }) => {
-      const { hide } = this.#guard;
+      const hide = this.#guard.filterFor(mbean);
       let value = given;
       if (hide) {
         const actual = this.#peek(mbean, attribute);
@@ -168,27 +168,27 @@ export class Calls {
     argument: A,
     timeout?: number,
   ): Eventually<unknown> {
-    const { caller, hide } = this.#guard;
+    const { caller } = this.#guard;
+    const hide = this.#guard.filterFor(mbean);
     try {
       const value = runAs(caller, code, mbean.instance, argument);
       if (!isThenable(value)) return present(value, name, result, hide);
       return whileSuspended(caller, this.#registry.deadlines.race(value, `${name} of ${mbean.name}`, timeout))
         .then((settled) => present(settled, name, result, hide))
-        .catch((thrown: unknown) => Promise.reject(this.#failure(name, result, thrown)));
+        .catch((thrown: unknown) => Promise.reject(failure(name, result, thrown, hide)));
     } catch (thrown) {
-      throw this.#failure(name, result, thrown);
+      throw failure(name, result, thrown, hide);
     }
   }
+}
 
-  #failure(name: string, result: ValueModel, thrown: unknown): JmxError {
-    if (thrown instanceof JmxError) return thrown;
-    const { hide } = this.#guard;
-    const code = (thrown as { code?: unknown } | null | undefined)?.code;
-    let message = messageOf(thrown);
-    if (hide) message = result.secret ? MASK : maskMessage(message, hide);
-    const data = typeof code === 'string' || typeof code === 'number' ? { code } : {};
-    return jmxError('MBeanException', `${name} failed: ${message}`, data, { cause: thrown });
-  }
+function failure(name: string, result: ValueModel, thrown: unknown, hide: TextFilter | undefined): JmxError {
+  if (thrown instanceof JmxError) return thrown;
+  const code = (thrown as { code?: unknown } | null | undefined)?.code;
+  let message = messageOf(thrown);
+  if (hide) message = result.secret ? MASK : maskMessage(message, hide);
+  const data = typeof code === 'string' || typeof code === 'number' ? { code } : {};
+  return jmxError('MBeanException', `${name} failed: ${message}`, data, { cause: thrown });
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {

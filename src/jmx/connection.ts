@@ -11,7 +11,7 @@ import type { Emitted, Follower, Following } from './notifications';
 import { type Arguments, chooseOperation } from './overloads';
 import type { Registered } from './registered';
 import { DEFAULT_DOMAIN, parseName, type Registry } from './registry';
-import { inSlices } from './slices';
+import { Slicer } from './slices';
 
 /** Each misspelled name costs an error with a suggestion, so a call may hold only so many. */
 const MOST_UNKNOWN = 1000;
@@ -35,6 +35,7 @@ export class MBeanConnection {
   readonly #registry: Registry;
   readonly #guard: Guard;
   readonly #calls: Calls;
+  readonly #slicer = new Slicer();
 
   constructor(registry: Registry, guard: Guard) {
     this.#registry = registry;
@@ -117,7 +118,7 @@ export class MBeanConnection {
   ): Promise<void> {
     const wanted = attributes && new Set(attributes);
     const slow: [Registered, Promise<AttributeValues>][] = [];
-    await inSlices(this.query('read', pattern), (mbean) => {
+    await this.#slicer.each(this.query('read', pattern), (mbean) => {
       const names = wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
       if (names?.size === 0) return;
       const read = this.#readSeveral(mbean, names, timeout);
@@ -125,7 +126,7 @@ export class MBeanConnection {
       else visit(mbean, read);
     });
     const late = await Promise.all(slow.map(async ([mbean, read]) => [mbean, await read] as const));
-    await inSlices(late, ([mbean, read]) => visit(mbean, read));
+    if (late.length > 0) await this.#slicer.each(late, ([mbean, read]) => visit(mbean, read));
   }
 
   /** The follower gets what the caller may see, as of each delivery. */
@@ -137,7 +138,7 @@ export class MBeanConnection {
       const { source, notification } = emitted;
       if (types?.length && !types.some((prefix) => notification.type.startsWith(prefix))) return;
       if (!pattern.matches(source.objectName) || !this.#guard.mayReceive(source, notification)) return;
-      const { hide } = this.#guard;
+      const hide = this.#guard.filterFor(source);
       follower.receive(hide ? maskNotification(emitted, hide) : emitted);
     };
     return this.#registry.notifications.follow({ receive, overflow: () => follower.overflow() }, after);

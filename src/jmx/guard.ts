@@ -7,8 +7,8 @@ import type { Registered } from './registered';
 /** Decides for one caller. The registry asks it before any MBean's code runs; the gate implements it. */
 export interface Guard {
   readonly caller: Caller;
-  /** Hides secrets from this caller. Undefined for one who may see them. */
-  readonly hide: TextFilter | undefined;
+  /** Hides an MBean's secrets from this caller. Undefined if there is nothing to hide. */
+  filterFor(mbean: Registered): TextFilter | undefined;
   /** Throws unless the caller may query, introspect and listen. */
   checkBrowsing(method: string): void;
   /** Without `args`, whether some arguments would be allowed. */
@@ -23,7 +23,7 @@ export interface Guard {
 /** The application itself, which may do everything. */
 export const UNGUARDED: Guard = {
   caller: LOCAL,
-  hide: undefined,
+  filterFor: () => undefined,
   checkBrowsing: () => {},
   allows: () => true,
   mayReceive: () => true,

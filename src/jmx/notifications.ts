@@ -89,10 +89,10 @@ export class NotificationLog {
     this.#delivering = true;
     for (let delivered = -1; delivered !== this.#last;) {
       delivered = this.#last;
-      for (let [follower, position] of this.#followers) {
-        while (position < delivered && this.#followers.has(follower)) {
-          this.#followers.set(follower, ++position);
-          follower.receive(this.#held.get(position)!);
+      for (const [follower, position] of this.#followers) {
+        for (let next = position + 1; next <= delivered && this.#followers.has(follower); next++) {
+          this.#followers.set(follower, next);
+          follower.receive(this.#held.get(next)!);
         }
       }
     }

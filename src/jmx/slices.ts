@@ -1,13 +1,40 @@
+import { andThen, type Eventually } from './eventually';
+
 /** How long the agent works before it lets its host's event loop turn. */
 export const SLICE_MS = 4;
 
-/** Visits every item, and pauses whenever a slice of time is used up. */
-export async function inSlices<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
-  let end = performance.now() + SLICE_MS;
-  for (const item of items) {
-    visit(item);
-    if (performance.now() < end) continue;
-    await new Promise((resolve) => setImmediate(resolve));
-    end = performance.now() + SLICE_MS;
+/** Runs one caller's long loops in slices, and one after another, so that many cost a turn of the event loop no more than one. */
+export class Slicer {
+  #last: Promise<void> | undefined;
+
+  /** Starts at once unless an earlier loop is still running. */
+  each<T>(items: Iterable<T>, visit: (item: T) => void): Eventually<void> {
+    const run = (): Eventually<void> => inSlices(items, visit);
+    const loop = this.#last ? this.#last.then(nextTurn).then(run) : run();
+    if (loop instanceof Promise) {
+      const forget = (): void => {
+        if (this.#last === last) this.#last = undefined;
+      };
+      const last: Promise<void> = loop.then(forget, forget);
+      this.#last = last;
+    }
+    return loop;
   }
+}
+
+/** Visits every item, and pauses whenever a slice of time is used up. */
+export function inSlices<T>(items: Iterable<T>, visit: (item: T) => void): Eventually<void> {
+  const iterator = items[Symbol.iterator]();
+  const slice = (): Eventually<void> => {
+    const end = performance.now() + SLICE_MS;
+    for (let next = iterator.next(); !next.done; next = iterator.next()) {
+      visit(next.value);
+      if (performance.now() >= end) return andThen(nextTurn(), slice);
+    }
+  };
+  return slice();
+}
+
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
 }
