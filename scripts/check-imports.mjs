@@ -22,9 +22,10 @@ const layers = {
   mbeans: ['log', 'jmx', 'state', 'protocol', 'config', 'fleet'],
   client: ['jmx/errors', 'jmx/info', 'protocol', 'config/types'],
   console: ['client', 'jmx/errors', 'jmx/info', 'jmx/object-name', 'protocol', 'config/types'],
-  agent: ['log', 'jmx', 'state', 'settings', 'config', 'security', 'server', 'adaptors', 'fleet', 'mbeans'],
+  wiring: ['log', 'jmx', 'state', 'settings', 'config', 'security', 'server', 'adaptors', 'fleet', 'mbeans'],
+  agent: ['log', 'jmx', 'settings', 'config', 'security', 'server', 'mbeans', 'wiring'],
   register: ['agent', 'log', 'settings'],
-  index: ['agent', 'log', 'jmx', 'config', 'security'],
+  index: ['agent', 'log', 'jmx', 'config', 'wiring'],
   // Beside the client, the command uses only what serves or works on local files.
   cli: [
     'client',

@@ -1,0 +1,32 @@
+// The public API, and nothing else. What is exported here can never be taken back.
+import type { Agent, AgentOptions } from './wiring/options';
+
+export { ConfigError } from './config/errors';
+export { currentCaller } from './jmx/caller';
+export { Attribute, defineMBean, MBean, Operation, Param } from './jmx/decorators';
+export { emitNotification } from './jmx/emit';
+export { JmxError } from './jmx/errors';
+export { MBeanServer } from './jmx/mbean-server';
+export { ObjectName } from './jmx/object-name';
+
+export type { Binding, BindOptions, ConfigService } from './config/service-api';
+export type { Change, ConfigEvent, Configuration, Diff } from './config/types';
+export type {
+  AttributeValues,
+  Caller,
+  Impact,
+  MBeanInfo,
+  Notification,
+  NotificationInfo,
+  Violation,
+} from './jmx/info';
+export type { AttributeOptions, Member, OperationOptions, Type, Value } from './jmx/options';
+export type { Registration } from './jmx/registry';
+export type { Logger } from './log/logger';
+export type { Agent, AgentOptions };
+
+/** Resolves once the configurations are loaded and the agent listens. If it rejects, nothing is left running. */
+export async function startAgent(options: AgentOptions = {}): Promise<Agent> {
+  // Loaded here, so that a library that only declares MBeans loads no server code.
+  return (require('./agent') as typeof import('./agent')).startAgent(options);
+}

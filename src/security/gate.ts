@@ -1,0 +1,160 @@
+import type { ConfigAccess } from '../config/access';
+import { LOCAL_ACCESS } from '../config/configurations';
+import { hasUrlPassword } from '../config/format/secret-pattern';
+import { LOCAL } from '../jmx/caller';
+import type { MBeanConnection } from '../jmx/connection';
+import { jmxError } from '../jmx/errors';
+import { type Eventually, settle } from '../jmx/eventually';
+import type { Caller } from '../jmx/info';
+import type { TextFilter } from '../jmx/json';
+import type { Registered } from '../jmx/registered';
+import type { Registry } from '../jmx/registry';
+import type { Figures } from '../log/figures';
+import type { Logger } from '../log/logger';
+import { MASK } from '../text/mask';
+import { type AuditEntry, AuditLog } from './audit';
+import { type Authenticate, Authenticator, type Credentials } from './authenticator';
+import { ConfigPolicy } from './config-policy';
+import { DenialQuota } from './denial-quota';
+import type { Directory } from './directory';
+import { Policy } from './policy';
+import { type Authority, configAccess, Session } from './session';
+
+export interface GateOptions {
+  readonly registry: Registry;
+  /** Undefined lets everyone in as an admin. */
+  readonly token: string | undefined;
+  readonly authenticate: Authenticate | undefined;
+  readonly secretPattern: RegExp;
+  readonly stateFolder: string | undefined;
+  readonly figures: Figures;
+  readonly log: Logger;
+  isSecretProperty(this: void, pid: string, key: string, value: unknown): boolean;
+}
+
+/** The one way in. A route gets a session here, and has no other way to the MBeans. */
+export class Gate implements Authority {
+  /** Whether logins are off. */
+  readonly open: boolean;
+  readonly registry: Registry;
+  readonly policy = new Policy();
+  readonly hide: TextFilter;
+  readonly isSecretProperty: GateOptions['isSecretProperty'];
+  configPolicy: ConfigPolicy | undefined;
+  readonly #authenticator: Authenticator;
+  readonly #auditLog: AuditLog;
+  readonly #quota = new DenialQuota();
+  readonly #figures: Figures;
+  readonly #watched = new Map<Session, () => void>();
+
+  constructor({
+    registry,
+    token,
+    authenticate,
+    secretPattern,
+    stateFolder,
+    figures,
+    log,
+    isSecretProperty,
+  }: GateOptions) {
+    this.open = token === undefined;
+    this.registry = registry;
+    this.hide = (text, key) => (secretPattern.test(key) || hasUrlPassword(text) ? MASK : text);
+    this.isSecretProperty = isSecretProperty;
+    this.#authenticator = new Authenticator(token, authenticate, registry.deadlines, log);
+    this.#auditLog = new AuditLog(stateFolder, log);
+    this.#figures = figures;
+  }
+
+  /** Throws a `SecurityException`, whose code is `THROTTLED` if the credentials were not even looked at. */
+  login(credentials: Credentials, address: string): Eventually<Session> {
+    const note = (user: string | null, outcome: AuditEntry['outcome']): void =>
+      this.audit({
+        event: 'login',
+        user,
+        address,
+        mbean: null,
+        member: 'token' in credentials ? 'token' : 'password',
+        arguments: [],
+        outcome,
+      });
+    const fail = (error: unknown): never => {
+      // People type their password into the name's field, so only a name that exists is recorded.
+      note(
+        'user' in credentials && this.#authenticator.directory.has(credentials.user)
+          ? credentials.user
+          : null,
+        'denied',
+      );
+      throw error;
+    };
+    return settle(
+      () => this.#authenticator.identify(credentials, address),
+      (identity) => {
+        const caller = identity?.current();
+        if (!identity || !caller) {
+          return fail(
+            jmxError('SecurityException', 'token' in credentials ? 'Wrong token' : 'Wrong user or password'),
+          );
+        }
+        if (!this.open) note(caller.user, 'ok');
+        return new Session(identity, caller, address, this);
+      },
+      fail,
+    );
+  }
+
+  /** Records a request that is refused before it has a user, and returns the error for it. */
+  refuse(address: string, member: string, why: string): Error {
+    this.audit({
+      event: 'denial',
+      user: null,
+      address,
+      mbean: null,
+      member: member.slice(0, 100),
+      arguments: [],
+      outcome: 'denied',
+    });
+    return jmxError('SecurityException', why);
+  }
+
+  /** The registry as a caller with these roles sees it, for a part of the agent that reads on others' behalf. */
+  connectionFor(caller: Caller): MBeanConnection {
+    return new Session({ tracked: true, current: () => caller }, caller, 'local', this).mbeans;
+  }
+
+  /** Tells the gate which MBean's calls are about PIDs. */
+  guardConfigMBean(mbean: Registered): void {
+    this.configPolicy = new ConfigPolicy(mbean, this.policy);
+  }
+
+  configAccessOf(caller: Caller): ConfigAccess {
+    return caller === LOCAL ? LOCAL_ACCESS : configAccess(caller, this.configPolicy!);
+  }
+
+  /** Keeps a lasting session's roles current, and calls `revoked` if its user or password goes. */
+  watch(session: Session, revoked: () => void): void {
+    this.#watched.set(session, revoked);
+  }
+
+  unwatch(session: Session): void {
+    this.#watched.delete(session);
+  }
+
+  changeDirectory(change: (directory: Directory) => void): void {
+    change(this.#authenticator.directory);
+    for (const [session, revoked] of this.#watched) if (!session.stillValid()) revoked();
+  }
+
+  audit(entry: AuditEntry): void {
+    if (entry.outcome !== 'denied') return this.#auditLog.write(entry);
+    this.#figures.denials++;
+    const skipped = this.#quota.take(entry.address);
+    if (skipped !== undefined) this.#auditLog.write(skipped > 0 ? { ...entry, skipped } : entry);
+  }
+
+  close(): void {
+    this.#authenticator.close();
+    this.#auditLog.close();
+  }
+}

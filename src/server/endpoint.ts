@@ -1,0 +1,113 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import type { Socket } from 'node:net';
+import { codeOf, messageOf } from '../text/thrown';
+import { Admission } from './admission';
+import { Budget } from './budget';
+import type { ServerContext } from './context';
+import { Dispatcher } from './dispatcher';
+import type { Route } from './exchange';
+import { isLoopback } from './loopback';
+import { mount } from './mount';
+import { Router } from './router';
+import { rpcRoute } from './rpc-route';
+import { Sockets } from './sockets';
+
+export interface EndpointOptions extends Omit<ServerContext, 'dispatcher' | 'budget'> {
+  /** What is served beside `/rpc`. */
+  readonly routes: readonly Route[];
+}
+
+/** Where an agent can be reached. */
+export interface Endpoint {
+  readonly server: Server;
+  /** Undefined while the server has no TCP address. */
+  readonly url: string | undefined;
+  close(): Promise<void>;
+}
+
+/** Serves under a path prefix of the application's own server, which stays as it was after `close`. */
+export function attach(server: Server, path: string, options: EndpointOptions): Endpoint {
+  return serve(server, `/${path}`.replace(/\/+/g, '/').replace(/\/$/, ''), undefined, options);
+}
+
+/** Listens on the settings' address. Relative TLS files start at `base`. */
+export async function listen(base: string, keepAlive: boolean, options: EndpointOptions): Promise<Endpoint> {
+  const { settings, gate, log } = options;
+  const { port } = settings;
+  const host = settings.host.replace(/^\[(.*)\]$/, '$1');
+  const secure = !!(settings['tls.cert'] ?? settings['tls.key'] ?? settings['tls.ca']);
+  if (!isLoopback(host) && gate.open)
+    throw new Error(`--no-auth is allowed only on a loopback address, and ${host} is none`);
+  if (!isLoopback(host) && !secure && !settings.insecure) {
+    throw new Error(
+      `Listening on ${host} needs TLS (the settings tls.cert and tls.key), or --insecure behind a proxy that provides it`,
+    );
+  }
+
+  const server = secure
+    ? (require('./tls') as typeof import('./tls')).createTlsServer(settings, base, log)
+    : createServer();
+  const endpoint = serve(server, '', host, options);
+  const open = new Set<Socket>();
+  server.on('connection', (socket: Socket) => {
+    if (open.has(socket)) return;
+    // Admission counts a socket from its first request, so that it can answer 503. This bounds the silent ones.
+    if (open.size >= settings['limits.connections'] * 2 + 100) return void socket.destroy();
+    open.add(socket.once('close', () => open.delete(socket)));
+    if (!keepAlive) socket.unref();
+  });
+  const close = async (): Promise<void> => {
+    const closed = new Promise((resolve) => server.close(resolve));
+    await endpoint.close();
+    for (const socket of open) socket.destroy();
+    await closed;
+  };
+
+  try {
+    // Exclusive, or the workers of a cluster would share one port and could not be told apart.
+    await once(server.listen({ host, port, exclusive: true }), 'listening');
+  } catch (error) {
+    await close();
+    const why = codeOf(error) === 'EADDRINUSE' ? 'the port is already in use' : messageOf(error);
+    throw Object.assign(new Error(`Cannot listen on ${host}:${port}: ${why}`), { code: codeOf(error) });
+  }
+  server.on('error', (error) => log.error(`The listener failed: ${messageOf(error)}`));
+  if (!keepAlive) server.unref();
+  return { server, url: endpoint.url, close };
+}
+
+function serve(
+  server: Server,
+  prefix: string,
+  host: string | undefined,
+  { routes, ...shared }: EndpointOptions,
+): Endpoint {
+  const { settings, figures } = shared;
+  const context: ServerContext = {
+    ...shared,
+    dispatcher: new Dispatcher(settings, figures),
+    budget: new Budget(() => settings['limits.buffered']),
+  };
+  const admission = new Admission(context, host);
+  const sockets = new Sockets(admission, context);
+  const unmount = mount(server, prefix, new Router([rpcRoute, ...routes], admission, context), sockets);
+  return {
+    server,
+    get url() {
+      return urlOf(server, host, prefix);
+    },
+    async close() {
+      await sockets.close();
+      unmount();
+    },
+  };
+}
+
+/** An address that a client on this machine can use. A host name is kept, since a certificate is made out to it. */
+function urlOf(server: Server, host: string | undefined, prefix: string): string | undefined {
+  const bound = server.address();
+  if (typeof bound !== 'object' || !bound) return undefined;
+  const name = ['0.0.0.0', '::'].includes(bound.address) ? '127.0.0.1' : (host ?? bound.address);
+  return `${'setSecureContext' in server ? 'wss' : 'ws'}://${name.includes(':') ? `[${name}]` : name}:${bound.port}${prefix}/rpc`;
+}

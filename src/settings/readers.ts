@@ -1,0 +1,62 @@
+// Readers of a setting's text. Each throws an error that says what is allowed, and never repeats the value.
+
+export type Reader<T> = (text: string) => T;
+
+function expected(what: string): never {
+  throw new Error(what);
+}
+
+export const text: Reader<string> = (value) => value;
+
+export const list: Reader<string[]> = (value) =>
+  value
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+
+export const flag: Reader<boolean> = (value) =>
+  /^(true|false)$/i.test(value) ? value.toLowerCase() === 'true' : expected('true or false');
+
+export function integer(least: number, most: number = 2 ** 31 - 1): Reader<number> {
+  return (value) =>
+    /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most
+      ? Number(value)
+      : expected(`a whole number from ${least} to ${most}`);
+}
+
+function withUnits(units: Record<string, number>, what: string): Reader<number> {
+  return (value) => {
+    const [, digits, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(value.toLowerCase()) ?? [];
+    const amount = Number(digits) * (units[unit] ?? NaN);
+    // Timers and ws take nothing above 2^31 - 1.
+    return amount >= 1 && amount < 2 ** 31 ? amount : expected(what);
+  };
+}
+
+export const size = withUnits(
+  { '': 1, b: 1, kb: 1e3, mb: 1e6, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 },
+  'bytes below 2 GiB, such as 65536, 64KiB or 8MiB',
+);
+
+export const duration = withUnits(
+  { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 },
+  'a time below 24 days, such as 500 (milliseconds), 30s or 5m',
+);
+
+export const token: Reader<string> = (value) =>
+  /^[\x21-\x7e]{16,}$/.test(value) ? value : expected('at least 16 characters of ASCII, with no space');
+
+export const pattern: Reader<RegExp> = (value) => {
+  try {
+    return new RegExp(value.replace(/^\(\?i\)/, ''), 'i');
+  } catch {
+    return expected('a regular expression');
+  }
+};
+
+export const origins: Reader<string[]> = (value) =>
+  list(value).map((item) =>
+    URL.canParse(item) && new URL(item).origin !== 'null'
+      ? new URL(item).origin
+      : expected('origins such as https://ops.example.org, with commas between them'),
+  );

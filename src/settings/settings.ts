@@ -1,0 +1,95 @@
+import { DEFAULT_SECRET_PATTERN } from '../config/format/secret-pattern';
+import { didYouMean } from '../text/nearest';
+import { quoted } from '../text/printable';
+import { messageOf } from '../text/thrown';
+import * as read from './readers';
+
+export const SETTINGS_FILE = 'mbean.agent.cfg';
+const MIB = 2 ** 20;
+
+interface Setting<T> {
+  readonly reader: read.Reader<unknown>;
+  readonly fallback: T;
+}
+
+function setting<T>(reader: read.Reader<T>): Setting<T | undefined>;
+function setting<T>(reader: read.Reader<T>, fallback: NoInfer<T>): Setting<T>;
+function setting<T>(reader: read.Reader<T>, fallback?: T): Setting<T | undefined> {
+  return { reader, fallback };
+}
+
+/** Every key of mbean.agent.cfg. */
+const KEYS = {
+  host: setting(read.text, '127.0.0.1'),
+  port: setting(read.integer(0, 65_535), 8778),
+  token: setting(read.token),
+  insecure: setting(read.flag, false),
+  store: setting(read.text),
+  'tls.cert': setting(read.text),
+  'tls.key': setting(read.text),
+  'tls.ca': setting(read.text),
+  allowedOrigins: setting(read.origins, []),
+  allowedHosts: setting(read.list, []),
+  secretPattern: setting(read.pattern, DEFAULT_SECRET_PATTERN),
+  envOverrides: setting(read.flag, true),
+  'history.keep': setting(read.integer(0), 100),
+  'limits.message': setting(read.size, 8 * MIB),
+  'limits.depth': setting(read.integer(4, 1000), 64),
+  'limits.batch': setting(read.integer(1), 1000),
+  'limits.inFlight': setting(read.integer(1), 1000),
+  'limits.unsent': setting(read.size, 16 * MIB),
+  'limits.buffered': setting(read.size, 128 * MIB),
+  'limits.connections': setting(read.integer(1), 10_000),
+  'limits.listeners': setting(read.integer(1), 1000),
+  'limits.callTimeout': setting(read.duration, 30_000),
+  'limits.idleTimeout': setting(read.duration, 60_000),
+};
+
+export type Settings = { readonly [Key in keyof typeof KEYS]: (typeof KEYS)[Key]['fallback'] };
+
+export interface SettingSources {
+  /** Flags and options. */
+  readonly options: Readonly<Record<string, string | number | boolean | undefined>>;
+  readonly env: NodeJS.ProcessEnv;
+  readonly file:
+    { readonly values: ReadonlyMap<string, unknown>; lineOf(key: string): number | undefined } | undefined;
+}
+
+/** An option beats a variable, which beats the file. An empty value counts as none. Throws on a bad value. */
+export function readSettings(
+  { options, env, file }: SettingSources,
+  warn: (message: string) => void,
+): Settings {
+  const known = Object.keys(KEYS);
+  const place = (key: string): string => `${SETTINGS_FILE}, line ${file?.lineOf(key)}`;
+  const checkKnown = (key: string, where: string): void => {
+    if (!known.includes(key)) warn(`${where}: there is no setting ${quoted(key)}${didYouMean(key, known)}`);
+  };
+  for (const key of Object.keys(options)) checkKnown(key, 'settings');
+  for (const key of file?.values.keys() ?? []) checkKnown(key, place(key));
+
+  const entries = Object.entries(KEYS).map(([key, { reader, fallback }]) => {
+    const sources: [value: unknown, where: string][] = [
+      [options[key], 'the options'],
+      ...variablesOf(key).map((name): [unknown, string] => [env[name], `the variable ${name}`]),
+      [file?.values.get(key), place(key)],
+    ];
+    const [text, where] =
+      sources
+        .map(([value, where]) => [String((value as string | undefined) ?? '').trim(), where])
+        .find(([text]) => text) ?? [];
+    try {
+      return [key, text ? reader(text) : fallback];
+    } catch (error) {
+      throw new Error(`Bad setting in ${where}: ${key} must be ${messageOf(error)}`);
+    }
+  });
+  return Object.fromEntries(entries) as Settings;
+}
+
+/** `limits.callTimeout` is MBEAN_AGENT_LIMITS_CALLTIMEOUT, and also MBEAN_AGENT_LIMITS_CALL_TIMEOUT. */
+function variablesOf(key: string): string[] {
+  return [key, key.replace(/[A-Z]/g, '_$&')].map(
+    (name) => `MBEAN_AGENT_${name.replaceAll('.', '_').toUpperCase()}`,
+  );
+}
