@@ -129,8 +129,7 @@ export class Connection {
     const attempt = (): void => {
       this.open(this.#closing.signal).catch((error: unknown) => {
         if (this.state === 'closed') return;
-        // Trying refused credentials again would only get this address throttled.
-        if (error instanceof JmxError && error.type === 'SecurityException') this.#finish(error);
+        if (refusesCredentials(error)) this.#finish(error);
         else this.#retryLater();
       });
     };
@@ -160,4 +159,9 @@ export class Connection {
     this.state = state;
     this.states.emit(state, cause);
   }
+}
+
+/** Trying such credentials again would only get this address throttled. Being throttled says nothing of them. */
+function refusesCredentials(error: unknown): error is JmxError {
+  return error instanceof JmxError && error.type === 'SecurityException' && error.data.code !== 'THROTTLED';
 }

@@ -42,7 +42,11 @@ export interface ListenOptions extends CallOptions {
 
 export type ConnectionState = 'open' | 'reconnecting' | 'closed';
 
-export type BatchCall = { [M in MethodName]: { method: M; params?: Parameters<Methods[M]> } }[MethodName];
+export type BatchCall = {
+  [M in MethodName]: [] extends Parameters<Methods[M]>
+    ? { method: M; params?: Readonly<Parameters<Methods[M]>> }
+    : { method: M; params: Readonly<Parameters<Methods[M]>> };
+}[MethodName];
 
 type Calls = {
   [M in MethodName]: (
