@@ -1,0 +1,12 @@
+import { defineCommand } from '../../command';
+import { PID_ARGUMENT } from '../../config/subject';
+
+export default defineCommand({
+  summary: 'Remove a configuration and its file',
+  details: 'config:history and config:rollback can bring it back.',
+  arguments: { pid: PID_ARGUMENT },
+  examples: ['config:delete my.config'],
+  async run({ pid }, { session }) {
+    await (await session.config()).delete(pid);
+  },
+});

@@ -1,0 +1,15 @@
+import { defineCommand } from '../../command';
+import { printDiff } from '../../config/properties';
+import { editOf } from '../../config/subject';
+import { JSON_OPTION } from '../../shared-options';
+
+export default defineCommand({
+  summary: 'Show the pending changes',
+  options: JSON_OPTION,
+  examples: ['config:edit my.config; config:property-set size 1000; config:diff'],
+  run({ json }, { session, out }) {
+    const diff = editOf(session).diff();
+    if (json) out.json(diff);
+    else printDiff(out, diff);
+  },
+});

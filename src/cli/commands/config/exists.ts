@@ -1,0 +1,11 @@
+import { defineCommand } from '../../command';
+import { PID_ARGUMENT } from '../../config/subject';
+
+export default defineCommand({
+  summary: 'Print whether a configuration exists: true or false',
+  arguments: { pid: PID_ARGUMENT },
+  examples: ['config:exists org.apache.karaf.log'],
+  async run({ pid }, { session, out }) {
+    out.line(String(await (await session.config()).exists(pid)));
+  },
+});

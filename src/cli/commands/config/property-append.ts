@@ -1,0 +1,15 @@
+import { defineCommand } from '../../command';
+import { isSecretKey } from '../../config/secrets';
+import { editWithoutPid, KEY_ARGUMENT, PID_OPTION } from '../../config/subject';
+
+export default defineCommand({
+  summary: "Add text to the end of a property's value, or create it",
+  arguments: { key: KEY_ARGUMENT, value: { help: 'The text to add', verbatim: true } },
+  options: PID_OPTION,
+  examples: ['config:property-append -p org.apache.karaf.log size 0'],
+  async run({ key, value, pid }, { session }) {
+    if (pid === undefined) editWithoutPid(session).append(key, value);
+    else await (await session.config()).appendProperty(pid, key, value);
+  },
+  holdsSecret: isSecretKey,
+});

@@ -1,0 +1,26 @@
+import { didYouMean } from '../../../text/nearest';
+import { quoted } from '../../../text/printable';
+import { defineCommand } from '../../command';
+import { textOf } from '../../config/properties';
+import { KEY_ARGUMENT, PID_OPTION, RAW_OPTION, valuesOf } from '../../config/subject';
+import { EXIT, Failure } from '../../failure';
+import { JSON_OPTION } from '../../shared-options';
+
+export default defineCommand({
+  summary: "Print one property's value",
+  arguments: { key: KEY_ARGUMENT },
+  options: { ...PID_OPTION, ...RAW_OPTION, ...JSON_OPTION },
+  examples: ['config:property-get -p org.apache.karaf.log size'],
+  async run({ key, pid, raw, json }, { session, out }) {
+    const values = await valuesOf(session, pid, raw);
+    const value = values.get(key);
+    if (value === undefined) {
+      throw new Failure(
+        EXIT.failed,
+        `${pid ?? session.edit?.pid} has no property ${quoted(key)}${didYouMean(key, values.keys())}`,
+      );
+    }
+    if (json) out.json(value);
+    else out.value(textOf(value));
+  },
+});

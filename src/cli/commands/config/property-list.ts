@@ -1,0 +1,15 @@
+import { defineCommand } from '../../command';
+import { printProperties } from '../../config/properties';
+import { PID_OPTION, RAW_OPTION, valuesOf } from '../../config/subject';
+import { JSON_OPTION } from '../../shared-options';
+
+export default defineCommand({
+  summary: "List a configuration's properties, with the pending changes",
+  options: { ...PID_OPTION, ...RAW_OPTION, ...JSON_OPTION },
+  examples: ['config:property-list -p org.apache.karaf.log'],
+  async run({ pid, raw, json }, { session, out }) {
+    const values = await valuesOf(session, pid, raw);
+    if (json) out.json(Object.fromEntries(values));
+    else printProperties(out, values);
+  },
+});

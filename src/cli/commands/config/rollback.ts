@@ -1,0 +1,19 @@
+import { defineCommand } from '../../command';
+import { PID_ARGUMENT } from '../../config/subject';
+
+export default defineCommand({
+  summary: "Bring back an earlier revision of a configuration's file",
+  arguments: {
+    pid: PID_ARGUMENT,
+    revision: {
+      help: 'As config:history shows it',
+      verbatim: true,
+      complete: async (session, { pid }) =>
+        (await (await session.config()).getHistory(String(pid))).map(({ revision }) => revision),
+    },
+  },
+  examples: ['config:rollback org.apache.karaf.log REVISION'],
+  async run({ pid, revision }, { session }) {
+    await (await session.config()).rollback(pid, revision);
+  },
+});

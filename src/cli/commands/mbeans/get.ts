@@ -1,0 +1,32 @@
+import { defineCommand } from '../../command';
+import { EXIT } from '../../failure';
+import { NAME_ARGUMENT, readableAttributes, readAttribute } from '../../mbeans/members';
+import { showValue } from '../../mbeans/show-value';
+import { JSON_OPTION } from '../../shared-options';
+
+export default defineCommand({
+  summary: "Read an MBean's attributes",
+  details: 'One attribute prints its value alone, and may name a part of it: HeapMemoryUsage.used.',
+  arguments: {
+    name: NAME_ARGUMENT,
+    attribute: { help: 'By default, all that can be read', rest: true, complete: readableAttributes },
+  },
+  options: JSON_OPTION,
+  examples: [
+    "get 'org.apache.karaf:type=config,name=*' Configs",
+    "get --json 'org.apache.karaf:type=config,name=*'",
+  ],
+  async run({ name, attribute: attributes, json }, { session, out, err }) {
+    const client = await session.client();
+    const print = (value: unknown): void => (json ? out.json(value) : showValue(out, value));
+    if (attributes.length === 1) return print(await readAttribute(client, name, attributes[0]!));
+    const { values, errors } = await client.getAttributes(
+      name,
+      attributes.length > 0 ? attributes : undefined,
+    );
+    print(values);
+    for (const [attribute, { message }] of Object.entries(errors))
+      err.line(['red', 'error:'], ` ${attribute}: ${message}`);
+    return Object.keys(errors).length > 0 ? EXIT.failed : EXIT.done;
+  },
+});

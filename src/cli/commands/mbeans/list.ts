@@ -1,0 +1,15 @@
+import { defineCommand } from '../../command';
+import { NAME_ARGUMENT } from '../../mbeans/members';
+import { JSON_OPTION } from '../../shared-options';
+
+export default defineCommand({
+  summary: 'List the names of MBeans',
+  arguments: { pattern: { ...NAME_ARGUMENT, help: 'An object name pattern', optional: true } },
+  options: JSON_OPTION,
+  examples: ['list', "list 'org.apache.karaf:*'"],
+  async run({ pattern, json }, { session, out }) {
+    const names = await (await session.client()).queryNames(pattern);
+    if (json) out.json(names);
+    else for (const name of names) out.line(name);
+  },
+});

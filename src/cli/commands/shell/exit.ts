@@ -1,0 +1,9 @@
+import { defineCommand } from '../../command';
+
+export default defineCommand({
+  summary: 'Leave the shell, as Ctrl-D, logout and quit do',
+  examples: ['exit'],
+  run(_input, { session }) {
+    session.leaving = true;
+  },
+});

@@ -1,0 +1,35 @@
+import { addUser } from '../../../security/users/users-file';
+import { resolveFolders } from '../../../settings/folders';
+import { didYouMean } from '../../../text/nearest';
+import { quoted } from '../../../text/printable';
+import { defineCommand } from '../../command';
+import { newPassword } from '../../password';
+import { BASE_OPTION, ETC_OPTION } from '../../shared-options';
+
+const ROLES = ['viewer', 'manager', 'admin'];
+
+export default defineCommand({
+  summary: 'Add a user to users.properties',
+  details:
+    'The password comes from MBEAN_PASSWORD, a prompt or standard input, and is stored as a scrypt hash.',
+  offline: true,
+  arguments: {
+    name: { help: "The user's name" },
+    role: {
+      help: 'viewer (the default), manager, admin, a role of your rule files, or _g_:GROUP',
+      rest: true,
+    },
+  },
+  options: { ...BASE_OPTION, ...ETC_OPTION },
+  examples: ['user add ada admin', 'user add prometheus viewer --etc /opt/app/etc'],
+  async run(input, { host, err }) {
+    const roles = input.role.length > 0 ? input.role.flatMap((each) => each.split(',')) : ['viewer'];
+    await addUser(resolveFolders(input, host.env).etc, input.name, await newPassword(host), roles);
+    for (const role of roles.filter((each) => !ROLES.includes(each) && !each.startsWith('_g_:'))) {
+      err.line(
+        ['yellow', 'warning:'],
+        ` ${quoted(role)} allows only what rule files give it${didYouMean(role, ROLES)}`,
+      );
+    }
+  },
+});

@@ -1,0 +1,25 @@
+import type { Session } from '../session';
+import { editWithoutPid, valuesOf } from './subject';
+import { MASK } from '../../text/mask';
+
+/**
+ * Whether this agent keeps a key's value secret: by its own pattern, by a bound class, or by masking it from us.
+ * The shell has already tried the default pattern on the whole line.
+ */
+export async function isSecretKey(
+  { pid, key }: { pid: string | undefined; key: string },
+  session: Session,
+): Promise<boolean> {
+  const config = await session.config();
+  const [pattern, schema, values] = await Promise.all([
+    config.getProperty('mbean.agent', 'secretPattern').catch(() => null),
+    config.getSchema(pid ?? editWithoutPid(session).pid).catch(() => null),
+    valuesOf(session, pid, false).catch(() => undefined),
+  ]);
+  const field = schema?.properties?.[key];
+  return (
+    (!!pattern && new RegExp(pattern, 'i').test(key)) ||
+    field?.writeOnly === true ||
+    values?.get(key) === MASK
+  );
+}

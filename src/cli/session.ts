@@ -1,0 +1,93 @@
+import type { Client, ConfigMBean } from '../client';
+import { durationOption } from './option-values';
+import type { Edit } from './config/edit';
+import type { ConnectionOptions } from './target';
+import { EXIT, statusOf } from './failure';
+import type { Host } from './host';
+
+export const CONFIG_MBEAN = 'org.apache.karaf:type=config,name=*';
+
+/** How long a command waits for an agent that it has reached before, and that may be restarting. */
+const RESTART_PATIENCE = 3000;
+const RETRY_DELAY = 100;
+
+/**
+ * One user's dealings with an agent, which outlast any one connection. A restarted agent has a new token and
+ * perhaps a new port, so the session finds it afresh instead of leaving the reconnection to the client.
+ */
+export class Session {
+  /** The pending changes, in edit mode. */
+  edit: Edit | undefined;
+  /** Set by `exit`. */
+  leaving = false;
+  readonly #options: ConnectionOptions;
+  readonly #host: Host;
+  #client: Client | undefined;
+  #connecting: { client: Promise<Client>; attempt: AbortController } | undefined;
+  #config: ConfigMBean | undefined;
+  #password: string | undefined;
+
+  constructor(options: ConnectionOptions, host: Host) {
+    this.#options = options;
+    this.#host = host;
+  }
+
+  async client(): Promise<Client> {
+    if (this.#client?.state === 'open') return this.#client;
+    if (!this.#connecting) {
+      const attempt = new AbortController();
+      const client = this.#connectPatiently(attempt.signal).finally(() => (this.#connecting = undefined));
+      this.#connecting = { client, attempt };
+    }
+    return this.#connecting.client;
+  }
+
+  async config(): Promise<ConfigMBean> {
+    const client = await this.client();
+    return (this.#config ??= client.proxy<ConfigMBean>(CONFIG_MBEAN));
+  }
+
+  /** Ends what is under way. A later command connects again. */
+  async disconnect(): Promise<void> {
+    this.#connecting?.attempt.abort(new Error('Interrupted'));
+    await this.#client?.close();
+  }
+
+  async #connectPatiently(signal: AbortSignal): Promise<Client> {
+    const deadline = this.#client ? Date.now() + RESTART_PATIENCE : 0;
+    for (;;) {
+      try {
+        this.#client = await this.#connect(signal);
+        this.#config = undefined;
+        return this.#client;
+      } catch (error) {
+        if (statusOf(error) !== EXIT.noConnection || Date.now() >= deadline) throw error;
+        await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
+        signal.throwIfAborted();
+      }
+    }
+  }
+
+  async #connect(signal: AbortSignal): Promise<Client> {
+    const { connect } = require('../client') as typeof import('../client');
+    const { targetOf } = require('./target') as typeof import('./target');
+    const { user, timeout } = this.#options;
+    const limit = timeout === undefined ? undefined : durationOption('timeout', timeout);
+    const { url, token, tls } = targetOf(this.#options, this.#host.env);
+    if (user !== undefined) {
+      this.#password ??= await (require('./password') as typeof import('./password')).loginPassword(
+        this.#host,
+        user,
+      );
+    }
+    return connect(url, {
+      token,
+      user,
+      password: this.#password,
+      tls,
+      timeout: limit,
+      reconnect: false,
+      signal,
+    });
+  }
+}

@@ -1,0 +1,48 @@
+import { printable } from '../../text/printable';
+import { scan, type Syntax } from '../arguments';
+import type { Context } from '../command';
+import { syntaxOf } from '../invocation';
+import { GREP } from './grep';
+import { escapeIn, Lexer } from './words';
+
+/** A key press must not hang on an agent that is away. */
+const PATIENCE = 1500;
+
+/** As readline wants it: the candidates, each of which begins with the word as typed, and that word. */
+export async function complete(
+  line: string,
+  context: Context,
+): Promise<[candidates: string[], typed: string]> {
+  const { pipelines, wordStart, open } = new Lexer().feed(line);
+  const stages = pipelines.at(-1)!;
+  const words = [...stages.at(-1)!];
+  const begun = wordStart === undefined ? '' : words.pop()!;
+  const typed = line.slice(wordStart ?? line.length);
+  if (open === '\\') return [[], typed];
+
+  let timer: NodeJS.Timeout | undefined;
+  const found = await Promise.race([
+    candidatesFor(words, begun, stages.length > 1, context).catch(() => []),
+    new Promise<string[]>((resolve) => (timer = setTimeout(resolve, PATIENCE, []))),
+  ]);
+  clearTimeout(timer);
+  const matches = [...new Set(found)]
+    .filter((each) => each.startsWith(begun) && printable(each) === each)
+    .sort();
+  const ending = matches.length === 1 ? `${open ?? ''} ` : '';
+  return [matches.map((each) => typed + escapeIn(open, each.slice(begun.length)) + ending), typed];
+}
+
+async function candidatesFor(
+  words: string[],
+  begun: string,
+  piped: boolean,
+  { catalog, session }: Context,
+): Promise<string[]> {
+  if (piped && words.length === 0) return ['grep'];
+  if (words.length === 0 || (words.length === 1 && words[0] === 'help')) return catalog.names('shell');
+  const syntax: Syntax = piped ? GREP : syntaxOf(catalog.find(words, 'shell').command, 'shell');
+  const { input, awaitedOption, nextArgument } = scan(words.slice(1), syntax);
+  if (!awaitedOption && begun.startsWith('-')) return Object.keys(syntax.options).map((name) => `--${name}`);
+  return (awaitedOption ?? nextArgument)?.[1].complete?.(session, input) ?? [];
+}
