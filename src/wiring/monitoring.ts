@@ -1,7 +1,74 @@
+import type { Monitors } from '../../mbeans/monitor/monitors';
+import { AgentFigures } from '../../mbeans/runtime/agent-figures';
+import { Diagnostics } from '../../mbeans/runtime/diagnostics';
+import { EventLoop } from '../../mbeans/runtime/event-loop';
+import { observeCollections } from '../../mbeans/runtime/garbage-collector';
+import { Logging } from '../../mbeans/runtime/logging';
+import { Memory } from '../../mbeans/runtime/memory';
+import { OperatingSystem } from '../../mbeans/runtime/operating-system';
+import { Runtime } from '../../mbeans/runtime/runtime';
+import { VIEWER } from '../security/roles';
 import type { Route } from '../server/exchange';
+import * as readers from '../settings/readers';
 import type { Parts } from './parts';
 
 /** Registers the runtime MBeans and the monitors, and returns the routes that monitoring tools use. */
-export function startMonitoring(_parts: Parts): Route[] {
+export function startMonitoring(parts: Parts): Route[] {
+  registerRuntime(parts);
+  followMonitors(parts);
   return [];
+}
+
+function registerRuntime({
+  registry,
+  framework,
+  figures,
+  log,
+  stateFolder,
+  keepAlive,
+  onClose,
+}: Parts): void {
+  const eventLoop = new EventLoop();
+  onClose(() => eventLoop.close());
+  const diagnostics = new Diagnostics(stateFolder, keepAlive);
+  onClose(() => diagnostics.close());
+  onClose(observeCollections((mbean, name) => registry.register(mbean, name)));
+  const mbeans = [
+    new Memory(),
+    eventLoop,
+    new Runtime(),
+    new OperatingSystem(),
+    diagnostics,
+    new Logging(log),
+    new AgentFigures(framework.name, figures),
+  ];
+  for (const mbean of mbeans) registry.register(mbean);
+}
+
+function followMonitors({ ownFiles, registry, gate, log, onClose }: Parts): void {
+  let monitors: Monitors | undefined;
+  let closed = false;
+  // Loaded with the first monitor file.
+  const loaded = (): Monitors =>
+    (monitors ??= new (
+      require('../../mbeans/monitor/monitors') as typeof import('../../mbeans/monitor/monitors')
+    ).Monitors({
+      registry,
+      mbeans: gate.connectionFor({ user: 'monitor', roles: [VIEWER] }),
+      log,
+      readers,
+      read: (bytes) => ownFiles.read(bytes),
+    }));
+  ownFiles.follow(
+    /^mbean\.agent\.monitor[-~].+\.cfg$/,
+    (bytes, name) => loaded().parse(bytes, name),
+    (files) => {
+      if (!closed && (monitors || files.size > 0)) loaded().update(files);
+    },
+  );
+  // The files are followed for a while after this, and must start nothing.
+  onClose(() => {
+    closed = true;
+    monitors?.close();
+  });
 }

@@ -1,0 +1,68 @@
+import type { MBeanConnection } from '../../src/jmx/connection';
+import type { AttributeValues } from '../../src/jmx/info';
+import { MASK } from '../../src/text/mask';
+import { quoted } from '../../src/text/printable';
+import { messageOf } from '../../src/text/thrown';
+import type { Definition } from './definition';
+
+/** `error` ends the type of a `jmx.monitor.error.*` notification. */
+export interface Failure {
+  readonly error: 'mbean' | 'attribute' | 'type' | 'runtime';
+  readonly message: string;
+}
+
+export type Sample = number | string | Failure;
+
+/** Reads the observed attribute of each observed MBean, and passes on what it finds. Never rejects. */
+export async function sampleEach(
+  mbeans: MBeanConnection,
+  definition: Definition,
+  take: (name: string, sample: Sample) => void,
+): Promise<void> {
+  const { observedObject, observedAttribute } = definition;
+  // A dot leads into a value, unless the attribute's own name has it.
+  const attributes = [observedAttribute, observedAttribute.split('.')[0]!];
+  let found = false;
+  try {
+    await mbeans.readEach(observedObject, { attributes }, ({ name }, read) => {
+      found = true;
+      take(name, sampleOf(read, name, definition));
+    });
+    if (found) return;
+    const [first] = mbeans.queryNames(observedObject);
+    // This fails, with the registry's words and its guess at what was meant.
+    await mbeans.getAttribute(first ?? observedObject, attributes[1]!);
+  } catch (error) {
+    const { type } = error as { type?: string };
+    take(observedObject, failureOf(type, messageOf(error)));
+  }
+}
+
+function sampleOf({ values, errors }: AttributeValues, name: string, definition: Definition): Sample {
+  const { observedAttribute, kind } = definition;
+  const [error] = Object.values(errors);
+  if (error) return failureOf(error.data?.type, error.message);
+  const what = `${observedAttribute} of ${name}`;
+  let value: unknown = values;
+  for (const key of Object.hasOwn(values, observedAttribute)
+    ? [observedAttribute]
+    : observedAttribute.split('.')) {
+    if (value === MASK) break;
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key))
+      return { error: 'attribute', message: `${what} cannot be read: there is no ${quoted(key)}` };
+    value = (value as Record<string, unknown>)[key];
+  }
+  if (value === MASK) return { error: 'type', message: `${what} is a secret, which no monitor may observe` };
+  if (kind === 'string') {
+    if (typeof value === 'string' || typeof value === 'boolean') return String(value);
+    return { error: 'type', message: `${what} is neither a string nor a boolean` };
+  }
+  // The infinities and large integers travel as text.
+  if (typeof value === 'string' && /^-?(Infinity|\d{16,})$/.test(value)) return Number(value);
+  return typeof value === 'number' ? value : { error: 'type', message: `${what} is not a number` };
+}
+
+function failureOf(type: string | undefined, message: string): Failure {
+  if (type === 'InstanceNotFoundException') return { error: 'mbean', message };
+  return { error: type === 'AttributeNotFoundException' ? 'attribute' : 'runtime', message };
+}
