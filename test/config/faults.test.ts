@@ -31,8 +31,8 @@ function failingDisk(base = {}) {
     (...args) => {
       if (state.countdown-- !== 0) return call(...args);
       state.failed = name;
-      if (name === 'close') call(...args);
-      if (name === 'fsync' || name === 'readdir') return Promise.reject(systemError(state.code));
+      if (name.startsWith('close')) realDisk.close(...args);
+      if (['fsync', 'readdir', 'closeLater'].includes(name)) return Promise.reject(systemError(state.code));
       throw systemError(state.code);
     },
   ];
@@ -47,7 +47,13 @@ for (const [kind, base, args, before, after] of [
   ['a change', {}, ['setProperty', 'p', 'a', '22'], 'a=1\n', 'a=22\n'],
   ['a change in place', mountPoint, ['setProperty', 'p', 'a', '22'], 'a=1\n', 'a=22\n'],
   ['a creation', {}, ['setProperty', 'p', 'a', '22'], undefined, 'a = 22\n'],
-  ['a deletion', {}, ['delete', 'p'], 'a=1\n', undefined],
+  [
+    'a deletion, with the data on another device',
+    { link: fail('EXDEV') },
+    ['delete', 'p'],
+    'a=1\n',
+    undefined,
+  ],
 ] as any[]) {
   test(`whichever step of ${kind} fails, the caller is told the truth, and memory and disk agree`, async (t) => {
     const { state, disk } = failingDisk(base);
@@ -78,9 +84,7 @@ for (const [kind, base, args, before, after] of [
       }
     }
     const steps =
-      after === undefined
-        ? ['symlink', 'unlink', 'last sync']
-        : ['symlink', 'open', 'write', 'fsync', 'rename'];
+      after === undefined ? ['symlink', 'unlink', 'last sync'] : ['open', 'write', 'fsync', 'rename'];
     for (const step of steps) assert.ok(refused.has(step), `a failed ${step} was never reported`);
     assert.deepEqual(
       readdirSync(service.etc).filter((name) => name.startsWith('.')),

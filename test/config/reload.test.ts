@@ -70,7 +70,7 @@ describe('live reload', { concurrency: 4 }, () => {
 
   test('a start waits for a known file that is still being written', async (t) => {
     const first = await testService(t, { 'p.cfg': 'a=0\nb=0\n' });
-    let writing;
+    let writing: Promise<void>;
     const second = await first.restart(
       () => (writing = writeSlowly(first.path('p.cfg'), ['a=1\n', 'b=1\n'])),
     );

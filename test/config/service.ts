@@ -113,7 +113,7 @@ export async function serviceOn(t, base, options: any = {}) {
     read: (name) => readFileSync(join(etc, name), 'utf8'),
     save: (name, content) => saveFile(join(etc, name), content),
     /** Closes this service, does `meanwhile`, and opens another. */
-    async restart(meanwhile = () => {}) {
+    async restart(meanwhile: () => any = () => {}) {
       await opened.close();
       meanwhile();
       return serviceOn(t, base, options);

@@ -20,3 +20,7 @@ export function versionsOf(drafts: readonly Draft[], lastRevision = randomRevisi
 export function sameBytes(a: Uint8Array | null, b: Uint8Array | null): boolean {
   return a === b || (a !== null && b !== null && Buffer.compare(a, b) === 0);
 }
+
+export function handEdit(revision: string, bytes: Uint8Array | null): Version {
+  return { revision, time: new Date().toISOString(), user: null, origin: 'file', bytes };
+}

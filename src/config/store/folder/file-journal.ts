@@ -7,9 +7,9 @@ import { ConfigError } from '../../errors';
 import type { Version } from '../store';
 import { randomRevision } from '../versions';
 import { type Disk, ifPresent, quietly, withFile, writeAll } from './disk';
-import { FileLock } from './file-lock';
 import type { Journal, JournalEntry } from './journal';
 import { decodeLine, encodeLine, lastLine } from './journal-lines';
+import type { Locks } from './locks';
 
 const NEWER = '.jsonl';
 const OLDER = '.jsonl.1';
@@ -23,28 +23,32 @@ export class FileJournal implements Journal {
   readonly #folder: string;
   readonly #keep: number;
   readonly #log: Logger;
-  readonly #lock: FileLock;
+  readonly #locks: Locks;
+  readonly #lock: string;
   #failing = false;
 
-  constructor(disk: Disk, folder: string, keep: number, log: Logger) {
+  constructor(disk: Disk, locks: Locks, folder: string, keep: number, log: Logger) {
     this.#disk = disk;
     this.#folder = folder + sep;
     this.#keep = keep;
     this.#log = log;
-    this.#lock = new FileLock(disk, join(folder, '.lock'));
+    this.#locks = locks;
+    this.#lock = join(folder, '.lock');
   }
 
   async names(): Promise<string[]> {
     const files = await this.#disk.readdir(this.#folder).catch(() => []);
-    return files.filter((file) => file.endsWith(NEWER)).map((file) => file.slice(0, -NEWER.length));
+    this.#locks.sweep(files);
+    return files.flatMap((file) => /^(.*)\.jsonl(?:\.1)?$/s.exec(file)?.[1] ?? []);
   }
 
   tryLock(): boolean {
     try {
-      const locked = ifPresent(() => this.#lock.tryAcquire());
+      const acquire = (): boolean => this.#locks.tryAcquire(this.#lock) !== undefined;
+      const locked = ifPresent(acquire);
       if (locked !== undefined) return locked;
       this.#disk.mkdir(this.#folder, 0o700);
-      return this.#lock.tryAcquire();
+      return acquire();
     } catch {
       // Configuration goes on without its history, and `append` says so.
       return true;
@@ -52,7 +56,7 @@ export class FileJournal implements Journal {
   }
 
   unlock(): void {
-    this.#lock.release();
+    this.#locks.release(this.#lock);
   }
 
   newRevision(): string {

@@ -1,17 +1,21 @@
 import { createHash } from 'node:crypto';
 import { join, relative } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { messageOf } from '../../../text/thrown';
 import { ConfigError } from '../../errors';
-import type { ConfigStore, StoreListener, Write } from '../store';
+import type { ConfigStore, History, StoreListener, Version, Write } from '../store';
 import { type Disk, realDisk, syncFolderOf } from './disk';
 import { FileJournal } from './file-journal';
 import { type Journal, MemoryJournal } from './journal';
+import { Locks } from './locks';
 import { Scanner, type ScanOptions } from './scanner';
 import type { UnfinishedTest } from './settling';
 import { Tracker } from './tracker';
 import { PATIENCE_MS, Writer } from './writer';
+
+/** Long enough for the agent's first calls to be answered. */
+const RECORD_AFTER_MS = 100;
 
 export interface FolderStoreOptions extends ScanOptions {
   readonly stateFolder: string | undefined;
@@ -27,15 +31,18 @@ export interface FolderStoreOptions extends ScanOptions {
 /** Configurations as the files of one folder, which people and other agents edit too. */
 export class FolderStore implements ConfigStore {
   readonly folder: string;
-  readonly history: Journal;
+  readonly history: History;
   readonly groupLimit = { drafts: 256, bytes: 1024 * 1024 };
   readonly #options: FolderStoreOptions;
   readonly #disk: Disk;
   readonly #url: string;
+  readonly #locks: Locks;
+  readonly #journal: Journal;
   readonly #tracker: Tracker;
   readonly #scanner: Scanner;
   readonly #writer: Writer;
   #listener: StoreListener | undefined;
+  #recording: NodeJS.Timeout | undefined;
 
   constructor(options: FolderStoreOptions) {
     const { folder, stateFolder, historyKeep, log, disk = realDisk } = options;
@@ -53,16 +60,23 @@ export class FolderStore implements ConfigStore {
       trouble: (message) => this.#listener?.trouble(message),
     };
     this.folder = folder;
-    this.history = historyFolder
-      ? new FileJournal(disk, historyFolder, historyKeep, log)
+    const locks = new Locks(disk, historyFolder);
+    const journal = historyFolder
+      ? new FileJournal(disk, locks, historyFolder, historyKeep, log)
       : new MemoryJournal(historyKeep);
+    this.history = {
+      read: (name) => this.#readHistory(name),
+      clear: (name) => this.#recordFirstVersions([name]).then(() => journal.clear(name)),
+    };
+    this.#locks = locks;
+    this.#journal = journal;
     this.#options = options;
     this.#disk = disk;
     // Java spells a local file's URL with one slash.
     this.#url = pathToFileURL(folder).href.replace('file:///', 'file:/').replace(/\/?$/, '/');
-    this.#tracker = new Tracker(disk, folder, this.history, listener, options.looksUnfinished);
+    this.#tracker = new Tracker(disk, folder, journal, listener, options.looksUnfinished);
     this.#scanner = new Scanner(disk, this.#tracker, options);
-    this.#writer = new Writer(disk, this.#tracker, this.history, { folder, spareFolder: own('work'), log });
+    this.#writer = new Writer(disk, this.#tracker, journal, { folder, spareFolder: own('work'), locks, log });
   }
 
   locate(name: string): string {
@@ -73,8 +87,10 @@ export class FolderStore implements ConfigStore {
     const { initialDelay, writable } = this.#options;
     this.#listener = listener;
     if (initialDelay > 0) await delay(initialDelay);
-    const [remembered] = await Promise.all([this.history.names(), writable && this.#writer.recover()]);
+    const [remembered] = await Promise.all([this.#journal.names(), writable && this.#writer.recover()]);
     await this.#scanner.start(remembered);
+    if (this.#tracker.firstVersions.size === 0) return;
+    this.#recording = setTimeout(() => void this.#recordFirstVersions(), RECORD_AFTER_MS).unref();
   }
 
   async refresh(names: readonly string[]): Promise<void> {
@@ -105,7 +121,30 @@ export class FolderStore implements ConfigStore {
 
   async close(): Promise<void> {
     this.#tracker.close();
-    await this.#scanner.close();
+    clearTimeout(this.#recording);
+    await Promise.all([this.#scanner.close(), this.#recordFirstVersions()]);
+    this.#locks.close();
+  }
+
+  async *#readHistory(name: string): AsyncIterable<Version> {
+    await this.#recordFirstVersions([name]);
+    yield* this.#journal.read(name);
+  }
+
+  async #recordFirstVersions(names: Iterable<string> = this.#tracker.firstVersions.keys()): Promise<void> {
+    const tracker = this.#tracker;
+    for (const name of names) {
+      while (tracker.firstVersions.has(name)) {
+        if (!this.#journal.tryLock()) {
+          await delay(1);
+          continue;
+        }
+        const agreed = tracker.recordFirstVersion(name);
+        this.#journal.unlock();
+        if (!agreed) tracker.look(name);
+        await nextTurn();
+      }
+    }
   }
 
   async #createFolder(): Promise<void> {

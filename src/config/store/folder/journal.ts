@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto';
 import { MemoryHistory } from '../memory-history';
 import type { History, Version } from '../store';
-import { randomRevision, REVISION_LENGTH } from '../versions';
-import type { Snapshot } from './snapshot';
+import { randomRevision } from '../versions';
+import { derivedRevision, type Snapshot } from './snapshot';
 
 export interface JournalEntry extends Version {
   /** On a deletion, the permissions that the file had, so that it does not come back more open. */
@@ -47,11 +46,8 @@ export class MemoryJournal extends MemoryHistory<JournalEntry> implements Journa
     return true;
   }
 
-  /** With nowhere to remember a revision, the file's identity and times stand in; they say nothing of its content. */
-  newRevision(name: string, { stats }: Snapshot): string {
-    if (!stats) return randomRevision();
-    const identity = [name, stats.ino, stats.mtimeMs, stats.ctimeMs].join('/');
-    const revision = createHash('sha256').update(identity).digest('hex').slice(0, REVISION_LENGTH);
+  newRevision(name: string, snapshot: Snapshot): string {
+    const revision = derivedRevision(name, snapshot);
     return this.read(name).some((version) => version.revision === revision) ? randomRevision() : revision;
   }
 }

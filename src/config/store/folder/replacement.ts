@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf } from '../../../text/thrown';
-import { type Disk, mayWrite, quietly, writeAll } from './disk';
+import { type Disk, mayWrite, quietly, syncFolderOf, writeAll } from './disk';
 import { overwrite, saveBackup } from './in-place';
 import type { Snapshot } from './snapshot';
 
@@ -23,8 +23,8 @@ export interface ReplacementPlan {
 
 /** Gives a file new content: slow preparation first, then a step so short that a check before it still holds. */
 export class Replacement {
-  /** The path whose folder must be synced once the step is taken. */
-  renamed: string | undefined;
+  /** Settles once the step that was taken would survive a power cut, with the error if it might not. */
+  durable: Promise<unknown> = Promise.resolve();
   readonly #disk: Disk;
   readonly #plan: ReplacementPlan;
   readonly #target: string;
@@ -56,16 +56,23 @@ export class Replacement {
       this.#overwrite(bytes);
       return true;
     }
+    // Freeing the old file's blocks can wait for the device. An open handle moves that wait to the thread pool.
+    const holdsOld = this.#plan.before.stats && process.platform === 'linux';
+    const old = holdsOld ? quietly(() => this.#disk.open(this.#target, 'r')) : undefined;
+    let synced: Promise<unknown> | undefined;
     try {
       if (bytes === null) this.#disk.unlink(this.#target);
       else this.#disk.rename(this.#leftover!, this.#target);
+      synced = syncFolderOf(this.#disk, this.#target).catch((error: unknown) => error);
     } catch (error) {
       if (bytes === null || !CANNOT_RENAME.includes(codeOf(error) ?? '')) throw error;
       this.#inPlace = true;
       return false;
+    } finally {
+      const closed = old === undefined ? undefined : this.#disk.closeLater(old).catch(() => {});
+      this.durable = Promise.resolve(closed).then(() => synced);
     }
     this.#leftover = undefined;
-    this.renamed = this.#target;
     return true;
   }
 

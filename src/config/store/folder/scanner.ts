@@ -53,13 +53,14 @@ export class Scanner {
   /** The first scan. `remembered` are the files that history knows, which may have gone since. */
   async start(remembered: readonly string[]): Promise<void> {
     const tracker = this.#tracker;
+    tracker.remembered = new Set(remembered);
     await this.scan('all');
     if (tracker.trouble) throw new Error(tracker.trouble);
     const gone = remembered.filter((name) => !tracker.files.has(name) && this.#options.admits(name));
     await this.#inSlices(gone, (name) => tracker.look(name));
     // A file that never comes to rest must not hold up the start for ever.
     for (let waited = 0; tracker.waiting && waited < 5000; waited += 10) await delay(10);
-    tracker.starting = false;
+    tracker.remembered = undefined;
     this.#schedulePoll();
   }
 

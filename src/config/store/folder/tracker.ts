@@ -2,11 +2,11 @@ import { constants } from 'node:fs';
 import { sep } from 'node:path';
 import { codeOf } from '../../../text/thrown';
 import type { StoredFile, StoreListener, Version } from '../store';
-import { randomRevision, sameBytes } from '../versions';
+import { handEdit, randomRevision } from '../versions';
 import { type Disk, quietly } from './disk';
 import type { Journal } from './journal';
 import { Settling, STILL_MS, type UnfinishedTest } from './settling';
-import { signatureOf, type Snapshot, takeSnapshot } from './snapshot';
+import { ABSENT, derivedRevision, sameContent, signatureOf, type Snapshot, takeSnapshot } from './snapshot';
 
 /** File times can be this coarse, so a file this young may change again and keep its signature. */
 const COARSEST_CLOCK_MS = 2000;
@@ -30,8 +30,10 @@ export class Tracker {
   trouble: string | null = null;
   /** Until the folder has existed, its absence is no trouble. */
   folderSeen = false;
-  /** True until the first scan is complete. */
-  starting = true;
+  /** Until the first scan is complete, the files that history knows. */
+  remembered: ReadonlySet<string> | undefined;
+  /** What the first scan found and history is yet to be told, so that making its files does not delay the start. */
+  readonly firstVersions = new Map<string, Version>();
   readonly #disk: Disk;
   readonly #folder: string;
   readonly #journal: Journal;
@@ -74,7 +76,7 @@ export class Tracker {
       this.#held.set(name, true);
       return false;
     }
-    const wait = this.#isKnown(name, snapshot) ? 0 : this.#reconcile(name);
+    const wait = this.#isKnown(name, snapshot) || this.#loadAtStart(name) ? 0 : this.#reconcile(name);
     clearTimeout(this.#timers.get(name));
     if (wait > 0) {
       this.#timers.set(name, setTimeout(() => this.look(name), Math.ceil(wait)).unref());
@@ -83,6 +85,19 @@ export class Tracker {
     this.#timers.delete(name);
     this.#settling.forget(name);
     return true;
+  }
+
+  /** Needs the journal's lock. False if another agent was first, and gave the file another revision. */
+  recordFirstVersion(name: string): boolean {
+    const version = this.firstVersions.get(name);
+    if (!version) return true;
+    this.firstVersions.delete(name);
+    const last = this.#journal.last(name);
+    const known = this.files.get(name)!;
+    const agreed = !last || last.revision === version.revision;
+    const recorded = last !== undefined || this.#journal.append(name, [version]);
+    this.files.set(name, { ...known, recorded, signature: agreed ? known.signature : '' });
+    return agreed;
   }
 
   /** Keeps the agent's own write unpublished until `release`. */
@@ -103,7 +118,7 @@ export class Tracker {
     const trouble = error === undefined ? null : `The configuration folder ${this.#folder} ${reason}`;
     if (trouble === this.trouble) return;
     this.trouble = trouble;
-    if (!this.starting) this.#listener.trouble(trouble);
+    if (!this.remembered) this.#listener.trouble(trouble);
   }
 
   /** A file that is missing because its whole folder is has not been deleted. */
@@ -134,6 +149,22 @@ export class Tracker {
     return true;
   }
 
+  /** The two usual cases of the first scan, which need no lock: the file is new to history, or is as history has it. */
+  #loadAtStart(name: string): boolean {
+    if (!this.remembered || this.files.has(name)) return false;
+    const snapshot = takeSnapshot(this.#disk, this.pathOf(name));
+    if (!snapshot.bytes) return false;
+    const isNew = !this.remembered.has(name);
+    const version = isNew
+      ? handEdit(derivedRevision(name, snapshot), snapshot.bytes)
+      : this.#journal.last(name);
+    if (!version || !sameContent(version, snapshot)) return false;
+    if (isNew) this.firstVersions.set(name, version);
+    if (snapshot.linked) this.linked.add(name);
+    this.#publish(name, version, snapshot, !isNew);
+    return true;
+  }
+
   /** Returns the milliseconds to wait. */
   #reconcile(name: string): number {
     if (!this.#journal.tryLock()) return 1;
@@ -144,6 +175,7 @@ export class Tracker {
       if (snapshot.linked) this.linked.add(name);
       else this.linked.delete(name);
       if (snapshot.bytes === null && !this.folderIsThere()) return 0;
+      this.recordFirstVersion(name);
       found = this.#identify(name, snapshot);
     } finally {
       this.#journal.unlock();
@@ -160,17 +192,17 @@ export class Tracker {
     const unchanged = known !== undefined && sameContent(known.file, snapshot);
     if (unchanged && !(known.recorded && last)) return { version: known.file, recorded: false };
     if (last && sameContent(last, snapshot)) return { version: last, recorded: true };
-    if (!known && !last && sameContent({ bytes: null }, snapshot)) return 0;
+    if (!known && !last && sameContent(ABSENT, snapshot)) return 0;
 
     // At start, only a file that has a past and was written a moment ago can be told to be unfinished.
     const young = last && snapshot.stats && Math.abs(Date.now() - snapshot.stats.mtimeMs) < STILL_MS;
-    if (!this.starting || young) {
+    if (!this.remembered || young) {
       const wait = this.#settling.remaining(name, (known?.file ?? last)?.bytes ?? null, snapshot);
       if (wait > 0) return wait;
     }
     const { bytes, unreadable } = snapshot;
     const revision = unreadable ? randomRevision() : this.#journal.newRevision(name, snapshot);
-    const version: Version = { revision, time: new Date().toISOString(), user: null, origin: 'file', bytes };
+    const version = handEdit(revision, bytes);
     const mode = bytes ? undefined : known?.mode;
     return { version, recorded: !unreadable && this.#journal.append(name, [{ ...version, mode }]) };
   }
@@ -186,12 +218,6 @@ export class Tracker {
     }
     this.#listener.changed(file);
   }
-}
-
-type Content = Pick<StoredFile, 'bytes' | 'unreadable'>;
-
-export function sameContent(a: Content, b: Content): boolean {
-  return a.unreadable === b.unreadable && sameBytes(a.bytes, b.bytes);
 }
 
 function isAged({ stats }: Snapshot): boolean {

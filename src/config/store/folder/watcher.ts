@@ -1,7 +1,11 @@
 import { FSWatcher } from 'chokidar';
 
-/** The scanner lists the folder and reads the files, so chokidar need not stat each of them as well. */
-class UnlistingWatcher extends FSWatcher {
+/** The scanner lists the folder and reads the files, so chokidar need not stat or follow each of them as well. */
+class FolderOnlyWatcher extends FSWatcher {
+  override isUnwatched(path: string): boolean {
+    return this.isIgnored(path);
+  }
+
   override createScanStream(): undefined {
     return undefined;
   }
@@ -23,7 +27,7 @@ export function watchFolder(
   onError: (error: unknown) => void,
 ): Watch {
   const root = folder.replaceAll('\\', '/');
-  const watcher = new UnlistingWatcher({
+  const watcher = new FolderOnlyWatcher({
     persistent: false,
     ignoreInitial: true,
     atomic: false,

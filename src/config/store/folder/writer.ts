@@ -4,14 +4,14 @@ import type { Logger } from '../../../log/logger';
 import { messageOf } from '../../../text/thrown';
 import { ConfigError } from '../../errors';
 import type { Version, Write } from '../store';
-import { randomRevision, sameBytes, versionsOf } from '../versions';
-import { type Disk, mayWrite, quietly, syncFolderOf } from './disk';
-import { FileLock } from './file-lock';
+import { handEdit, randomRevision, sameBytes, versionsOf } from '../versions';
+import { type Disk, mayWrite, quietly } from './disk';
 import { repair } from './in-place';
 import type { Journal } from './journal';
+import type { Acquired, Locks } from './locks';
 import { Replacement } from './replacement';
-import { type Snapshot, takeSnapshot } from './snapshot';
-import { sameContent, type Tracker } from './tracker';
+import { ABSENT, sameContent, type Snapshot, takeSnapshot } from './snapshot';
+import type { Tracker } from './tracker';
 import { workStem, workStemsIn } from './work-files';
 
 /** How long a write waits for other writers. */
@@ -23,6 +23,7 @@ export interface WriterOptions {
   readonly folder: string;
   /** Takes the locks and backups when the configuration folder cannot. */
   readonly spareFolder: string | undefined;
+  readonly locks: Locks;
   readonly log: Logger;
 }
 
@@ -30,7 +31,7 @@ interface Committed {
   readonly versions: Version[];
   readonly snapshot: Snapshot;
   readonly recorded: boolean;
-  readonly renamed: string | undefined;
+  readonly durable: Promise<unknown>;
 }
 
 /** Writes one file so that no other writer's change is lost: lock, read, edit, prepare, check again, commit. */
@@ -49,20 +50,20 @@ export class Writer {
 
   /** Clears up after agents that were killed while they wrote. */
   async recover(): Promise<void> {
-    const { folder, spareFolder, log } = this.#options;
+    const { folder, spareFolder, locks, log } = this.#options;
     for (const place of spareFolder === undefined ? [folder] : [folder, spareFolder]) {
       for (const stem of workStemsIn(await this.#disk.readdir(place).catch(() => []))) {
         const work = join(place, stem);
-        const lock = new FileLock(this.#disk, `${work}.lock`);
+        const lock = `${work}.lock`;
         try {
           // A file may be torn, so a backup is worth the wait for a lock whose holder cannot be asked.
-          if (this.#disk.lstat(`${work}.bak`)) await acquire(lock, performance.now() + PATIENCE_MS);
-          else if (!lock.tryAcquire()) continue;
+          if (this.#disk.lstat(`${work}.bak`)) await acquire(locks, lock, performance.now() + PATIENCE_MS);
+          else if (!locks.tryAcquire(lock)) continue;
           this.#clearUp(work);
         } catch (error) {
           log.warn(`Cannot clear up after an interrupted write in ${place}: ${messageOf(error)}`);
         } finally {
-          lock.release();
+          locks.release(lock);
         }
       }
     }
@@ -81,14 +82,12 @@ export class Writer {
       throw new ConfigError('STORAGE_FAILED', `Cannot write ${name}: ${messageOf(cause)}`, { cause });
     }
     if (committed === 'nothing') return [];
-    try {
-      // The lock is already free, which gives a waiting agent its turn.
-      if (committed.renamed !== undefined) await syncFolderOf(this.#disk, committed.renamed);
-    } catch (cause) {
+    // The lock is already free, which gives a waiting agent its turn.
+    const cause = await committed.durable;
+    this.#tracker.release(name, committed.versions, committed.snapshot, committed.recorded);
+    if (cause !== undefined) {
       const message = `${name} was changed, but the change may not survive a power cut: ${messageOf(cause)}`;
       throw new ConfigError('STORAGE_FAILED', message, { cause });
-    } finally {
-      this.#tracker.release(name, committed.versions, committed.snapshot, committed.recorded);
     }
     return committed.versions.map((version) => version.revision);
   }
@@ -99,21 +98,23 @@ export class Writer {
     deadline: number,
   ): Promise<Committed | 'nothing' | 'again'> {
     const tracker = this.#tracker;
+    const { locks } = this.#options;
     const stem = workStem(name);
     const work = join(this.#workFolder(), stem);
-    const lock = new FileLock(this.#disk, `${work}.lock`);
+    const lock = `${work}.lock`;
     // A call that changes nothing needs no lock, so it also works in a read-only folder.
-    const lockFailure = await acquire(lock, deadline).catch((error: Error) => error);
+    const acquired = await acquire(locks, lock, deadline).catch((error: Error) => error);
+    const refresher = typeof acquired === 'string' ? locks.keepFresh(lock) : undefined;
     try {
-      if (lock.inherited) this.#clearUp(work);
+      if (acquired === 'inherited') this.#clearUp(work);
       const before = takeSnapshot(this.#disk, tracker.pathOf(name));
       if (before.error && !tracker.files.get(name)?.file.unreadable) throw before.error as Error;
       const settled = tracker.look(name, before);
       if (tracker.trouble) throw new Error(tracker.trouble);
-      if (!settled || !sameContent(tracker.files.get(name)?.file ?? { bytes: null }, before)) return 'again';
+      if (!settled || !sameContent(tracker.files.get(name)?.file ?? ABSENT, before)) return 'again';
       const write = edit();
       if (!write) return 'nothing';
-      if (lockFailure) throw lockFailure;
+      if (typeof acquired !== 'string') throw acquired;
       const replacement = new Replacement(this.#disk, {
         name,
         path: tracker.pathOf(name),
@@ -123,9 +124,10 @@ export class Writer {
         temporaryName: `${stem}.tmp`,
         backupPath: `${work}.bak`,
       });
-      return await this.#replace(name, write, before, replacement, lock);
+      return await this.#replace(name, write, before, replacement, () => locks.holds(lock));
     } finally {
-      lock.release();
+      clearInterval(refresher);
+      locks.release(lock);
     }
   }
 
@@ -134,7 +136,7 @@ export class Writer {
     write: Write,
     before: Snapshot,
     replacement: Replacement,
-    lock: FileLock,
+    holdsLock: () => boolean,
   ): Promise<Committed | 'again'> {
     const path = this.#tracker.pathOf(name);
     const base = this.#tracker.files.get(name)?.file.revision;
@@ -145,24 +147,24 @@ export class Writer {
         await replacement.prepare();
         while (!this.#journal.tryLock()) await delay(1);
         try {
+          this.#tracker.recordFirstVersion(name);
           if (write.preserve) this.#preserve(name);
           const now = takeSnapshot(this.#disk, path);
           if (now.error && !before.error) throw now.error as Error;
           const same = now.signature === before.signature && sameContent(now, before);
-          if (!same || base !== this.#tracker.files.get(name)?.file.revision || !lock.isHeld())
-            return 'again';
-          if (needless || replacement.commit()) return this.#record(name, write, before, replacement.renamed);
+          if (!same || base !== this.#tracker.files.get(name)?.file.revision || !holdsLock()) return 'again';
+          if (needless || replacement.commit()) return this.#record(name, write, before, replacement.durable);
         } finally {
           this.#journal.unlock();
         }
       }
     } finally {
       // Once the lock is lost, the work files are its new holder's.
-      if (quietly(() => lock.isHeld()) !== false) replacement.tidy();
+      if (quietly(holdsLock) !== false) replacement.tidy();
     }
   }
 
-  #record(name: string, write: Write, before: Snapshot, renamed: string | undefined): Committed {
+  #record(name: string, write: Write, before: Snapshot, durable: Promise<unknown>): Committed {
     const { bytes } = write.drafts.at(-1)!;
     const found = takeSnapshot(this.#disk, this.#tracker.pathOf(name));
     const snapshot = sameContent(found, { bytes })
@@ -171,7 +173,7 @@ export class Writer {
     const versions = versionsOf(write.drafts, this.#journal.newRevision(name, snapshot));
     const entries = versions.map((entry) => (entry.bytes ? entry : { ...entry, mode: before.stats?.mode }));
     this.#tracker.hold(name);
-    return { versions, snapshot, renamed, recorded: this.#journal.append(name, entries) };
+    return { versions, snapshot, durable, recorded: this.#journal.append(name, entries) };
   }
 
   #preserve(name: string): void {
@@ -179,8 +181,7 @@ export class Writer {
     if (unreadable) throw new Error(`its content cannot be saved to history first, because ${unreadable}`);
     if (sameBytes(bytes, this.#journal.last(name)?.bytes ?? null)) return;
     const revision = this.#tracker.files.get(name)?.file.revision ?? randomRevision();
-    const version: Version = { revision, time: new Date().toISOString(), user: null, origin: 'file', bytes };
-    if (!this.#journal.append(name, [version]))
+    if (!this.#journal.append(name, [handEdit(revision, bytes)]))
       throw new Error('its content cannot be saved to history first');
   }
 
@@ -198,10 +199,11 @@ export class Writer {
   }
 }
 
-async function acquire(lock: FileLock, deadline: number): Promise<undefined> {
-  while (!lock.tryAcquire()) {
+async function acquire(locks: Locks, path: string, deadline: number): Promise<Acquired> {
+  for (;;) {
+    const acquired = locks.tryAcquire(path);
+    if (acquired) return acquired;
     if (performance.now() > deadline) throw new Error('another agent keeps it locked');
     await delay(1 + Math.random() * 2);
   }
-  lock.keepFresh();
 }
