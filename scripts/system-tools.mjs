@@ -14,7 +14,8 @@ const STALE_LOCK_MS = 30_000;
  * Resolves to `{ path, root, env }` for a tool that is ready, or to `{ skip }` where it cannot be set up. Pass
  * `skip` to `t.skip`; it has been printed too. With CI=true that case throws instead.
  *
- * `env` is the whole environment to run the tool in, and `root` is the folder that holds its `usr/`.
+ * `env` is the whole environment to run the tool in, and `root` is the folder that holds its `usr/`. Dependencies
+ * that were installed already stay below `/`.
  *
  * @param {object} tool
  * @param {string} [tool.command] a program's name, such as `tmux`
@@ -56,7 +57,9 @@ export async function findTool(tool, system = {}) {
 
 function locate({ command, file }, top, env) {
   if (!existsSync(top)) return undefined;
-  const path = command ? onPath(command, env) : join(top, file);
+  // A wrapper in usr/bin, like Chromium's, names absolute paths. Unpacked, only the program behind it works.
+  const wrapped = command && top !== '/' && join(top, 'usr/lib', command, command);
+  const path = wrapped && isProgram(wrapped) ? wrapped : command ? onPath(command, env) : join(top, file);
   return path && existsSync(path) ? { path, root: top, env } : undefined;
 }
 

@@ -45,7 +45,7 @@ function printCommand(out: Output, name: string, command: Command, place: Place)
   out.line(['bold', 'Usage:'], ` ${prefix}${usageOf(name, command.arguments)}`);
   out.line();
   out.line(`${command.summary}.`);
-  if (command.details) out.value(command.details);
+  for (const line of command.details?.split('\n') ?? []) out.line(line);
   const section = (title: string, rows: Span[][]): void => {
     if (rows.length > 0) heading(out, title);
     out.table(rows, '  ');

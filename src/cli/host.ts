@@ -9,12 +9,21 @@ export interface Host {
   readonly stderr: Writable & { isTTY?: boolean };
   readonly env: NodeJS.ProcessEnv;
   on(signal: StopSignal, listener: () => void): unknown;
+  off(signal: StopSignal, listener: () => void): unknown;
 }
 
-/** Aborts on SIGINT or SIGTERM. A repeat is ignored, since npm forwards the Ctrl-C that the terminal also sent. */
+/** npm forwards the Ctrl-C that the terminal has also sent, so one that follows so soon is no second wish. */
+const ECHO_TIME = 1000;
+
+/** Aborts on SIGINT or SIGTERM. A second Ctrl-C ends the process at once, in case stopping hangs. */
 export function stopSignalOf(host: Host): AbortSignal {
   const stop = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) host.on(signal, () => stop.abort());
+  const onSignal = (): void => {
+    stop.abort();
+    setTimeout(() => host.off('SIGINT', onSignal), ECHO_TIME).unref();
+  };
+  host.on('SIGINT', onSignal);
+  host.on('SIGTERM', onSignal);
   return stop.signal;
 }
 

@@ -67,14 +67,16 @@ export class Output {
     this.#sink.writeLine(spans.map(paint).join(''));
   }
 
-  /** A value that stands alone keeps its line feeds and tabs, so that `$(mbean get …)` gives the value. */
+  /** In a pipe, a value that stands alone keeps its line feeds and tabs, so that `$(mbean get …)` gives it. */
   value(text: string): void {
+    if (this.terminal) return this.line(text);
     for (const line of text.split('\n')) this.#sink.writeLine(line.split('\t').map(printable).join('\t'));
   }
 
   /** Indented on a terminal, else one line. */
   json(value: unknown): void {
-    this.value(JSON.stringify(value ?? null, null, this.terminal ? 2 : 0));
+    for (const line of JSON.stringify(value ?? null, null, this.terminal ? 2 : 0).split('\n'))
+      this.line(line);
   }
 
   /** Aligned columns. */

@@ -2,14 +2,14 @@ import type { Client, ConfigMBean } from '../client';
 import { durationOption } from './option-values';
 import type { Edit } from './config/edit';
 import type { ConnectionOptions } from './target';
-import { EXIT, statusOf } from './failure';
+import { EXIT, Failure, statusOf } from './failure';
 import type { Host } from './host';
 
 export const CONFIG_MBEAN = 'org.apache.karaf:type=config,name=*';
 
 /** How long a command waits for an agent that it has reached before, and that may be restarting. */
 const RESTART_PATIENCE = 3000;
-const RETRY_DELAY = 100;
+const FIRST_DELAY = 50;
 
 /**
  * One user's dealings with an agent, which outlast any one connection. A restarted agent has a new token and
@@ -26,6 +26,7 @@ export class Session {
   #connecting: { client: Promise<Client>; attempt: AbortController } | undefined;
   #config: ConfigMBean | undefined;
   #password: string | undefined;
+  #wasLocal = false;
 
   constructor(options: ConnectionOptions, host: Host) {
     this.#options = options;
@@ -55,14 +56,14 @@ export class Session {
 
   async #connectPatiently(signal: AbortSignal): Promise<Client> {
     const deadline = this.#client ? Date.now() + RESTART_PATIENCE : 0;
-    for (;;) {
+    for (let delay = FIRST_DELAY; ; delay *= 1.5) {
       try {
         this.#client = await this.#connect(signal);
         this.#config = undefined;
         return this.#client;
       } catch (error) {
         if (statusOf(error) !== EXIT.noConnection || Date.now() >= deadline) throw error;
-        await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
+        await new Promise((resolve) => setTimeout(resolve, Math.min(delay, deadline - Date.now())));
         signal.throwIfAborted();
       }
     }
@@ -73,7 +74,11 @@ export class Session {
     const { targetOf } = require('./target') as typeof import('./target');
     const { user, timeout } = this.#options;
     const limit = timeout === undefined ? undefined : durationOption('timeout', timeout);
-    const { url, token, tls } = targetOf(this.#options, this.#host.env);
+    const { url, token, tls, isLocal } = targetOf(this.#options, this.#host.env);
+    // A restarting agent listens a moment before it publishes its token.
+    if (this.#wasLocal && !isLocal)
+      throw new Failure(EXIT.noConnection, `The agent at ${url.href} has stopped`);
+    this.#wasLocal = isLocal;
     if (user !== undefined) {
       this.#password ??= await (require('./password') as typeof import('./password')).loginPassword(
         this.#host,

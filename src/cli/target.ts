@@ -36,7 +36,7 @@ export function localAgent(options: ConnectionOptions, env: NodeJS.ProcessEnv): 
 export function targetOf(
   options: ConnectionOptions,
   env: NodeJS.ProcessEnv,
-): { url: URL } & Pick<ConnectOptions, 'token' | 'tls'> {
+): { url: URL; isLocal: boolean } & Pick<ConnectOptions, 'token' | 'tls'> {
   if (options.token !== undefined && options.user !== undefined)
     throw usageError('Give --token or --user, not both');
   const token = options.user === undefined ? (options.token ?? (env.MBEAN_TOKEN || undefined)) : undefined;
@@ -47,7 +47,7 @@ export function targetOf(
   const tls = tlsOf(options, url);
   // The certificate must fit the name that the user gave, even where the agent's own address is dialled.
   if (tls && given !== undefined && parseUrl(given).hostname === 'localhost') tls.servername = 'localhost';
-  return { url, tls, token: hasLogin ? token : (local?.token ?? undefined) };
+  return { url, tls, isLocal: local !== undefined, token: hasLogin ? token : (local?.token ?? undefined) };
 }
 
 function givenUrl(options: ConnectionOptions, env: NodeJS.ProcessEnv): string | undefined {

@@ -16,6 +16,9 @@ export interface Endpoint {
 /** Calls count from 1. */
 const LOGIN_ID = 0;
 
+/** A browser keeps the reason to itself. */
+const NO_REASON = "it is down, or refuses this page's origin";
+
 const EXPLANATIONS: Record<string, string> = {
   ECONNREFUSED: 'nothing listens there (ECONNREFUSED)',
   ENOTFOUND: 'the host is unknown (ENOTFOUND)',
@@ -36,6 +39,7 @@ export function openLink(
   const cannot = `Cannot connect to ${url.origin}${url.pathname}`;
   const timedOut = (): Error => new ConnectionError('TIMEOUT', `${cannot}: no answer in ${timeout} ms`);
   return limited<void>({ timeout, signal, timedOut }, (resolve, reject) => {
+    let opened = false;
     let ready = false;
     const finish = (): void => {
       ready = true;
@@ -44,6 +48,7 @@ export function openLink(
     };
     const link: Link = new Link(dial(url), {
       opened() {
+        opened = true;
         if (!credentials) return finish();
         link.send(LOGIN_ID, encode(LOGIN_ID, { method: 'login', params: credentials }), (reply) => {
           if (reply instanceof ConnectionError) return;
@@ -56,7 +61,7 @@ export function openLink(
       pushed: (push) => events.pushed(push),
       ended(reason, code, error) {
         if (ready) events.ended(reason, code, error);
-        else reject(failure(cannot, reason, error));
+        else reject(failure(cannot, opened ? reason : NO_REASON, error));
       },
     });
     return () => link.drop('The attempt was given up');

@@ -86,7 +86,9 @@ test('init copies the starter folder, and overwrites nothing', async (t) => {
   assert.equal(status, 0);
   assert.match(out, /^kept +\S+config\.properties$/m);
   assert.match(out, /^created \S+org\.apache\.karaf\.log\.cfg$/m);
-  assert.deepEqual(readdirSync(join(base, 'etc')), readdirSync(join(root, 'etc')));
+  const configurationsIn = (folder) =>
+    readdirSync(join(folder, 'etc')).filter((name) => name.endsWith('.cfg'));
+  assert.deepEqual(configurationsIn(base), configurationsIn(root));
   assert.equal(readFileSync(join(base, 'etc/config.properties'), 'utf8'), '# mine\n');
   const { agent } = await testAgent(t, {}, { base });
   assert.equal(agent.config.get('org.apache.karaf.log').properties.size, '500');

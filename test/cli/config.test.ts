@@ -13,7 +13,7 @@ const own = (text) => text.replace(/^ {3}(felix\.|service\.).*\n/gm, '');
 test('config:list prints every configuration, or those of a query, as Karaf does', async (t) => {
   const { output, agent } = await withAgent(t, { [FILE]: LOG, 'db-main.cfg': 'port=1\n' });
   const fileOf = (pid) =>
-    `   felix.fileinstall.filename = ${agent.config.get(pid).properties['felix.fileinstall.filename']}`;
+    `   felix.fileinstall.filename = ${String(agent.config.get(pid).properties['felix.fileinstall.filename'])}`;
   const db = [
     RULE,
     'Pid:            db-main',

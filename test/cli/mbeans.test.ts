@@ -142,6 +142,21 @@ test('watch carries on after a restart, says what it may have missed, and ends o
   assert.equal((await watch.done).status, 0);
 });
 
+test('watch waits for an MBean that a restarted application registers late', async (t) => {
+  const { agent, base, env } = await withGadget(t);
+  const watch = start(['watch', GADGET, 'Size', '-i', '10ms', '--url', agent.url], env);
+  await watch.out.next();
+  const port = Number(new URL(agent.url).port);
+  await agent.close();
+  const restarted = await testAgent(t, {}, { base, port });
+  await watch.err.next();
+  setTimeout(() => restarted.agent.register(Object.assign(gadget(), { size: 6 })), 400);
+  await watch.out.next((line) => line.endsWith(' 6'));
+  watch.host.emit('SIGINT');
+  const { status, err } = await watch.done;
+  assert.deepEqual([status, err], [0, 'warning: The agent or the MBean is gone; waiting for it\n']);
+});
+
 test('a closed pipe ends watch without an error', async (t) => {
   const { env } = await withGadget(t);
   const { child, out, err, exited } = spawnCommand(t, ['watch', GADGET, 'Size', '-i', '10ms'], { env });

@@ -1,12 +1,16 @@
 import assert from 'node:assert/strict';
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { catalog } from '../../src/cli/catalog';
 import { Session } from '../../src/cli/session';
 import { complete } from '../../src/cli/shell/complete';
+import { HistoryFile } from '../../src/cli/shell/history';
 import { escapeIn, Lexer } from '../../src/cli/shell/words';
 import { gadget } from '../client/gadget';
 import { defer } from '../support/cleanup';
+import { tempFolder } from '../support/folder';
 import { assertFails, run, withAgent } from './run';
 
 const lex = (text) => new Lexer().feed(text).finish();
@@ -90,6 +94,15 @@ test('leaving with uncommitted changes says so', async (t) => {
     /uncommitted changes to a were discarded/,
   );
   assert.equal((await mbean('shell', '-c', 'edit a')).err, '');
+});
+
+test('the history file is made private, and cut back when it has grown', (t) => {
+  const lines = Array.from({ length: 2500 }, (_, at) => `exists p${at}`);
+  const HOME = tempFolder(t, { '.mbean_history': `# mbean history 1\n${lines.join('\n')}\n` });
+  new HistoryFile({ HOME }).add('list');
+  const file = join(HOME, '.mbean_history');
+  assert.deepEqual(readFileSync(file, 'utf8').split('\n').slice(1, -1), [...lines.slice(-1000), 'list']);
+  assert.equal(statSync(file).mode & 0o777, 0o600);
 });
 
 test('completion offers commands, options, PIDs, keys, names, attributes and operations', async (t) => {

@@ -21,7 +21,7 @@ test('a wrong operation or argument fails at compile time', () => {
 
 test('the ConfigMBean interface names the members that the agent has', async (t) => {
   const { agent } = await testAgent(t);
-  const { attributes, operations } = await agent.mbeans.getMBeanInfo(CONFIG);
+  const { attributes, operations } = agent.mbeans.getMBeanInfo(CONFIG);
   const source = readFileSync(join(root, 'src/client/config-mbean.ts'), 'utf8');
   assert.deepEqual(
     new Set([...source.matchAll(/^ {2}(\w+)\(/gm)].map((match) => match[1])),

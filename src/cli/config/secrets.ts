@@ -1,6 +1,7 @@
+import { JmxError } from '../../jmx/errors';
+import { MASK } from '../../text/mask';
 import type { Session } from '../session';
 import { editWithoutPid, valuesOf } from './subject';
-import { MASK } from '../../text/mask';
 
 /**
  * Whether this agent keeps a key's value secret: by its own pattern, by a bound class, or by masking it from us.
@@ -12,9 +13,9 @@ export async function isSecretKey(
 ): Promise<boolean> {
   const config = await session.config();
   const [pattern, schema, values] = await Promise.all([
-    config.getProperty('mbean.agent', 'secretPattern').catch(() => null),
-    config.getSchema(pid ?? editWithoutPid(session).pid).catch(() => null),
-    valuesOf(session, pid, false).catch(() => undefined),
+    config.getProperty('mbean.agent', 'secretPattern').catch(ignoreRefusal),
+    config.getSchema(pid ?? editWithoutPid(session).pid).catch(ignoreRefusal),
+    valuesOf(session, pid, false).catch(ignoreRefusal),
   ]);
   const field = schema?.properties?.[key];
   return (
@@ -22,4 +23,9 @@ export async function isSecretKey(
     field?.writeOnly === true ||
     values?.get(key) === MASK
   );
+}
+
+/** What does not exist, or is not ours to read, tells nothing. No answer at all leaves the question open. */
+function ignoreRefusal(error: unknown): undefined {
+  if (!(error instanceof JmxError)) throw error;
 }

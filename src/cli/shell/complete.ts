@@ -3,10 +3,8 @@ import { scan, type Syntax } from '../arguments';
 import type { Context } from '../command';
 import { syntaxOf } from '../invocation';
 import { GREP } from './grep';
+import { ifInTime } from './patience';
 import { escapeIn, Lexer } from './words';
-
-/** A key press must not hang on an agent that is away. */
-const PATIENCE = 1500;
 
 /** As readline wants it: the candidates, each of which begins with the word as typed, and that word. */
 export async function complete(
@@ -20,12 +18,7 @@ export async function complete(
   const typed = line.slice(wordStart ?? line.length);
   if (open === '\\') return [[], typed];
 
-  let timer: NodeJS.Timeout | undefined;
-  const found = await Promise.race([
-    candidatesFor(words, begun, stages.length > 1, context).catch(() => []),
-    new Promise<string[]>((resolve) => (timer = setTimeout(resolve, PATIENCE, []))),
-  ]);
-  clearTimeout(timer);
+  const found = await ifInTime(candidatesFor(words, begun, stages.length > 1, context));
   const matches = [...new Set(found)]
     .filter((each) => each.startsWith(begun) && printable(each) === each)
     .sort();

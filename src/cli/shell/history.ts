@@ -1,4 +1,4 @@
-import { appendFileSync, chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../../config/format/secret-pattern';
@@ -26,6 +26,8 @@ export class HistoryFile {
   constructor(env: NodeJS.ProcessEnv) {
     try {
       const path = join(env.HOME || homedir(), '.mbean_history');
+      // A link to /dev/null switches the history off, and its mode is not ours to change.
+      if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) return;
       const [header, ...lines] = read(path).split(/\r?\n/).filter(Boolean);
       // A file of another version is left alone.
       if (header !== undefined && header !== HEADER) return;

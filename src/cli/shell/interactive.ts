@@ -7,6 +7,7 @@ import { CONFIG_MBEAN } from '../session';
 import { complete } from './complete';
 import { execute } from './execute';
 import { HISTORY_SIZE, HistoryFile, looksSecret } from './history';
+import { ifInTime } from './patience';
 import { Lexer } from './words';
 
 /** The shell on a terminal. A command that fails does not end it. */
@@ -76,9 +77,11 @@ async function runLine(
     let cleared = 0;
     await execute(pipelines, { ...context, stopSignal: () => stop }, async (command, input) => {
       const holds =
-        secret || (!input.help && (await command.holdsSecret?.(input, session).catch(() => null)));
+        secret || input.help || !command.holdsSecret
+          ? false
+          : await ifInTime(command.holdsSecret(input, session));
       if (holds) secret = true;
-      else if (holds !== null) cleared++;
+      else if (holds === false) cleared++;
       if (stop.aborted) throw new Error('Interrupted');
     });
     unsure = pipelines.length === 0 || cleared < pipelines.length;
@@ -96,7 +99,9 @@ function pasteAtCursor(reader: Interface): void {
   let enabled = true;
   Object.defineProperty(reader, 'isCompletionEnabled', {
     get: () => enabled || reader.cursor < reader.line.length,
-    set: (value: boolean) => (enabled = value),
+    set(value: boolean) {
+      enabled = value;
+    },
   });
 }
 

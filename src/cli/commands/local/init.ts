@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveFolders } from '../../../settings/folders';
 import { codeOf } from '../../../text/thrown';
@@ -16,6 +16,7 @@ export default defineCommand({
   examples: ['init', 'init --etc /opt/app/etc'],
   run(input, { host, out }) {
     const { etc } = resolveFolders(input, host.env);
+    if (statSync(etc, { throwIfNoEntry: false })?.isFile()) throw new Error(`${etc} is a file, not a folder`);
     mkdirSync(etc, { recursive: true });
     const files = readdirSync(STARTER, { withFileTypes: true }).filter((entry) => entry.isFile());
     for (const name of files.map((file) => file.name).sort()) {

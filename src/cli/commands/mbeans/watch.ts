@@ -1,14 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Client, Notification } from '../../../client';
+import type { Notification } from '../../../client';
 import { durationOption, integerOption } from '../../option-values';
-import { defineCommand, type Context } from '../../command';
-import { describeFailure, EXIT, statusOf, usageError } from '../../failure';
-import { NAME_ARGUMENT, readableAttributes, readAttribute } from '../../mbeans/members';
+import { defineCommand } from '../../command';
+import { usageError } from '../../failure';
+import { NAME_ARGUMENT, readableAttributes } from '../../mbeans/members';
 import { inline } from '../../mbeans/show-value';
+import { acrossRestarts, listen, poll } from '../../mbeans/watching';
 import type { Span } from '../../output';
 import { JSON_OPTION } from '../../shared-options';
-
-const RETRY_DELAY = 200;
 
 export default defineCommand({
   summary: 'Print notifications as they come, or an attribute at an interval',
@@ -43,58 +41,18 @@ export default defineCommand({
       if (--remaining === 0) done.abort();
     };
 
-    if (attribute !== undefined) {
-      return acrossRestarts(context, stop, async (client) => {
-        for (;;) {
-          const reading = { timeStamp: Date.now(), value: await readAttribute(client, name, attribute) };
-          print(reading, inline(reading.value));
-          await sleep(Math.max(0, reading.timeStamp + pause - Date.now()), undefined, { signal: stop });
-        }
-      });
-    }
-    let cursor: string | undefined;
-    return acrossRestarts(context, stop, async (client) => {
-      client.onPush((push) => {
-        cursor = push.cursor;
-        print(push.notification, ...spansOf(push.notification));
-      });
-      const after = cursor;
-      const subscription = await client.addNotificationListener(
-        name,
-        types.length > 0 ? types : undefined,
-        after,
-      );
-      if (subscription.lost) err.line(['yellow', 'warning:'], ' Some notifications may have been missed');
-      if (cursor === after && (subscription.lost || after === undefined)) cursor = subscription.cursor;
-      if (client.state === 'open') await new Promise((resolve) => client.onStateChange(resolve));
-    });
+    const work =
+      attribute === undefined
+        ? listen(
+            name,
+            types,
+            (notification) => print(notification, ...spansOf(notification)),
+            () => err.line(['yellow', 'warning:'], ' Some notifications may have been missed'),
+          )
+        : poll(name, attribute, pause, stop, (reading) => print(reading, inline(reading.value)));
+    return acrossRestarts(context, stop, work);
   },
 });
-
-/** Does `work` on one connection after another, until `stop`. Only the first connection has to succeed. */
-async function acrossRestarts(
-  { session, err }: Context,
-  stop: AbortSignal,
-  work: (client: Client) => Promise<void>,
-): Promise<void> {
-  stop.addEventListener('abort', () => void session.disconnect());
-  let connected: boolean | undefined;
-  while (!stop.aborted) {
-    let cause = 'The connection to the agent was lost';
-    try {
-      const client = await session.client();
-      connected = true;
-      await work(client);
-    } catch (error) {
-      if (stop.aborted) return;
-      if (connected === undefined || statusOf(error) !== EXIT.noConnection) throw error;
-      cause = describeFailure(error).replace(/;.*/, '');
-    }
-    if (connected && !stop.aborted) err.line(['yellow', 'warning:'], ` ${cause}; trying again`);
-    connected = false;
-    await sleep(RETRY_DELAY, undefined, { signal: stop }).catch(() => {});
-  }
-}
 
 function spansOf({ type, source, message, userData }: Notification): Span[] {
   const details = [message, userData === null || userData === undefined ? '' : inline(userData)];
