@@ -1,3 +1,4 @@
+import type { Caller } from '../jmx/info';
 import { METHODS, type Credentials, type MethodName } from '../protocol/methods';
 import { Connection } from './connection';
 import type { Endpoint } from './handshake';
@@ -31,13 +32,12 @@ export async function openClient(url: URL, options: ConnectOptions, dial: Endpoi
     ...(Object.fromEntries(calls) as Pick<Client, MethodName>),
     async login(token, user, password, callOptions = {}) {
       const credentials = credentialsOf({ token, user, password });
-      const caller = await connection.exchange(
-        { method: 'login', params: credentials },
-        callOptions,
-        resultOf,
-      );
-      endpoint.credentials = credentials;
-      return caller as Awaited<ReturnType<Client['login']>>;
+      return connection.exchange({ method: 'login', params: credentials }, callOptions, (reply) => {
+        const caller = resultOf(reply) as Caller;
+        endpoint.credentials = credentials;
+        listeners.renew();
+        return caller;
+      });
     },
     get state() {
       return connection.state;

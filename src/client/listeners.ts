@@ -33,14 +33,17 @@ export class Listeners {
       listener.cursor = cursor;
       listener.deliver(notification);
     });
-    connection.states.add((state) => {
-      this.#byId.clear();
-      for (const listener of this.#all) {
-        clearTimeout(listener.retry);
-        listener.id = undefined;
-        if (state === 'open') this.#resume(listener);
-      }
-    });
+    connection.states.add(() => this.renew());
+  }
+
+  /** For when the agent has forgotten them: with their link, or at a new login. */
+  renew(): void {
+    this.#byId.clear();
+    for (const listener of this.#all) {
+      clearTimeout(listener.retry);
+      listener.id = undefined;
+      if (this.#connection.state === 'open') this.#resume(listener);
+    }
   }
 
   async add(
@@ -62,7 +65,7 @@ export class Listeners {
     const params = [listener.name, listener.options.types, listener.cursor];
     return this.#connection.exchange({ method: 'addNotificationListener', params }, options, (reply) => {
       const { listener: id, cursor, lost } = resultOf(reply) as Subscription;
-      if (listener.ended) return void this.#remove(id);
+      if (listener.ended || listener.id !== undefined) return void this.#remove(id);
       listener.id = id;
       // What is being replayed lies before the reply's cursor, and would be skipped if the link dropped now.
       if (lost || listener.cursor === undefined) listener.cursor = cursor;

@@ -20,6 +20,13 @@ test("two shells do not see each other's pending changes, and different keys mer
   assert.equal(read('app.cfg'), 'a=2\nb=3\n');
 });
 
+test('twenty scripts that edit different keys at once lose none', async (t) => {
+  const { script, read } = await withAgent(t);
+  const keys = Array.from({ length: 20 }, (_, at) => `k${at}`);
+  await Promise.all(keys.map((key) => script(`edit app; property-set ${key} 1; update`)));
+  assert.deepEqual(read('app.cfg').match(/^k\d+/gm).sort(), keys.sort());
+});
+
 test('the same key conflicts: both values are shown, and nothing is written', async (t) => {
   const { ada, bob, read } = await twoEditors(t);
   await ada.send('property-set a ada; update');

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { connect } from '../../src/client';
 import { testAgent } from '../support/agent';
+import { defer } from '../support/cleanup';
 import { Inbox } from '../support/inbox';
 import { connected, TOKEN } from './connected';
 import { gadget, GADGET } from './gadget';
@@ -113,6 +115,28 @@ test('a later login is the one used to reconnect', async (t) => {
   relay.cut();
   await reaches('open');
   assert.ok((await client.getMBeanCount()) > 0);
+});
+
+test('a listener outlasts a new login, unless the new user may not listen', async (t) => {
+  const authenticate = async ({ user }) => ({ user, roles: user === 'ada' ? ['viewer'] : [] });
+  const { client, mbean } = await connected(t, {}, { authenticate });
+  const heard = new Inbox();
+  await client.listen(GADGET, ({ message }) => heard.push(message), { onError: heard.push });
+  await client.login(undefined, 'ada', 'x');
+  mbean.tick('still here');
+  assert.equal(await heard.next(), 'still here');
+  await client.login(undefined, 'nobody', 'x');
+  assert.equal((await heard.next()).type, 'SecurityException');
+});
+
+test('a user who is removed has their client closed', async (t) => {
+  const { agent, save } = await testAgent(t, { 'users.properties': 'ada=pw,viewer\n' });
+  const client = await connect(agent.url, { user: 'ada', password: 'pw' });
+  defer(t, () => client.close());
+  const causes = new Inbox();
+  client.onStateChange((state, cause) => state === 'closed' && causes.push(cause));
+  save('users.properties', 'bob=pw,viewer\n');
+  assert.equal((await causes.next()).type, 'SecurityException');
 });
 
 test('without reconnect, a drop closes the client', async (t) => {
