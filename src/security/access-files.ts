@@ -24,7 +24,11 @@ export function followAccessFiles(files: OwnFiles, gate: Gate, log: Logger): voi
   );
   files.follow(
     /^org\.apache\.karaf\.jaas\.cfg$/,
-    (bytes) => digestSettings(Object.fromEntries(files.read(bytes).values)),
+    (bytes, name) => {
+      const settings = digestSettings(Object.fromEntries(files.read(bytes).values));
+      if (settings.problem) log.warn(`${name}: ${settings.problem}`);
+      return settings;
+    },
     (parsed) => {
       const [settings] = parsed.values();
       // Without its settings a digest could pass for a plain password.
