@@ -22,6 +22,8 @@ export class Catalog implements StoreListener {
   onEvent: ((event: ConfigEvent) => void) | undefined;
   /** What writers have already worked out about the bytes that they are committing. */
   readonly prepared = new Map<Uint8Array, Prepared>();
+  /** The secret files that configurations read, and how many read each. */
+  readonly secretsInUse = new Map<string, number>();
   readonly #reader: Reader;
   readonly #log: Logger;
   /** By case-folded identity. Each list is sorted by file name, and nearly always has one entry. */
@@ -162,6 +164,16 @@ export class Catalog implements StoreListener {
     if (alike.length > 0) this.#entries.set(key, alike);
     else this.#entries.delete(key);
     if (!old || !entry) this.#sorted = undefined;
+    this.#countSecrets(entry, 1);
+    this.#countSecrets(old, -1);
+  }
+
+  #countSecrets(entry: Entry | undefined, step: number): void {
+    for (const name of entry?.content?.resolved.secretFiles ?? []) {
+      const count = (this.secretsInUse.get(name) ?? 0) + step;
+      if (count > 0) this.secretsInUse.set(name, count);
+      else this.secretsInUse.delete(name);
+    }
   }
 
   #report(entry: Entry, before: Entry | undefined, winner: Entry): void {

@@ -1,5 +1,6 @@
 // How two states of a configuration differ.
 import { MASK } from '../text/mask';
+import type { Resolved } from './format/resolve';
 import type { Content } from './reader';
 import type { Diff, PropertyValue } from './types';
 
@@ -21,6 +22,21 @@ export function sameRaw(before: Content | undefined, after: Content | undefined,
   );
 }
 
+/** Tells whether a key reads one of `targets`, directly or through other keys. It follows each placeholder once. */
+export function readerTest(resolved: Resolved, targets: ReadonlySet<string>): (key: string) => boolean {
+  const known = new Map<string, boolean>();
+  const reads = (key: string): boolean => {
+    if (!known.has(key)) {
+      known.set(
+        key,
+        [...resolved.directReads(key).keys].some((other) => targets.has(other) || reads(other)),
+      );
+    }
+    return known.get(key)!;
+  };
+  return reads;
+}
+
 /** The keys whose source or value differs, and those that are or read one of the `touched`. Sorted. */
 export function changedKeys(
   before: Content | undefined,
@@ -32,9 +48,9 @@ export function changedKeys(
     if (!sameValue(before?.resolved.values.get(key), value) || !sameRaw(before, after, key)) keys.add(key);
   }
   for (const key of before?.resolved.values.keys() ?? []) if (!after?.resolved.values.has(key)) keys.add(key);
-  for (const key of touched.length > 0 ? (after?.resolved.secretKeys ?? []) : []) {
-    const read = after!.resolved.allReads(key).keys;
-    if (touched.some((other) => read.has(other))) keys.add(key);
+  if (after && touched.length > 0) {
+    const readsTouched = readerTest(after.resolved, new Set(touched));
+    for (const key of after.resolved.secretKeys) if (readsTouched(key)) keys.add(key);
   }
   return [...keys].filter((key) => !SUPPLIED_KEYS.has(key)).sort();
 }

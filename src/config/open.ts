@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { Logger } from '../log/logger';
 import type { Folders } from '../settings/folders';
 import type { Framework } from '../settings/framework';
@@ -6,14 +5,12 @@ import { Catalog } from './catalog';
 import { Configurations } from './configurations';
 import { FileNames } from './file-names';
 import { Reader } from './reader';
-import { SecretFiles } from './secret-files';
+import { SecretFiles, secretFoldersOf } from './secret-files';
 import type { Disk } from './store/folder/disk';
 import { FolderStore } from './store/folder/folder-store';
 import type { ConfigStore } from './store/store';
 import { UnsavedStore } from './store/unsaved-store';
 import { looksUnfinished } from './unfinished';
-
-const SECRETS_DIR = 'org.apache.felix.configadmin.plugin.interpolation.secretsdir';
 
 export interface OpenOptions {
   readonly folders: Folders;
@@ -43,10 +40,7 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   const log = upToLevel(options.log, logLevel);
   const names = new FileNames(filter);
   const admits = (name: string): boolean => names.admits(name);
-  const secretFolders = (framework.properties.get(SECRETS_DIR) ?? '')
-    .split(',')
-    .flatMap((folder) => (folder.trim() ? [resolve(folders.base, folder.trim())] : []));
-  const secretFiles = new SecretFiles(secretFolders, poll);
+  const secretFiles = new SecretFiles(secretFoldersOf(framework, folders), poll);
   const reader = new Reader({
     properties: framework.properties,
     secretProperties: framework.secretProperties,
@@ -56,15 +50,11 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
     secretFiles,
   });
   const catalog = new Catalog(reader, log);
-  secretFiles.onChange = (changed) =>
-    catalog.reresolve(
-      ({ content }) => content?.resolved.secretFiles.some((name) => changed.has(name)) === true,
-    );
 
   const saved =
     (await options.createStore?.(admits)) ??
     new FolderStore({
-      folder: resolve(folders.base, dir),
+      folder: dir,
       stateFolder: options.stateFolder,
       keepAlive: options.keepAlive,
       disk: options.disk,
@@ -80,10 +70,14 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   try {
     await store.open(catalog);
   } catch (error) {
-    secretFiles.close();
     await store.close();
     throw error;
   }
+  secretFiles.follow((changed) => {
+    catalog.reresolve(
+      ({ content }) => content?.resolved.secretFiles.some((name) => changed.has(name)) === true,
+    );
+  }, catalog.secretsInUse);
   return new Configurations({
     store,
     catalog,

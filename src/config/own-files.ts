@@ -1,4 +1,3 @@
-import { resolve as resolvePath } from 'node:path';
 import type { Logger } from '../log/logger';
 import type { Folders } from '../settings/folders';
 import type { Framework } from '../settings/framework';
@@ -6,7 +5,7 @@ import { messageOf } from '../text/thrown';
 import { CfgDocument } from './format/document';
 import { FormatError } from './format/format-error';
 import { resolve, type Scope } from './format/resolve';
-import { SecretFiles } from './secret-files';
+import { SecretFiles, secretFoldersOf } from './secret-files';
 import { FolderStore } from './store/folder/folder-store';
 import type { StoredFile } from './store/store';
 import type { PropertyValue } from './types';
@@ -38,7 +37,7 @@ export class OwnFiles {
 
   constructor(folders: Folders, framework: Framework, env: NodeJS.ProcessEnv, log: Logger) {
     const secretFiles = new SecretFiles(secretFoldersOf(framework, folders), POLL_MS);
-    secretFiles.onChange = () => this.#files.forEach((file) => this.#changed(file));
+    secretFiles.follow(() => this.#files.forEach((file) => this.#changed(file)));
     this.scope = {
       properties: framework.properties,
       env,
@@ -131,9 +130,4 @@ export class OwnFiles {
     else this.#files.delete(file.name);
     for (const follower of this.#followers) follower(file);
   }
-}
-
-function secretFoldersOf({ properties }: Framework, { base }: Folders): string[] {
-  const listed = properties.get('org.apache.felix.configadmin.plugin.interpolation.secretsdir') ?? '';
-  return listed.split(',').flatMap((folder) => (folder.trim() ? [resolvePath(base, folder.trim())] : []));
 }

@@ -14,11 +14,11 @@ export interface Content {
 
 export interface ReaderOptions {
   readonly properties: ReadonlyMap<string, string>;
-  readonly secretProperties: ReadonlySet<string> | undefined;
+  readonly secretProperties: ReadonlySet<string>;
   readonly env: NodeJS.ProcessEnv;
   readonly envOverrides: boolean;
   readonly secretPattern: RegExp;
-  readonly secretFiles: SecretFiles | undefined;
+  readonly secretFiles: SecretFiles;
 }
 
 /** Resolves a configuration's placeholders and overrides, and knows which names are secret. */
@@ -57,8 +57,8 @@ export class Reader {
       properties,
       secretProperties,
       env,
-      readSecret: (name) => secretFiles?.read(name),
-      secretFolders: secretFiles?.folders,
+      readSecret: (name) => secretFiles.read(name),
+      secretFolders: secretFiles.folders,
       override: this.overridesOf(pid),
       isSecretKey: this.secretTestOf(pid),
     };
@@ -99,9 +99,7 @@ export class Reader {
 
   /** Whether anyone may read this framework property through a placeholder. */
   isPublicProperty(name: string): boolean {
-    return (
-      name.startsWith('karaf.') && !this.#looksSecret(name) && !this.#options.secretProperties?.has(name)
-    );
+    return name.startsWith('karaf.') && !this.#looksSecret(name) && !this.#options.secretProperties.has(name);
   }
 
   #looksSecret(name: string): boolean {

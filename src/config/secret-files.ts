@@ -1,20 +1,27 @@
 import { readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import type { Folders } from '../settings/folders';
+import type { Framework } from '../settings/framework';
 import { decode } from './format/encoding';
 import { MAX_FILE_BYTES } from './format/limits';
 import { Warnings } from './format/warnings';
 
-/** The files that `$[secret:name]` reads. They are polled, and only once one has been asked for. */
+const SECRETS_DIR = 'org.apache.felix.configadmin.plugin.interpolation.secretsdir';
+
+export function secretFoldersOf({ properties }: Framework, { base }: Folders): string[] {
+  const listed = (properties.get(SECRETS_DIR) ?? '').split(',');
+  return listed.flatMap((folder) => (folder.trim() ? [resolve(base, folder.trim())] : []));
+}
+
+/** The files that `$[secret:name]` reads. */
 export class SecretFiles {
   readonly folders: readonly string[];
 
-  onChange: (names: ReadonlySet<string>) => void = () => {};
   readonly #poll: number;
   readonly #texts = new Map<string, string | undefined>();
   /** Those that the last poll found empty or gone, which is also how a secret looks while it is rewritten. */
   readonly #doubtful = new Set<string>();
   #timer: NodeJS.Timeout | undefined;
-  #closed = false;
 
   constructor(folders: readonly string[], poll: number) {
     this.folders = folders;
@@ -23,22 +30,33 @@ export class SecretFiles {
 
   read(name: string): string | undefined {
     if (this.folders.length === 0) return undefined;
-    if (!this.#closed) this.#timer ??= setInterval(() => this.#check(), this.#poll).unref();
     if (!this.#texts.has(name)) this.#texts.set(name, this.#load(name));
     return this.#texts.get(name);
   }
 
+  /** Polls the files that `inUse` names at the time, and forgets the others. By default, all that were read. */
+  follow(
+    onChange: (names: ReadonlySet<string>) => void,
+    inUse: ReadonlyMap<string, unknown> = this.#texts,
+  ): void {
+    if (this.folders.length === 0) return;
+    this.#timer = setInterval(() => {
+      for (const name of this.#texts.keys()) if (!inUse.has(name)) this.#texts.delete(name);
+      const changed = this.#changedAmong(inUse.keys());
+      if (changed.size > 0) onChange(changed);
+    }, this.#poll).unref();
+  }
+
   close(): void {
-    this.#closed = true;
     clearInterval(this.#timer);
   }
 
-  #check(): void {
+  #changedAmong(names: Iterable<string>): Set<string> {
     const changed = new Set<string>();
-    for (const [name, known] of this.#texts) {
+    for (const name of names) {
       const text = this.#load(name);
       const doubted = this.#doubtful.delete(name);
-      if (text === known) continue;
+      if (this.#texts.has(name) && text === this.#texts.get(name)) continue;
       if (!text && !doubted) {
         this.#doubtful.add(name);
       } else {
@@ -46,7 +64,7 @@ export class SecretFiles {
         changed.add(name);
       }
     }
-    if (changed.size > 0) this.onChange(changed);
+    return changed;
   }
 
   #load(name: string): string | undefined {

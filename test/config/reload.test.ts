@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import {
   appendFileSync,
   cpSync,
+  linkSync,
   mkdirSync,
   renameSync,
   rmSync,
@@ -132,6 +133,14 @@ describe('live reload', { concurrency: 4 }, () => {
     saveFile(join(base, 'real'), 'a=2\n');
     await events.next();
     assert.deepEqual(await values('p'), { a: '2' });
+  });
+
+  test('a rescan finds an edit through a hard link that was made later, which gives no event', async (t) => {
+    const files = Array.from({ length: 600 }, (_, n) => [`f${n}.cfg`, 'a=1\n']);
+    const { base, path, events } = await testService(t, Object.fromEntries(files), POLLING);
+    linkSync(path('f599.cfg'), join(base, 'other name'));
+    appendFileSync(join(base, 'other name'), 'b=2\n');
+    assert.deepEqual((await events.next()).keys, ['b']);
   });
 
   test('a folder that vanishes leaves the last state in force, and is followed when it returns', async (t) => {

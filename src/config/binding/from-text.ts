@@ -9,7 +9,8 @@ export function fromText(type: ValueType, value: unknown): unknown {
     return items.map((item) => fromText(type.item!, item));
   }
   if (typeof value !== 'string') {
-    return type.kind === 'string' && !Array.isArray(value) ? String(value) : value;
+    if (Array.isArray(value)) return [...(value as unknown[])];
+    return type.kind === 'string' ? String(value as number | boolean) : value;
   }
   const text = value.trim();
   switch (type.kind) {

@@ -1,6 +1,6 @@
 import { MASK } from '../../text/mask';
 import { quoted } from '../../text/printable';
-import { sameValue, SUPPLIED_KEYS } from '../changes';
+import { readerTest, sameValue, SUPPLIED_KEYS } from '../changes';
 import { type CfgDocument, FormatError } from '../format/document';
 import type { Content } from '../reader';
 import type { Properties, PropertyValue } from '../types';
@@ -80,8 +80,9 @@ export class KeyEditor {
       );
       if (moved.size === 0) return;
       // Pinning one key may bring back the values of those that read it.
+      const readsMoved = readerTest(resolved, moved);
       for (const key of moved) {
-        if ([...resolved.allReads(key).keys].some((other) => other !== key && moved.has(other))) continue;
+        if (readsMoved(key)) continue;
         this.#set(key, kept.get(key)!, true);
         kept.delete(key);
       }

@@ -88,8 +88,10 @@ export class WriteQueue {
   async #commitNext(queue: Waiting[]): Promise<void> {
     const { request } = queue[0]!;
     const catalog = this.#catalog;
-    // A file that was made a moment ago, in either spelling, must not get a twin.
-    if (!catalog.find(request.pid)) await this.#store.refresh(this.#names.candidates(request.pid));
+    // A file that was made a moment ago, in either spelling, must not get a twin. A known file in another
+    // letter case is not asked for, since some file systems would answer with it.
+    if (catalog.alike(request.pid).length === 0)
+      await this.#store.refresh(this.#names.candidates(request.pid));
     if (typeof request.edit === 'function') request.edit = await request.edit();
     const name = this.#fileFor(request.pid, request.edit);
 

@@ -9,7 +9,7 @@ import { isWorkFile } from './work-files';
 
 /** The longest that a scan keeps the host's event loop. */
 const SLICE_MS = 4;
-/** Where events can be relied on, a poll checks this many files in turn, so that a large folder idles cheaply. */
+/** Where events can be relied on, each this many files add a poll between whole rescans, so that idling stays cheap. */
 const FILES_A_POLL = 250;
 /** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
 const BURST = 4000;
@@ -37,7 +37,8 @@ export class Scanner {
   #watchedName: string | undefined;
   #reliableEvents = false;
   #eventCount = 0;
-  #inTurn: Iterator<string> = [].values();
+  #pollsSinceRescan = 0;
+  #listed = 0;
   #timer: NodeJS.Timeout | undefined;
   #draining: Promise<void> | undefined;
   #scanning: Promise<unknown> = Promise.resolve();
@@ -65,7 +66,7 @@ export class Scanner {
   }
 
   /** Scans run one at a time, and never reject. A folder that was replaced or away is always scanned whole. */
-  scan(extent: 'all' | 'some' | 'links'): Promise<unknown> {
+  scan(extent: 'all' | 'links'): Promise<unknown> {
     return (this.#scanning = this.#scanning.then(() => this.#scan(extent)));
   }
 
@@ -79,26 +80,29 @@ export class Scanner {
   #schedulePoll(): void {
     if (this.#closed) return;
     this.#timer = setTimeout(() => {
-      const few = this.#tracker.files.size <= FILES_A_POLL;
-      const whole = few || !this.#reliableEvents || this.#eventCount > BURST;
+      const due = ++this.#pollsSinceRescan * FILES_A_POLL >= this.#listed;
+      const whole = due || !this.#reliableEvents || this.#eventCount > BURST;
+      if (whole) this.#pollsSinceRescan = 0;
       this.#eventCount = 0;
-      void this.scan(whole ? 'all' : 'some').then(() => this.#schedulePoll());
+      void this.scan(whole ? 'all' : 'links').then(() => this.#schedulePoll());
     }, this.#options.poll);
     if (!this.#options.keepAlive) this.#timer.unref();
   }
 
-  async #scan(extent: 'all' | 'some' | 'links'): Promise<void> {
+  async #scan(extent: 'all' | 'links'): Promise<void> {
     if (this.#closed) return;
     const tracker = this.#tracker;
     let names: Iterable<string>;
     try {
       const replaced = await this.#followFolder();
       if (extent === 'all' || replaced || tracker.trouble || !tracker.folderIsThere()) {
-        names = this.#everyName(await this.#disk.readdir(this.#options.folder));
+        const listed = await this.#disk.readdir(this.#options.folder);
+        this.#listed = listed.length;
+        names = this.#everyName(listed);
         tracker.folderSeen = true;
         tracker.setTrouble();
       } else {
-        names = [...tracker.linked, ...(extent === 'some' ? this.#nextInTurn() : [])];
+        names = [...tracker.linked];
       }
     } catch (error) {
       this.#identity = undefined;
@@ -115,19 +119,6 @@ export class Scanner {
     yield* listed;
     const present = new Set(listed);
     for (const name of files.keys()) if (!present.has(name)) yield name;
-  }
-
-  #nextInTurn(): string[] {
-    const names: string[] = [];
-    while (names.length < FILES_A_POLL) {
-      const next = this.#inTurn.next();
-      if (next.done) {
-        this.#inTurn = this.#tracker.files.keys();
-        break;
-      }
-      names.push(next.value);
-    }
-    return names;
   }
 
   /** Moves the watch to whatever folder is now at the path. True if that is another than before. */
