@@ -1,0 +1,1 @@
+node scripts/drill-abuse.mjs 5
