@@ -60,3 +60,8 @@ export const origins: Reader<string[]> = (value) =>
       ? new URL(item).origin
       : expected('origins such as https://ops.example.org, with commas between them'),
   );
+
+export const agentUrl: Reader<string> = (value) =>
+  /^wss?:\/\/[^\s@?#]+$/.test(value) && URL.canParse(value)
+    ? value
+    : expected('a URL such as wss://app-1.example.org:8778/rpc, with no login and no query');

@@ -1,14 +1,10 @@
-import type { OpenOptions } from '../config/open';
-import type { Groundwork, Parts } from './parts';
+import type { Fleet } from './etcd-fleet';
+import type { Groundwork } from './parts';
 
-export interface Fleet {
-  readonly createStore: OpenOptions['createStore'];
-  /** Called once the agent serves. `url` is undefined while nothing listens. */
-  join(parts: Parts, url: () => string | undefined): Promise<void>;
-}
+export type { Fleet };
 
-/** The fleet that the `store` setting names, if it names one. */
-export async function openFleet({ settings }: Groundwork): Promise<Fleet | undefined> {
-  if (settings.store) throw new Error('The store setting is not supported');
-  return undefined;
+/** The fleet that the `store` setting names, if it names one. Only then is etcd's client loaded. */
+export async function openFleet(groundwork: Groundwork): Promise<Fleet | undefined> {
+  if (!groundwork.settings.store) return undefined;
+  return (require('./etcd-fleet') as typeof import('./etcd-fleet')).etcdFleet(groundwork);
 }

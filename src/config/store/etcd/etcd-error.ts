@@ -1,0 +1,50 @@
+import { messageOf } from '../../../text/thrown';
+
+/**
+ * - `unreachable`, `leaderless`: no answer. A write may have been applied, or may yet be.
+ * - `full`: etcd is over its quota. It applies the write that crosses the line, and still reports this.
+ * - `compacted`, `expired` (a login's token), `refused`: etcd answered, and changed nothing.
+ */
+export type Kind = 'unreachable' | 'leaderless' | 'full' | 'compacted' | 'expired' | 'refused';
+
+const KINDS: [RegExp, Kind][] = [
+  [/no leader|leader changed|etcdserver: request timed out/, 'leaderless'],
+  [/database space exceeded/, 'full'],
+  [/revision has been compacted/, 'compacted'],
+  [/invalid auth token|revision of auth store is old/, 'expired'],
+];
+/** gRPC's INVALID_ARGUMENT, NOT_FOUND, PERMISSION_DENIED, FAILED_PRECONDITION, OUT_OF_RANGE and UNAUTHENTICATED. */
+const REFUSALS = new Set([3, 5, 7, 9, 11, 16]);
+const DEADLINE_EXCEEDED = 4;
+
+export class EtcdError extends Error {
+  override readonly name: string = 'EtcdError';
+  readonly kind: Kind;
+
+  constructor(kind: Kind, message: string) {
+    super(message);
+    this.kind = kind;
+  }
+
+  get unanswered(): boolean {
+    return this.kind === 'unreachable' || this.kind === 'leaderless';
+  }
+
+  /** What is not known to be a refusal counts as no answer. */
+  static from(thrown: unknown): EtcdError {
+    if (thrown instanceof EtcdError) return thrown;
+    const { code, details = messageOf(thrown) } = thrown as { code?: number; details?: string };
+    if (/request is too large|received message larger than max/.test(details)) {
+      return new EtcdError('refused', "the request is larger than etcd's limit, --max-request-bytes");
+    }
+    if (/user name is empty/.test(details)) {
+      return new EtcdError('refused', 'etcd needs a login: set store.user and store.password');
+    }
+    if (code === DEADLINE_EXCEEDED) return new EtcdError('unreachable', 'no answer in time');
+    const kind = KINDS.find(([pattern]) => pattern.test(details))?.[1];
+    const message = details
+      .replace(/^No connection established\. Last error: (Error: )?/, '')
+      .replace(/\.? Resolution note:.*/s, '');
+    return new EtcdError(kind ?? (REFUSALS.has(code ?? -1) ? 'refused' : 'unreachable'), message.trim());
+  }
+}

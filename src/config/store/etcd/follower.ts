@@ -1,0 +1,180 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from '../../../log/logger';
+import { ConfigError } from '../../errors';
+import type { Address } from './address';
+import { EtcdError } from './etcd-error';
+import { Layout } from './layout';
+import { CALL_MS, Link } from './link';
+import { Mirror } from './mirror';
+
+/** How long a member waits for a node, or for etcd's election, before it calls itself stale. */
+const GRACE_MS = 3000;
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 2000;
+/** Checking a wrong password costs etcd as much as a right one. */
+const PAUSE_AFTER_REFUSAL_MS = 5000;
+
+/** Keeps the mirror current: it lists, watches, and after a break moves to another node and catches up. */
+export class Follower {
+  readonly layout: Layout;
+  readonly mirror: Mirror;
+  /** Why etcd is out of reach. Null while it is followed, and during a short break. */
+  trouble: string | null = null;
+  /** Whether every node has been tried since etcd was last followed. */
+  exhausted = false;
+  /** How often everything was read, as opposed to followed change by change. */
+  listings = 0;
+  readonly #address: Address;
+  readonly #log: Logger;
+  readonly #held: () => string[];
+  readonly #observers = new Set<() => void>();
+  readonly #closing = new AbortController();
+  /** The last failure of each node during this break. */
+  readonly #failures = new Map<string, EtcdError>();
+  #link: Link | undefined;
+  #following = false;
+  #grace: NodeJS.Timeout | undefined;
+  #running: Promise<void> | undefined;
+
+  /** `held` gives the names of the files in use. */
+  constructor(address: Address, log: Logger, held: () => string[]) {
+    this.layout = new Layout(address.prefix);
+    this.mirror = new Mirror(this.layout);
+    this.#address = address;
+    this.#log = log;
+    this.#held = held;
+  }
+
+  /** The link, while the mirror follows it. */
+  get link(): Link | undefined {
+    return this.#following && this.#link!.open ? this.#link : undefined;
+  }
+
+  start(): void {
+    this.#running = this.#run();
+  }
+
+  /** Calls back whenever the mirror or the connection may have changed. Returns its own removal. */
+  observe(observer: () => void): () => void {
+    this.#observers.add(observer);
+    return () => this.#observers.delete(observer);
+  }
+
+  /** Whether the condition came to hold in time. */
+  until(holds: () => unknown, limit: number): Promise<boolean> {
+    if (holds()) return Promise.resolve(true);
+    return new Promise((resolve) => {
+      const finish = (): void => {
+        clearTimeout(timer);
+        forget();
+        resolve(Boolean(holds()));
+      };
+      const timer = setTimeout(finish, limit);
+      const forget = this.observe(() => (holds() || this.#closing.signal.aborted) && finish());
+    });
+  }
+
+  /** Waits out a short break. Throws at once while the member is stale. */
+  async reach(): Promise<Link> {
+    await this.until(() => this.link ?? this.trouble ?? this.#closing.signal.aborted, 2 * GRACE_MS);
+    if (this.link) return this.link;
+    throw new ConfigError('STORAGE_FAILED', this.trouble ?? this.#describe());
+  }
+
+  /** Waits for events that etcd is known to have. A watch that fails to bring them is replaced. */
+  async expect(holds: () => boolean): Promise<boolean> {
+    const link = this.#link;
+    if (!(await this.until(() => holds() || !link?.open, CALL_MS)))
+      link?.end(new Error('its watch has stalled'));
+    if (!holds()) await this.until(() => holds() || (this.link ?? this.trouble), 2 * GRACE_MS);
+    return holds();
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort();
+    this.#link?.end();
+    await this.#running;
+    clearTimeout(this.#grace);
+    this.#notify();
+  }
+
+  async #run(): Promise<void> {
+    const { hosts } = this.#address;
+    const { signal } = this.#closing;
+    // A random first node spreads a fleet over the cluster.
+    for (let turn = Math.floor(Math.random() * hosts.length), misses = 0; !signal.aborted; turn++) {
+      const host = hosts[turn % hosts.length]!;
+      this.#grace ??= setTimeout(() => this.#turnStale(), GRACE_MS).unref();
+      const error = await this.#follow(host).catch((thrown: unknown) => EtcdError.from(thrown));
+      this.#link?.end(error);
+      if (signal.aborted) return;
+      this.#log.debug(`Lost etcd at ${host}: ${error.message}`);
+      if (error.kind === 'compacted') this.mirror.revision = 0;
+      misses = this.#following || error.kind === 'compacted' ? 0 : misses + 1;
+      this.#following = false;
+      this.#failures.set(host, error);
+      this.#notify();
+      if (misses % hosts.length > 0) continue;
+
+      const kinds = [...this.#failures.values()].map(({ kind }) => kind);
+      this.exhausted = misses > 0 && (this.trouble !== null || !kinds.includes('leaderless'));
+      if (this.exhausted) this.#turnStale();
+      const backoff = Math.min(FIRST_PAUSE_MS * 1.5 ** (misses / hosts.length), LONGEST_PAUSE_MS);
+      const pause = misses > 0 && error.kind === 'refused' ? PAUSE_AFTER_REFUSAL_MS : backoff;
+      await sleep(pause * (0.5 + Math.random() / 2), undefined, { signal, ref: false }).catch(() => {});
+    }
+  }
+
+  /** Follows one node for as long as it can, and gives the reason why it no longer does. */
+  async #follow(host: string): Promise<EtcdError> {
+    const { mirror } = this;
+    const { followed } = this.layout;
+    const link = (this.#link = new Link(host, this.#address));
+    // Even at the start the keys come first, since a short deadline soon gives up on a node that is mute.
+    const keys = await link.list(followed, true);
+    const due = keys.kvs.reduce((latest, kv) => Math.max(latest, Number(kv.mod_revision)), 0);
+    if (!mirror.leadsTo(keys)) {
+      const listing = await link.list(followed);
+      this.listings++;
+      mirror.load(listing, this.#held());
+    } else if (due <= mirror.revision) mirror.revision = keys.revision;
+
+    await link.watch(followed, mirror.revision, (events) => {
+      mirror.follow(events);
+      this.#notify();
+    });
+    void link.ended.then(() => this.#notify());
+    if (!(await this.until(() => mirror.revision >= due || !link.open, CALL_MS))) {
+      link.end(new EtcdError('compacted', 'too many changes were due'));
+    }
+    if (link.open) this.#turnCurrent();
+    return link.ended;
+  }
+
+  #turnCurrent(): void {
+    clearTimeout(this.#grace);
+    this.#grace = undefined;
+    this.#failures.clear();
+    this.#following = true;
+    this.exhausted = false;
+    this.trouble = null;
+    this.#notify();
+  }
+
+  #turnStale(): void {
+    this.trouble = this.#describe();
+    this.#notify();
+  }
+
+  #describe(): string {
+    const failures = [...this.#failures.values()];
+    const refusal = failures.find(({ kind }) => kind === 'refused');
+    if (refusal) return `Cannot use ${this.#address.url}: ${refusal.message}`;
+    const reasons = new Set(failures.map(({ message }) => message).sort());
+    return `Cannot reach ${this.#address.url}: ${[...reasons].join(', ') || 'no answer in time'}`;
+  }
+
+  #notify(): void {
+    for (const observer of this.#observers) observer();
+  }
+}
