@@ -1,4 +1,5 @@
 // The public API, and nothing else. What is exported here can never be taken back.
+/// <reference types="node" preserve="true" />
 import type { Agent, AgentOptions } from './wiring/options';
 
 export { ConfigError } from './config/errors';

@@ -1,0 +1,1 @@
+node scripts/api-report.mjs
