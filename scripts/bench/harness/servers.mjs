@@ -1,0 +1,37 @@
+// Starts each server in a process of its own, as `{ label, child, url }`.
+import { baseFolder } from './base-folder.mjs';
+import { startJava } from './java.mjs';
+import { program } from './lab.mjs';
+
+export const OURS = 'mbean-agent';
+
+/** The agent's process, before any agent runs in it. */
+export const agentProcess = (lab) => lab.node(program('agent'), { flags: ['--expose-gc'], profiled: true });
+
+/** `pools` is the number of MBeans with ten attributes, beside the one cache. */
+export async function agent(lab, { pools = 0, ...contents } = {}) {
+  const base = baseFolder(lab, contents);
+  const child = agentProcess(lab);
+  const { url } = await child.ask('start', base);
+  await child.ask('addPools', pools);
+  return { label: OURS, child, url, base, jolokiaUrl: url.replace(/^ws(.*)rpc$/, 'http$1jolokia') };
+}
+
+async function nodePeer(lab, label, name, argument) {
+  const child = lab.node(program(name));
+  return { label, child, url: await child.ask('start', argument) };
+}
+
+export const floor = (lab) => nodePeer(lab, 'bare ws', 'floor');
+export const jayson = (lab) => nodePeer(lab, 'stock jayson', 'stock-jayson');
+export const broadcaster = (lab) => nodePeer(lab, 'bare ws', 'broadcaster', lab.folder());
+
+export async function jolokia(lab, { pools = 0 } = {}) {
+  const child = await startJava(lab, 'JolokiaServer');
+  return { label: 'Jolokia', child, jolokiaUrl: await child.ask('start', pools), jvm: true };
+}
+
+export async function rmi(lab) {
+  const child = await startJava(lab, 'RmiServer');
+  return { label: 'JMX RMI', child, url: await child.ask('start', 0), jvm: true };
+}
