@@ -10,7 +10,7 @@ import { isWorkFile } from './work-files';
 /** The longest that a scan keeps the host's event loop. */
 const SLICE_MS = 4;
 /** Where events can be relied on, each this many files add a poll between whole rescans, so that idling stays cheap. */
-const FILES_A_POLL = 250;
+const FILES_A_POLL = 50;
 /** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
 const BURST = 4000;
 /** Linux's numbers for ext, XFS, Btrfs, tmpfs, overlayfs, ZFS and F2FS, where every change gives an event. */
@@ -129,6 +129,7 @@ export class Scanner {
     const identity = `${real}:${stats?.dev}:${stats?.ino}`;
     if (identity === this.#identity || !stats?.isDirectory()) return identity !== this.#identity;
     this.#identity = identity;
+    this.#tracker.device = stats.dev;
     this.#watchedName = basename(real);
     await this.#watch?.close();
     const type = quietly(() => this.#disk.statfs(real).type) ?? 0;

@@ -26,6 +26,8 @@ export class Tracker {
   readonly files = new Map<string, Tracked>();
   /** The names that can change with no event in the folder. */
   readonly linked = new Set<string>();
+  /** The folder's own. A file on another is a mount point, and is as silent as a link. */
+  device: number | undefined;
   /** Why the folder cannot be used. */
   trouble: string | null = null;
   /** Until the folder has existed, its absence is no trouble. */
@@ -160,7 +162,7 @@ export class Tracker {
       : this.#journal.last(name);
     if (!version || !sameContent(version, snapshot)) return false;
     if (isNew) this.firstVersions.set(name, version);
-    if (snapshot.linked) this.linked.add(name);
+    this.#noteLink(name, snapshot);
     this.#publish(name, version, snapshot, !isNew);
     return true;
   }
@@ -172,8 +174,7 @@ export class Tracker {
     let found: { version: Version; recorded: boolean } | number;
     try {
       snapshot = takeSnapshot(this.#disk, this.pathOf(name));
-      if (snapshot.linked) this.linked.add(name);
-      else this.linked.delete(name);
+      this.#noteLink(name, snapshot);
       if (snapshot.bytes === null && !this.folderIsThere()) return 0;
       this.recordFirstVersion(name);
       found = this.#identify(name, snapshot);
@@ -205,6 +206,11 @@ export class Tracker {
     const version = handEdit(revision, bytes);
     const mode = bytes ? undefined : known?.mode;
     return { version, recorded: !unreadable && this.#journal.append(name, [{ ...version, mode }]) };
+  }
+
+  #noteLink(name: string, { linked, stats }: Snapshot): void {
+    if (linked || (stats && stats.dev !== this.device)) this.linked.add(name);
+    else this.linked.delete(name);
   }
 
   #publish(name: string, version: Version, snapshot: Snapshot, recorded: boolean): void {
