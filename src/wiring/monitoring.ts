@@ -7,6 +7,7 @@ import { Logging } from '../../mbeans/runtime/logging';
 import { Memory } from '../../mbeans/runtime/memory';
 import { OperatingSystem } from '../../mbeans/runtime/operating-system';
 import { Runtime } from '../../mbeans/runtime/runtime';
+import { monitoringRoutes } from '../adaptors/routes';
 import { VIEWER } from '../security/roles';
 import type { Route } from '../server/exchange';
 import * as readers from '../settings/readers';
@@ -16,7 +17,7 @@ import type { Parts } from './parts';
 export function startMonitoring(parts: Parts): Route[] {
   registerRuntime(parts);
   followMonitors(parts);
-  return [];
+  return monitoringRoutes(parts.framework.name);
 }
 
 function registerRuntime({

@@ -1,0 +1,189 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { MBeanConnection } from '../../jmx/connection';
+import { jmxError } from '../../jmx/errors';
+import { andThen, type Eventually, settle } from '../../jmx/eventually';
+import type { ObjectName } from '../../jmx/object-name';
+import { parseName } from '../../jmx/registry';
+import { SLICE_MS, Slicer } from '../../jmx/slices';
+import { BoundedMap } from '../../security/bounded-map';
+import type { ServerContext } from '../../server/context';
+import { type Exchange, JSON_TYPE } from '../../server/exchange';
+import type { HttpError } from '../../server/http-error';
+import { outline } from '../../server/outline';
+import { VERSION } from '../../text/version';
+import { LongText } from '../long-text';
+import { tooDeep } from './conversion';
+import { exec } from './exec';
+import { badRequest, errorReply } from './faults';
+import { list } from './list';
+import { DEFAULT_OPTIONS, type Options, optionsWith } from './options';
+import { select } from './paths';
+import { readOne, readPattern } from './read';
+import { echoOf, type Parsing, type Request, requestOf, requestOfUrl, spell } from './request';
+import { Trimmer } from './trimmer';
+import { write } from './write';
+
+type Reply = string | LongText;
+
+const PROTOCOL = '7.2';
+
+/** Jolokia's protocol over HTTP. Whatever passes the gate is answered with HTTP 200, and has its status in the body. */
+export class Jolokia {
+  readonly #version: object;
+  /** Collectors ask for the same few names again and again. */
+  readonly #names = new BoundedMap<string, ObjectName>(256);
+  readonly #slicer = new Slicer();
+
+  constructor(instanceName: string) {
+    this.#version = {
+      agent: VERSION,
+      protocol: PROTOCOL,
+      config: { agentId: `${instanceName}-${process.pid}`, agentType: 'node', mimeType: 'application/json' },
+      info: { product: 'mbean-agent', version: VERSION },
+    };
+  }
+
+  handle(exchange: Exchange, mbeans: MBeanConnection): Eventually<void> {
+    if (exchange.request.method === 'GET') return this.#serve(exchange, mbeans, undefined);
+    return exchange.body().then((body) => this.#serve(exchange, mbeans, body));
+  }
+
+  refusal(error: HttpError): string {
+    return errorReply(error);
+  }
+
+  #serve(exchange: Exchange, mbeans: MBeanConnection, body: string | undefined): Eventually<void> {
+    const { context } = exchange;
+    let parsed: Request | Request[];
+    try {
+      parsed = this.#parse(exchange, body);
+    } catch (error) {
+      context.figures.calls++;
+      context.figures.errors++;
+      return send(exchange, errorReply(error));
+    }
+    const reply = Array.isArray(parsed)
+      ? this.#answerAll(parsed, mbeans, exchange)
+      : this.#answer(parsed, mbeans, context);
+    return andThen(reply, (text) => send(exchange, text));
+  }
+
+  /** As in Jolokia, one malformed request refuses its whole bulk before any of it runs. */
+  #parse({ path, query, context: { settings } }: Exchange, body: string | undefined): Request | Request[] {
+    const params = query ? Object.fromEntries(new URLSearchParams(query)) : undefined;
+    const parsing: Parsing = {
+      options: params ? optionsWith(DEFAULT_OPTIONS, params) : DEFAULT_OPTIONS,
+      mostDepth: settings['limits.depth'],
+      nameOf: this.#nameOf,
+    };
+    if (body === undefined) return requestOfUrl(params?.p ?? decoded(path.slice('/jolokia'.length)), parsing);
+    const json = jsonOf(body, parsing.mostDepth, settings['limits.batch']);
+    return Array.isArray(json) ? json.map((each) => requestOf(each, parsing)) : requestOf(json, parsing);
+  }
+
+  readonly #nameOf = (text: string): ObjectName => {
+    let name = this.#names.get(text);
+    if (!name) this.#names.set(text, (name = parseName(text)));
+    return name;
+  };
+
+  /** One after another, so that a read sees the write before it. */
+  async #answerAll(requests: Request[], mbeans: MBeanConnection, exchange: Exchange): Promise<LongText> {
+    const { context, response } = exchange;
+    const most = context.settings['limits.unsent'];
+    const full = (): never => {
+      throw jmxError('LimitExceededException', `Not run: the reply has passed ${most} bytes (limits.unsent)`);
+    };
+    const text = new LongText().add('[');
+    let pauseAt = performance.now() + SLICE_MS;
+    for (const [index, request] of requests.entries()) {
+      if (performance.now() >= pauseAt) {
+        await nextTurn();
+        if (response.destroyed) break;
+        pauseAt = performance.now() + SLICE_MS;
+      }
+      const reply = this.#answer(request, mbeans, context, text.size > most ? full : undefined);
+      text.add(index > 0 ? ',' : '').add(reply instanceof Promise ? await reply : reply);
+    }
+    return text.add(']');
+  }
+
+  #answer(
+    request: Request,
+    mbeans: MBeanConnection,
+    context: ServerContext,
+    refuse?: () => never,
+  ): Eventually<Reply> {
+    const { figures, settings } = context;
+    const echo = echoOf(request);
+    figures.calls++;
+    return settle<Reply, Reply>(
+      refuse ?? (() => this.#run(request, mbeans, settings['limits.depth'])),
+      (value) => {
+        const head = echo ? `{"request":${JSON.stringify(echo)},"value":` : '{"value":';
+        const tail = `,"timestamp":${Math.floor(Date.now() / 1000)},"status":200}`;
+        return typeof value === 'string'
+          ? head + value + tail
+          : new LongText().add(head).add(value).add(tail);
+      },
+      (error) => {
+        figures.errors++;
+        return errorReply(error, echo);
+      },
+    );
+  }
+
+  /** Gives the JSON of the reply's value. */
+  #run(request: Request, mbeans: MBeanConnection, mostDepth: number): Eventually<Reply> {
+    const { path, options } = request;
+    const selected = (value: unknown): string => jsonText(select(value, path), options);
+    switch (request.type) {
+      case 'read':
+        return request.mbean.isPattern
+          ? readPattern(mbeans, request)
+          : andThen(readOne(mbeans, request), selected);
+      case 'write':
+        return andThen(write(mbeans, request, mostDepth), (old) => jsonText(old, options));
+      case 'exec':
+        return andThen(exec(mbeans, request, mostDepth), selected);
+      case 'search':
+        return selected(
+          mbeans.query('search', request.mbean.toString()).map((each) => spell(each.objectName, options)),
+        );
+      case 'list':
+        return list(mbeans, path, options, this.#slicer);
+      case 'version':
+        return selected(this.#version);
+    }
+  }
+}
+
+function jsonText(value: unknown, options: Options): string {
+  return JSON.stringify(new Trimmer(options).trim(value ?? null));
+}
+
+function send(exchange: Exchange, reply: Reply): Eventually<void> {
+  if (typeof reply === 'string') return exchange.send(200, JSON_TYPE, reply);
+  return andThen(reply.toBytes(), (bytes) => exchange.send(200, JSON_TYPE, bytes));
+}
+
+function decoded(path: string): string {
+  try {
+    return path.includes('%') ? decodeURIComponent(path) : path;
+  } catch {
+    throw badRequest('The URL is not percent-encoded UTF-8: write a percent sign as %25');
+  }
+}
+
+function jsonOf(body: string, mostDepth: number, mostRequests: number): unknown {
+  const { requests } = outline(body, mostDepth, mostRequests);
+  if (requests.length > mostRequests)
+    throw jmxError('LimitExceededException', `A bulk may have ${mostRequests} requests (limits.batch)`);
+  if (requests.some((request) => request.tooDeep)) throw tooDeep(mostDepth);
+  try {
+    return JSON.parse(body);
+  } catch {
+    // The parser's message quotes the body, which may hold a secret.
+    throw badRequest('The body is not valid JSON');
+  }
+}

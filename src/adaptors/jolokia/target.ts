@@ -1,0 +1,20 @@
+import type { MBeanConnection } from '../../jmx/connection';
+import type { ObjectName } from '../../jmx/object-name';
+import type { Registered } from '../../jmx/registered';
+
+/** The one MBean that a name or a pattern stands for. */
+export function targetOf(mbeans: MBeanConnection, name: ObjectName): Registered {
+  const found = mbeans.query('getMBeanInfo', name.toString());
+  // With none or several this throws, in the words that every route uses.
+  if (found.length !== 1) mbeans.getMBeanInfo(name.toString());
+  return found[0]!;
+}
+
+/** Karaf's `listProperties` gives a map, where ours gives `key=value` strings. Through Jolokia it gives Karaf's. */
+export function isListProperties({ objectName, model }: Registered, operation: string): boolean {
+  return (
+    operation === 'listProperties' &&
+    model.className === 'ConfigMBean' &&
+    objectName.domain === 'org.apache.karaf'
+  );
+}

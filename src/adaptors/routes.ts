@@ -1,0 +1,36 @@
+// The routes for monitoring tools. Each adaptor's code is loaded by its first request.
+import { type GuardedRoute, JSON_TYPE, type OpenRoute, type Route } from '../server/exchange';
+import type { Jolokia } from './jolokia/jolokia';
+
+export function monitoringRoutes(instanceName: string): Route[] {
+  return [jolokiaRoute(instanceName), metricsRoute, healthRoute];
+}
+
+function jolokiaRoute(instanceName: string): GuardedRoute {
+  let jolokia: Jolokia | undefined;
+  const loaded = (): Jolokia =>
+    (jolokia ??= new (require('./jolokia/jolokia') as typeof import('./jolokia/jolokia')).Jolokia(
+      instanceName,
+    ));
+  return {
+    serves: (path) => path.startsWith('/jolokia/') || path === '/jolokia',
+    methods: ['GET', 'POST'],
+    handle: (exchange, session) => loaded().handle(exchange, session.mbeans),
+    refusal: (error) => loaded().refusal(error),
+  };
+}
+
+const metricsRoute: GuardedRoute = {
+  serves: (path) => path === '/metrics',
+  methods: ['GET', 'HEAD'],
+  handle: (exchange, session) =>
+    (require('./prometheus/scrape') as typeof import('./prometheus/scrape')).scrape(exchange, session.mbeans),
+};
+
+/** The agent serves only once its configurations are loaded, so to answer is to be ready. */
+const healthRoute: OpenRoute = {
+  serves: (path) => path === '/health',
+  methods: ['GET', 'HEAD'],
+  access: 'open',
+  handle: (exchange) => exchange.send(200, JSON_TYPE, '{"status":"UP"}'),
+};

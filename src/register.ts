@@ -1,0 +1,23 @@
+// `node --import mbean-agent/register app.js`: an agent inside any application, set up by the environment.
+import { realpathSync } from 'node:fs';
+import { basename, join, sep } from 'node:path';
+import { isMainThread } from 'node:worker_threads';
+
+/** On `process`, since an application may hold two copies of this package. */
+const STARTED = Symbol.for('mbean-agent.registered');
+const PACKAGE_MANAGER = /^(npm|npx|pnpm|pnpx|yarn|corepack)(-cli|-[\d.]+)?(\.[cm]?js)?$/;
+
+/** NODE_OPTIONS also reaches the `npm` of `npm start`, and our own command. Either would take the application's port. */
+function isTool(script = ''): boolean {
+  try {
+    const path = realpathSync(script);
+    return PACKAGE_MANAGER.test(basename(path)) || path.startsWith(join(__dirname, 'cli') + sep);
+  } catch {
+    return false;
+  }
+}
+
+if (isMainThread && !(STARTED in process) && !isTool(process.argv[1])) {
+  Object.defineProperty(process, STARTED, { value: true });
+  void (require('./register/guest') as typeof import('./register/guest')).startGuest();
+}

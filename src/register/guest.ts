@@ -1,0 +1,42 @@
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { launch } from '../agent';
+import { AgentLog } from '../log/logger';
+import { resolveFolders } from '../settings/folders';
+import { messageOf } from '../text/thrown';
+
+/** Starts an agent that never keeps its process running. Never rejects: the application runs on without one. */
+export async function startGuest(): Promise<void> {
+  const log = new AgentLog();
+  try {
+    // Resolved now, since the application may change its working directory.
+    const { base, etc, data } = resolveFolders({}, process.env);
+    const { url } = await launch({ base, etc, data, port: workerPort() }, false);
+    process.once('exit', () => removeAgentFile(data, url));
+    log.info(`mbean-agent is listening on ${url} (process ${process.pid})`);
+  } catch (error) {
+    log.warn(`Process ${process.pid} runs without mbean-agent: ${messageOf(error)}`);
+  }
+}
+
+/** A cluster's workers cannot have the primary's port. Undefined in any other process. */
+function workerPort(): number | undefined {
+  // Only a process with a channel to its parent can be a worker, and the others need not load the module.
+  const id = process.send && (require('node:cluster') as import('node:cluster').Cluster).worker?.id;
+  if (id === undefined) return undefined;
+  const primary = Number(process.env.MBEAN_AGENT_PORT);
+  return primary > 0 ? primary + id : 0;
+}
+
+/** The agent's `close` is async, and so cannot finish at exit. */
+function removeAgentFile(data: string, url: string | undefined): void {
+  const folder = join(data, 'mbean', 'agents');
+  try {
+    for (const name of readdirSync(folder).filter((each) => each.startsWith(`${process.pid}-`))) {
+      // Containers that share the folder can have the same process id.
+      if (JSON.parse(readFileSync(join(folder, name), 'utf8')).url === url) rmSync(join(folder, name));
+    }
+  } catch {
+    // A file that stays does no harm: its readers check that its process runs.
+  }
+}
