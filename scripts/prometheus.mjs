@@ -33,10 +33,10 @@ export async function startPrometheus({ origin, user, password, interval = '5s' 
   const closed = once(child, 'close').finally(() => rmSync(folder, { recursive: true, force: true }));
 
   const url = await new Promise((resolve, reject) => {
-    let [address, ready, last] = [];
+    let [address, ready, last] = ['', false, ''];
     createInterface(child.stderr).on('line', (line) => {
       last = line;
-      address ??= /Listening on.* address=(127\.0\.0\.1:[1-9]\d*)/.exec(line)?.[1];
+      address ||= /Listening on.* address=(127\.0\.0\.1:[1-9]\d*)/.exec(line)?.[1] ?? '';
       ready ||= line.includes('Server is ready');
       if (address && ready) resolve(`http://${address}`);
     });
@@ -44,7 +44,7 @@ export async function startPrometheus({ origin, user, password, interval = '5s' 
   });
   return {
     url,
-    async stop() {
+    stop: async () => {
       child.kill();
       await closed;
     },

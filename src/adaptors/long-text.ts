@@ -1,7 +1,8 @@
-import { andThen, type Eventually } from '../jmx/eventually';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { inSlices } from '../jmx/slices';
 
-const PIECE = 32 * 1024;
+const PIECE = 8 * 1024;
+const JOINED_AT_ONCE = 256 * 1024;
 
 /** A reply that is built in slices. It is encoded as it grows, since encoding megabytes at the end would stall the host. */
 export class LongText {
@@ -26,14 +27,15 @@ export class LongText {
     return this.add(text.#tail);
   }
 
-  toBytes(): Eventually<Buffer> {
+  async toBytes(): Promise<Buffer> {
     this.#encode();
+    if (this.#bytes < JOINED_AT_ONCE) return Buffer.concat(this.#pieces);
+    // Building, joining and sending each get turns of their own.
+    await nextTurn();
     const whole = Buffer.allocUnsafe(this.#bytes);
     let at = 0;
-    return andThen(
-      inSlices(this.#pieces, (piece) => (at += piece.copy(whole, at))),
-      () => whole,
-    );
+    await inSlices(this.#pieces, (piece) => (at += piece.copy(whole, at)));
+    return nextTurn(whole);
   }
 
   #encode(): void {

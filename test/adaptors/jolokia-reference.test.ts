@@ -19,7 +19,7 @@ const SAME = [
   ...below(`/read/${POOL}/Hosts`, '/1', '/7', '/x', '?maxCollectionSize=2'),
   ...below(`/read/${POOL}`, '/Hosts,Usage?maxDepth=1', '/Hosts?maxObjects=2'),
   ...below('/read/twin:*', '', '/Size', '/Size?canonicalNaming=false', '/Nope', '/Size,Nope', '?maxDepth=1'),
-  ...below('/read/twin:*/Usage/', '*/*/used', '*/Usage/east', 'used', 'twin:name=main,type=Pool/Usage/used'),
+  ...below('/read/twin:*/Usage/', '*/*/used', '*/Usage/east', 'used', 'twin:name=main,type=Pool/Usage/east'),
   ...below('/read', '', '/bad/X', '/none:*', '/none:*/Size', '/none:a=b/X'),
   ...below('/read/', `${FAULTY}?ignoreErrors=true`, 'faulty:*?ignoreErrors=true'),
   '/read/twin:type=Pool,name=!%22jdbc!/main!%22/Size',
@@ -45,7 +45,13 @@ const SAME = [
   ...below('/list/faulty', '?maxDepth=3', '/type=Faulty/op', '/type=Faulty?maxDepth=1'),
   '/list/nope',
   '/nope/x',
-  ...[[], 3, {}, [1], { type: 'nope' }, { type: 'read' }, [{ type: 'nope' }, { type: 'version' }]],
+  [],
+  3,
+  {},
+  [1],
+  { type: 'nope' },
+  { type: 'read' },
+  [{ type: 'nope' }, { type: 'version' }],
   ...on('READ', { attribute: ['Size'] }, { attribute: [] }, { attribute: 'Size,Open' }),
   ...on(
     'read',
@@ -73,6 +79,8 @@ function shapeOf(reply, ...ignored) {
     if (['timestamp', 'error', 'desc', 'class'].includes(key)) return typeof value;
     if (key === 'pick' && Array.isArray(value)) return value.sort((a, b) => a.args.length - b.args.length);
     if (value?.request?.type === 'search') value.value.sort((a, b) => (a < b ? -1 : 1));
+    // Jolokia turns what stands at maxDepth into text, the 1 of a list included.
+    if (value === '1' && reply.request?.type === 'list') return 1;
     if (typeof value !== 'string') return value;
     return value.startsWith('ERROR: ')
       ? 'an error'

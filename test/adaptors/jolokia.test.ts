@@ -100,6 +100,16 @@ test('list, search and a pattern read show all of 20,000 MBeans', async (t) => {
   assert.deepEqual(Object.values((await get('/read/many:*')).value), Array(20_000).fill({ N: 'é' }));
 });
 
+test('the same URL gives each caller the current value, as that caller may see it', async (t) => {
+  const { agent, get } = await served(t);
+  const mbean = defineMBean({ password: 'one' }, { name: 'a:b=c', attributes: { password: {} } });
+  agent.register(mbean);
+  const valueFor = async (headers?) => (await get('/read/a:b=c/Password', headers)).value;
+  assert.equal(await valueFor(), 'one');
+  mbean.password = 'two';
+  assert.deepEqual([await valueFor(basic('vera', 'pw')), await valueFor()], ['********', 'two']);
+});
+
 test('list takes wildcards, and maxDepth counts from the root', async (t) => {
   const { get } = await served(t);
   assert.equal((await get('/list?maxDepth=1')).value.twin, 1);

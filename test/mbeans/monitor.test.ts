@@ -15,12 +15,12 @@ const cfg = (keys) =>
     granularityPeriod: '10ms',
     ...keys,
   })
-    .map(([key, value]) => `${key} = ${value}\n`)
+    .map(([key, value]) => `${key} = ${value as string}\n`)
     .join('');
 const HIGH = { kind: 'gauge', highThreshold: 10 };
 
 async function watching(t, files = {}) {
-  const started = await testAgent(t, files);
+  const started = await testAgent(t, { 'other.cfg': '', ...files });
   const { agent } = started;
   const heard = new Inbox();
   agent.mbeans.addNotificationListener('*:*', heard.push, { types: ['jmx.monitor.', 'JMX.mbean.'] });

@@ -28,16 +28,16 @@ export function badRequest(message: string): JmxError {
   return jmxError('InvalidRequest', message);
 }
 
-/** `request` is the echo, if the request could be understood. */
-export function errorReply(thrown: unknown, request?: object): string {
+/** `echo` is that of the request, if it could be understood. */
+export function errorReply(thrown: unknown, echo = ''): string {
   const error = errorBody(thrown);
   const [status, exception] = faultOf(error);
-  return JSON.stringify({
-    request,
+  const members = JSON.stringify({
     error_type: exception,
     error: `${exception} : ${error.message}`,
     status: thrown instanceof HttpError ? thrown.status : status,
   });
+  return `{${echo}${members.slice(1)}`;
 }
 
 /** What stands for an attribute's value under `ignoreErrors`. */

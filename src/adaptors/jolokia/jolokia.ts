@@ -25,13 +25,19 @@ import { write } from './write';
 
 type Reply = string | LongText;
 
+interface Call {
+  readonly request: Request;
+  readonly echo: string;
+}
+
 const PROTOCOL = '7.2';
 
 /** Jolokia's protocol over HTTP. Whatever passes the gate is answered with HTTP 200, and has its status in the body. */
 export class Jolokia {
   readonly #version: object;
-  /** Collectors ask for the same few names again and again. */
+  /** Collectors ask for the same few names and URLs again and again. */
   readonly #names = new BoundedMap<string, ObjectName>(256);
+  readonly #reads = new BoundedMap<string, Call>(256);
   readonly #slicer = new Slicer();
 
   constructor(instanceName: string) {
@@ -54,7 +60,7 @@ export class Jolokia {
 
   #serve(exchange: Exchange, mbeans: MBeanConnection, body: string | undefined): Eventually<void> {
     const { context } = exchange;
-    let parsed: Request | Request[];
+    let parsed: Call | Call[];
     try {
       parsed = this.#parse(exchange, body);
     } catch (error) {
@@ -69,16 +75,24 @@ export class Jolokia {
   }
 
   /** As in Jolokia, one malformed request refuses its whole bulk before any of it runs. */
-  #parse({ path, query, context: { settings } }: Exchange, body: string | undefined): Request | Request[] {
+  #parse({ path, query, context: { settings } }: Exchange, body: string | undefined): Call | Call[] {
+    const known = body === undefined && !query && this.#reads.get(path);
+    if (known) return known;
     const params = query ? Object.fromEntries(new URLSearchParams(query)) : undefined;
     const parsing: Parsing = {
       options: params ? optionsWith(DEFAULT_OPTIONS, params) : DEFAULT_OPTIONS,
       mostDepth: settings['limits.depth'],
       nameOf: this.#nameOf,
     };
-    if (body === undefined) return requestOfUrl(params?.p ?? decoded(path.slice('/jolokia'.length)), parsing);
+    if (body === undefined) {
+      const call = callOf(requestOfUrl(params?.p ?? decoded(path.slice('/jolokia'.length)), parsing));
+      if (call.request.type === 'read' && !query) this.#reads.set(path, call);
+      return call;
+    }
     const json = jsonOf(body, parsing.mostDepth, settings['limits.batch']);
-    return Array.isArray(json) ? json.map((each) => requestOf(each, parsing)) : requestOf(json, parsing);
+    return Array.isArray(json)
+      ? json.map((each) => callOf(requestOf(each, parsing)))
+      : callOf(requestOf(json, parsing));
   }
 
   readonly #nameOf = (text: string): ObjectName => {
@@ -88,7 +102,7 @@ export class Jolokia {
   };
 
   /** One after another, so that a read sees the write before it. */
-  async #answerAll(requests: Request[], mbeans: MBeanConnection, exchange: Exchange): Promise<LongText> {
+  async #answerAll(calls: Call[], mbeans: MBeanConnection, exchange: Exchange): Promise<LongText> {
     const { context, response } = exchange;
     const most = context.settings['limits.unsent'];
     const full = (): never => {
@@ -96,31 +110,30 @@ export class Jolokia {
     };
     const text = new LongText().add('[');
     let pauseAt = performance.now() + SLICE_MS;
-    for (const [index, request] of requests.entries()) {
+    for (const [index, call] of calls.entries()) {
       if (performance.now() >= pauseAt) {
         await nextTurn();
         if (response.destroyed) break;
         pauseAt = performance.now() + SLICE_MS;
       }
-      const reply = this.#answer(request, mbeans, context, text.size > most ? full : undefined);
+      const reply = this.#answer(call, mbeans, context, text.size > most ? full : undefined);
       text.add(index > 0 ? ',' : '').add(reply instanceof Promise ? await reply : reply);
     }
     return text.add(']');
   }
 
   #answer(
-    request: Request,
+    { request, echo }: Call,
     mbeans: MBeanConnection,
     context: ServerContext,
     refuse?: () => never,
   ): Eventually<Reply> {
     const { figures, settings } = context;
-    const echo = echoOf(request);
     figures.calls++;
     return settle<Reply, Reply>(
       refuse ?? (() => this.#run(request, mbeans, settings['limits.depth'])),
       (value) => {
-        const head = echo ? `{"request":${JSON.stringify(echo)},"value":` : '{"value":';
+        const head = `{${echo}"value":`;
         const tail = `,"timestamp":${Math.floor(Date.now() / 1000)},"status":200}`;
         return typeof value === 'string'
           ? head + value + tail
@@ -158,13 +171,17 @@ export class Jolokia {
   }
 }
 
+function callOf(request: Request): Call {
+  return { request, echo: echoOf(request) };
+}
+
 function jsonText(value: unknown, options: Options): string {
   return JSON.stringify(new Trimmer(options).trim(value ?? null));
 }
 
 function send(exchange: Exchange, reply: Reply): Eventually<void> {
   if (typeof reply === 'string') return exchange.send(200, JSON_TYPE, reply);
-  return andThen(reply.toBytes(), (bytes) => exchange.send(200, JSON_TYPE, bytes));
+  return reply.toBytes().then((bytes) => exchange.send(200, JSON_TYPE, bytes));
 }
 
 function decoded(path: string): string {

@@ -121,12 +121,12 @@ export function spell(name: ObjectName, { canonicalNaming }: Options): string {
   return canonicalNaming ? name.canonicalName : name.toString();
 }
 
-/** For `JSON.stringify`, which leaves out what is undefined. */
-export function echoOf(request: Request): object | undefined {
+/** The reply's `request` member with its comma, or nothing. */
+export function echoOf(request: Request): string {
   const { type, path, options } = request;
-  if (!options.includeRequest) return undefined;
+  if (!options.includeRequest) return '';
   const attribute = 'attribute' in request ? request.attribute : undefined;
-  return {
+  const echo = {
     path: path.length > 0 ? joinPath(path) : undefined,
     mbean: 'mbean' in request ? spell(request.mbean, options) : undefined,
     attribute: typeof attribute === 'object' && attribute.length === 1 ? attribute[0] : attribute,
@@ -135,4 +135,5 @@ export function echoOf(request: Request): object | undefined {
     value: type === 'write' ? (request.value ?? undefined) : undefined,
     operation: type === 'exec' ? request.operation : undefined,
   };
+  return `"request":${JSON.stringify(echo)},`;
 }

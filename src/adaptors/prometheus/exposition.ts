@@ -1,5 +1,4 @@
 // MBeans' values in Prometheus's text format.
-import { andThen, type Eventually } from '../../jmx/eventually';
 import type { AttributeModel } from '../../jmx/model';
 import type { Registered } from '../../jmx/registered';
 import { inSlices } from '../../jmx/slices';
@@ -77,12 +76,10 @@ export class Exposition {
     this.#sample(this.#family(name, help, 'gauge'), new Labels(), value, () => 'agent');
   }
 
-  toBytes(): Eventually<Buffer> {
+  async toBytes(): Promise<Buffer> {
     const whole = new LongText();
-    return andThen(
-      inSlices(this.#families.values(), ({ text }) => whole.add(text)),
-      () => whole.toBytes(),
-    );
+    await inSlices(this.#families.values(), ({ text }) => whole.add(text));
+    return whole.toBytes();
   }
 
   #visit(value: unknown, place: Place, labels: Labels, mbean: Registered): void {
