@@ -1,0 +1,49 @@
+import type { Client } from '../../client/browser';
+import { Series } from './series';
+import { Signal } from './signal';
+
+const SOURCES = {
+  'nodejs:type=Memory': ['HeapMemoryUsage', 'Rss'],
+  'nodejs:type=EventLoop': ['DelayP50', 'DelayP99', 'DelayMax', 'Utilization'],
+  'nodejs:type=Runtime': ['Uptime', 'Pid', 'NodeVersion', 'CpuTime'],
+  'nodejs:type=Agent': ['Connections', 'Calls', 'Errors', 'Denials'],
+};
+const COLLECTORS = 'nodejs:type=GarbageCollector,*';
+
+/** The process's own figures. They are sampled on every page, so that the overview's charts have no holes. */
+export class Vitals {
+  readonly changed = new Signal();
+  readonly heap = new Series(2);
+  readonly delay = new Series(3);
+  readonly cpu = new Series(2);
+  readonly collection = new Series(1);
+  /** By attribute. One that is absent or denied is left out. */
+  latest: Record<string, unknown> | undefined;
+
+  async sample(client: Client): Promise<void> {
+    const replies = await client.batch(
+      Object.entries({ [COLLECTORS]: ['CollectionTime', 'CollectionCount'], ...SOURCES }).map((params) => ({
+        method: 'read' as const,
+        params,
+      })),
+    );
+    const [collectors = [], ...others] = replies.map((reply) =>
+      reply.status === 'fulfilled' ? Object.values(reply.value).map(({ values }) => values) : [],
+    );
+    const now: Record<string, unknown> = Object.assign({ at: performance.now() }, ...others.flat());
+    for (const attribute of collectors.length > 0 ? ['CollectionTime', 'CollectionCount'] : []) {
+      now[attribute] = collectors.reduce((sum, values) => sum + Number(values[attribute]), 0);
+    }
+    const growth = (attribute: string): number => Number(now[attribute]) - Number(this.latest?.[attribute]);
+    // A counter falls when the process restarts.
+    const shareOfTime = (attribute: string): number =>
+      growth(attribute) >= 0 ? growth(attribute) / growth('Uptime' in now ? 'Uptime' : 'at') : NaN;
+    const heap = now.HeapMemoryUsage as { used?: number; committed?: number } | undefined;
+    this.heap.add([heap?.used, heap?.committed]);
+    this.delay.add([now.DelayP50, now.DelayP99, now.DelayMax]);
+    this.cpu.add([shareOfTime('CpuTime'), now.Utilization]);
+    this.collection.add([shareOfTime('CollectionTime') * 1000]);
+    this.latest = now;
+    this.changed.raise();
+  }
+}

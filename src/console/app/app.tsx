@@ -1,0 +1,71 @@
+import type { VNode } from 'preact';
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { Credentials } from '../../protocol/methods';
+import { isFailure } from '../agent/failures';
+import { type Session, SessionContext } from '../agent/session';
+import { Drafts, DraftsContext } from '../config/drafts';
+import { Frame } from './frame';
+import { Login } from './login';
+import { forgetToken, keptToken, signIn, takeLinkToken } from './sign-in';
+
+type Stage = { session: Session } | { session?: undefined; starting?: true; message?: string };
+
+/** Shows the login or the console. Unsaved edits outlive a lost login, if the same user comes back. */
+export function App(): VNode | null {
+  const [stage, setStage] = useState<Stage>({ starting: true });
+  const drafts = useMemo(() => new Drafts(), []);
+  const active = useRef<Session | undefined>(undefined);
+
+  async function enter(credentials: Credentials | undefined): Promise<void> {
+    try {
+      const session = await signIn(credentials);
+      void active.current?.client.close();
+      active.current = session;
+      drafts.belongTo(session.caller.user);
+      session.client.onStateChange((state, cause) => {
+        if (state !== 'closed' || !cause) return;
+        forgetToken();
+        setStage({
+          message: 'The agent no longer accepts your login. If it has restarted, it may have a new token.',
+        });
+      });
+      setStage({ session });
+    } catch (error) {
+      const refused = isFailure(error, 'SecurityException');
+      if (refused) forgetToken();
+      void active.current?.client.close();
+      const { message } = error as Error;
+      const hint = 'If a proxy is in between, it must pass WebSockets, and the agent must allow this origin.';
+      setStage({ message: refused ? credentials && message : `${message}. ${hint}` });
+    }
+  }
+
+  function leave(): void {
+    forgetToken();
+    drafts.belongTo(undefined);
+    void active.current?.client.close();
+    setStage({});
+  }
+
+  useEffect(() => {
+    const token = takeLinkToken() ?? keptToken();
+    void enter(token === undefined ? undefined : { token });
+    // Pasting a new link into this tab changes only the fragment, and loads nothing.
+    addEventListener('hashchange', () => {
+      const pasted = takeLinkToken();
+      if (pasted !== undefined) void enter({ token: pasted });
+    });
+    addEventListener('beforeunload', (event) => {
+      if (drafts.pids.length > 0) event.preventDefault();
+    });
+  }, []);
+
+  if (!stage.session) return stage.starting ? null : <Login message={stage.message} onSubmit={enter} />;
+  return (
+    <SessionContext.Provider value={stage.session} key={stage.session}>
+      <DraftsContext.Provider value={drafts}>
+        <Frame onLeave={leave} />
+      </DraftsContext.Provider>
+    </SessionContext.Provider>
+  );
+}

@@ -1,0 +1,155 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type {
+  ConfigMBean,
+  Configuration,
+  HistoryEntry,
+  JsonSchema,
+  MBeanInfo,
+  Problem,
+} from '../../client/browser';
+import { MASK } from '../../text/mask';
+import { isFailure } from '../agent/failures';
+import { useSession } from '../agent/session';
+import { useSignal } from '../agent/signal';
+import { useLoad } from '../agent/use-load';
+import { amend, decoded, type Route } from '../app/route';
+import { Button } from '../ui/button';
+import { Confirm } from '../ui/dialog';
+import { useFirst } from '../ui/more';
+import { Empty, Failure, Notice } from '../ui/notice';
+import { Tabs } from '../ui/tabs';
+import { type Draft, useDrafts } from './drafts';
+import { Editor } from './editor';
+import { History } from './history';
+import { denialsOf } from './permissions';
+
+interface Props {
+  pid: string;
+  route: Route;
+  info: MBeanInfo;
+  problems: Problem[];
+}
+
+interface State {
+  /** Undefined if there is no such configuration, or if its file has never been readable. */
+  readonly live: Configuration | undefined;
+  readonly unreadable: boolean;
+  readonly schema: JsonSchema | undefined;
+  /** Read only where it is needed to tell a conflict. */
+  readonly history: HistoryEntry[];
+}
+
+async function stateOf(config: ConfigMBean, pid: string, draft: Draft): Promise<State> {
+  let unreadable = false;
+  const live = await config.getConfiguration(pid).catch((error: unknown) => {
+    unreadable = isFailure(error, 'CONFIG_INVALID');
+    if (!unreadable && !isFailure(error, 'CONFIG_NOT_FOUND')) throw error;
+    return undefined;
+  });
+  const hidesChange = [...draft.values()].some(
+    ({ base, revision }) => base === MASK && revision !== live?.revision,
+  );
+  // The editor can do without either.
+  const [schema, history] = await Promise.all([
+    config.getSchema(pid).catch(() => null),
+    hidesChange ? config.getHistory(pid).catch(() => []) : [],
+  ]);
+  return { live, unreadable, schema: schema ?? undefined, history };
+}
+
+export function ConfigView({ pid, route, info, problems }: Props): VNode | null {
+  const { config, caller, configsChanged } = useSession();
+  const drafts = useDrafts();
+  const { data, error, reload } = useLoad(
+    () => stateOf(config, pid, drafts.of(pid)),
+    [useSignal(configsChanged)],
+  );
+  const [deleting, setDeleting] = useState(false);
+  const [shownProblems, moreProblems] = useFirst(
+    problems.filter((problem) => problem.pid === pid),
+    5,
+  );
+  const live = data?.live;
+  // `a~b` and `a-b` are one configuration, and must have one draft.
+  useEffect(() => {
+    if (live && live.pid !== pid && drafts.of(pid).size === 0) amend({ ...route, subject: live.pid });
+  }, [live?.pid]);
+  if (!data) {
+    return error ? (
+      <Empty icon="file" level={1} title="This configuration is not available">
+        {error.message}
+      </Empty>
+    ) : null;
+  }
+
+  const denials = denialsOf(caller, info, pid, live);
+  const file = live?.properties['felix.fileinstall.filename'];
+  async function remove(): Promise<void> {
+    await config.delete(pid);
+    drafts.put(pid);
+    reload();
+  }
+  return (
+    <>
+      <header class="title">
+        <div>
+          <h1>{pid}</h1>
+          {live && (
+            <p class="facts">
+              <span title={decoded(String(file))}>
+                File <b>{decoded(String(file).split('/').at(-1)!)}</b>
+              </span>
+              {live.factoryPid && (
+                <span>
+                  Factory <b>{live.factoryPid}</b>
+                </span>
+              )}
+              {live.location && (
+                <span>
+                  Bound by <b>{live.location}</b>
+                </span>
+              )}
+            </p>
+          )}
+        </div>
+        {(live ?? data.unreadable) && (
+          <Button icon="trash" denied={denials.remove} onClick={() => setDeleting(true)}>
+            Delete
+          </Button>
+        )}
+      </header>
+      <Tabs route={route} tabs={[{ title: 'Properties' }, { name: 'history', title: 'History' }]} />
+      <Failure error={error} />
+      {shownProblems.map(({ severity, line, message }, index) => (
+        <Notice key={index} tone={severity === 'error' ? 'bad' : 'warn'}>
+          {line !== null && <b>Line {line}: </b>}
+          {message}
+        </Notice>
+      ))}
+      {moreProblems}
+      {route.tab === 'history' ? (
+        <History pid={pid} live={live} denied={denials.rollback} />
+      ) : data.unreadable ? (
+        <Empty icon="alert" title="Its file cannot be read">
+          Repair the file, roll it back under History, or delete it.
+        </Empty>
+      ) : (
+        <Editor pid={pid} {...data} denied={denials.edit} reload={reload} />
+      )}
+      {deleting && (
+        <Confirm
+          title={`Delete ${pid}?`}
+          verb="Delete"
+          danger
+          onConfirm={remove}
+          onClose={() => setDeleting(false)}
+        >
+          <p>
+            Its file is removed, and the application falls back to its defaults. History can bring it back.
+          </p>
+        </Confirm>
+      )}
+    </>
+  );
+}

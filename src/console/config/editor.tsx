@@ -1,0 +1,201 @@
+import type { VNode } from 'preact';
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Configuration, HistoryEntry, JsonSchema } from '../../client/browser';
+import { SUPPLIED_KEYS } from '../agent/config-index';
+import { violationsOf } from '../agent/failures';
+import { Fault } from '../forms/input';
+import { Button } from '../ui/button';
+import { counted } from '../ui/format';
+import { useFirst } from '../ui/more';
+import { Notice } from '../ui/notice';
+import { Search } from '../ui/search';
+import { changeOf, conflicts, type Edit, useDrafts } from './drafts';
+import { Property } from './property';
+import { Review } from './review';
+import { own } from './values';
+
+interface Props {
+  pid: string;
+  live: Configuration | undefined;
+  schema: JsonSchema | undefined;
+  history: HistoryEntry[];
+  denied: string | undefined;
+  reload: () => void;
+}
+
+/** From this many keys on, they can be filtered. */
+const MANY_KEYS = 20;
+
+export function Editor({ pid, live, schema, history, denied, reload }: Props): VNode {
+  const drafts = useDrafts();
+  const draft = drafts.of(pid);
+  const [stage, setStage] = useState<'editing' | 'reviewing' | 'saved'>('editing');
+  // By key: what the last attempt to save has found. Each edit sets it anew, which also draws that edit at once.
+  const [faults, setFaults] = useState<ReadonlyMap<string, string>>(new Map());
+  const [filter, setFilter] = useState('');
+  const [added, setAdded] = useState<{ key: string } | undefined>(undefined);
+  const form = useRef<HTMLFormElement>(null);
+  const revision = live?.revision ?? '';
+
+  const keys = [
+    ...new Set([...Object.keys(live?.raw ?? {}), ...Object.keys(schema?.properties ?? {}), ...draft.keys()]),
+  ].filter((key) => !SUPPLIED_KEYS.includes(key));
+  const matching = keys.filter((key) => key.toLowerCase().includes(filter.toLowerCase()));
+  const [first, more] = useFirst(matching, 200);
+  // What is about to be saved is never out of sight.
+  const shown = new Set([...first, ...draft.keys()]);
+  const conflicting = [...draft]
+    .filter(([key, edit]) => conflicts(key, edit, live, history))
+    .map(([key]) => key);
+  const blocked = denied ?? (conflicting.length > 0 ? 'Resolve the conflicts first.' : undefined);
+
+  function change(key: string, edit: Edit | undefined): void {
+    const next = new Map(drafts.of(pid));
+    if (edit) next.set(key, edit);
+    else next.delete(key);
+    drafts.put(pid, next);
+    setFaults(new Map([...faults].filter(([other]) => other !== key)));
+    setStage('editing');
+  }
+
+  function review(event: Event): void {
+    event.preventDefault();
+    if (blocked || (live && draft.size === 0)) return;
+    const found = changeOf(draft).faults;
+    setFaults(found);
+    if (found.size === 0) setStage('reviewing');
+  }
+
+  /** Shows a refusal beside its fields. False if it is not about fields. */
+  function place(error: Error): boolean {
+    const violations = violationsOf(error);
+    if (violations.length === 0 || !violations.every(({ path }) => shown.has(path))) return false;
+    const messagesOf = (key: string): string =>
+      violations.flatMap(({ path, message }) => (path === key ? message : [])).join('; ');
+    setFaults(new Map(violations.map(({ path }) => [path, messagesOf(path)])));
+    setStage('editing');
+    return true;
+  }
+
+  function add(key: string): void {
+    if (own(live?.raw, key) === undefined && !draft.has(key))
+      change(key, { text: '', base: undefined, revision });
+    if (!shown.has(key) && keys.includes(key)) setFilter(key);
+    setAdded({ key });
+  }
+
+  function saved(): void {
+    drafts.put(pid);
+    setStage('saved');
+    reload();
+  }
+
+  const focus = (selector: string): void => form.current?.querySelector<HTMLElement>(selector)?.focus();
+  useLayoutEffect(() => added && focus(`[aria-label="${CSS.escape(`Value of ${added.key}`)}"]`), [added]);
+  useLayoutEffect(() => {
+    if (conflicting.length > 0 && stage === 'reviewing') setStage('editing');
+  }, [conflicting.length]);
+
+  return (
+    <>
+      {denied && <Notice tone="locked">{denied}</Notice>}
+      {!live && (
+        <Notice tone="info">
+          There is no configuration with this PID. Saving creates it. If it was deleted, History can bring it
+          back.
+        </Notice>
+      )}
+      {(keys.length >= MANY_KEYS || filter) && (
+        <Search
+          label="Filter keys"
+          placeholder={`Filter ${counted(keys.length, 'key')}`}
+          value={filter}
+          onInput={setFilter}
+        />
+      )}
+      <div class="card divided">
+        <form class="divided" ref={form} onSubmit={review}>
+          {shown.size === 0 && <p class="item muted">{filter ? 'No key matches.' : 'No properties yet.'}</p>}
+          {keys
+            .filter((key) => shown.has(key))
+            .map((key) => (
+              <Property
+                key={key}
+                name={key}
+                live={live}
+                schema={own(schema?.properties, key)}
+                required={schema?.required?.includes(key) ?? false}
+                edit={draft.get(key)}
+                conflict={conflicting.includes(key)}
+                fault={faults.get(key)}
+                readOnly={denied !== undefined}
+                onChange={(edit) => change(key, edit)}
+              />
+            ))}
+          {more}
+        </form>
+        {!denied && <NewKey onAdd={add} />}
+      </div>
+      <div role="status" class="outcome">
+        {stage === 'saved' && <Notice tone="good">Saved.</Notice>}
+      </div>
+      {(draft.size > 0 || (!live && !denied)) && (
+        <div class="save-bar">
+          <span>
+            {counted(draft.size, 'unsaved change')}
+            {conflicting.length > 0 && <b class="fault">, {counted(conflicting.length, 'conflict')}</b>}
+            {faults.size > 0 && <b class="fault">, {counted(faults.size, 'invalid value')}</b>}
+          </span>
+          {draft.size > 0 && <Button onClick={() => (drafts.put(pid), setFaults(new Map()))}>Discard</Button>}
+          <Button look="primary" denied={blocked} onClick={() => form.current?.requestSubmit()}>
+            {live ? 'Review and save' : 'Review and create'}
+          </Button>
+        </div>
+      )}
+      {stage === 'reviewing' && !blocked && (
+        <Review
+          pid={pid}
+          change={changeOf(draft).change}
+          revision={revision}
+          onSaved={saved}
+          onStale={reload}
+          onRefused={place}
+          onClose={() => setStage('editing')}
+        />
+      )}
+    </>
+  );
+}
+
+function NewKey({ onAdd }: { onAdd: (key: string) => void }): VNode {
+  const [text, setText] = useState('');
+  const faultId = useId();
+  const key = text.trim();
+  const fault = SUPPLIED_KEYS.includes(key) ? 'The agent supplies this key itself.' : undefined;
+  function submit(event: Event): void {
+    event.preventDefault();
+    if (key === '' || fault) return;
+    onAdd(key);
+    setText('');
+  }
+  return (
+    <form class="new-key" onSubmit={submit}>
+      <input
+        type="text"
+        class="value"
+        aria-label="New key"
+        aria-describedby={fault && faultId}
+        placeholder="new.key"
+        value={text}
+        required
+        autocapitalize="off"
+        spellcheck={false}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
+      <Button icon="plus" submit>
+        Add
+      </Button>
+      <Fault id={faultId} message={fault} />
+    </form>
+  );
+}

@@ -1,0 +1,35 @@
+import type { Caller, Configuration, MBeanInfo } from '../../client/browser';
+import { denial } from '../agent/rights';
+
+/** Introspection speaks of operations, not of PIDs. This only disables controls early; the agent decides. */
+const ADMINS_ONLY =
+  /^(jmx\.acl|mbean\.agent|org\.apache\.karaf\.(command\.acl|service\.acl|jaas|management))/i;
+
+/** Why each kind of change is not possible, if it is not. */
+export interface Denials {
+  readonly edit: string | undefined;
+  readonly remove: string | undefined;
+  readonly rollback: string | undefined;
+}
+
+export function denialsOf(
+  caller: Caller,
+  info: MBeanInfo | undefined,
+  pid = '',
+  live?: Configuration,
+): Denials {
+  const why = (operation: string, parameters: number, what: string): string | undefined => {
+    const found = info?.operations.find(
+      ({ name, signature }) => name === operation && signature.length === parameters,
+    );
+    if (!found?.allowed) return denial(caller, what);
+    if (ADMINS_ONLY.test(pid) && !caller.roles.includes('admin'))
+      return 'Only an admin may change this configuration, since it controls access.';
+    return live?.readOnly ? 'Its file is read-only.' : undefined;
+  };
+  return {
+    edit: why('apply', 2, 'change configurations'),
+    remove: why('delete', 1, 'delete configurations'),
+    rollback: why('rollback', 2, 'roll configurations back'),
+  };
+}

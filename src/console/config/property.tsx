@@ -1,0 +1,118 @@
+import type { VNode } from 'preact';
+import { useId } from 'preact/hooks';
+import type { Configuration, JsonSchema } from '../../client/browser';
+import { MASK } from '../../text/mask';
+import { Fault, Input } from '../forms/input';
+import { choicesOf, describe } from '../forms/schema';
+import { Button } from '../ui/button';
+import { Value } from '../ui/value';
+import type { Edit } from './drafts';
+import { displayOf, fieldTextOf, needsJson, own } from './values';
+
+interface Props {
+  name: string;
+  live: Configuration | undefined;
+  schema: JsonSchema | undefined;
+  required: boolean;
+  edit: Edit | undefined;
+  conflict: boolean;
+  fault: string | undefined;
+  readOnly: boolean;
+  onChange: (edit: Edit | undefined) => void;
+}
+
+/** One key: its raw value to edit, what that resolves to, and a conflict if there is one. */
+export function Property({
+  name,
+  live,
+  schema,
+  required,
+  edit,
+  conflict,
+  fault,
+  readOnly,
+  onChange,
+}: Props): VNode {
+  const faultId = useId();
+  const raw = own(live?.raw, name);
+  const resolved = own(live?.properties, name);
+  const present = { base: raw, revision: live?.revision ?? '' };
+  const removed = edit?.text === null;
+  const text = edit?.text ?? fieldTextOf(raw);
+
+  function type(typed: string): void {
+    // A key that was added by name stays while its value is empty; one that the schema offers goes back to unset.
+    const unchanged = !conflict && typed === fieldTextOf(raw) && (raw !== undefined || schema !== undefined);
+    onChange(unchanged ? undefined : { ...(edit ?? present), text: typed });
+  }
+
+  function placeholder(): string {
+    if (raw === MASK) return readOnly ? MASK : `${MASK} hidden; type to replace`;
+    if (raw !== undefined || edit) return 'empty';
+    return schema?.default === undefined ? 'not set' : `default: ${displayOf(schema.default)}`;
+  }
+
+  const hint = [
+    schema && describe(schema),
+    required && 'required',
+    needsJson((edit ?? present).base) && 'edit as JSON',
+  ].filter(Boolean);
+  return (
+    <div
+      class={`property ${conflict ? 'conflicting' : edit ? 'edited' : ''} ${removed ? 'removed' : ''}`}
+      role="group"
+      aria-label={name}
+    >
+      <div class="about">
+        <span class="name">{name}</span>{' '}
+        {edit && <span class="tag accent">{removed ? 'removed' : raw === undefined ? 'new' : 'edited'}</span>}
+        {schema?.description && <p class="muted">{schema.description}</p>}
+      </div>
+      <div class="content">
+        <Input
+          label={`Value of ${name}`}
+          text={text}
+          onInput={type}
+          // Once a key is typed in, its field stays one, even when the text happens to be a choice.
+          choices={
+            schema && (raw === undefined || choicesOf(schema)?.includes(fieldTextOf(raw)))
+              ? choicesOf(schema)
+              : undefined
+          }
+          placeholder={placeholder()}
+          readOnly={readOnly || removed}
+          faultId={fault && faultId}
+        />
+        <Fault id={faultId} message={fault} />
+        {!edit && JSON.stringify(resolved) !== JSON.stringify(raw) && (
+          <p class="resolved">
+            <span class="muted">Resolves to</span> <Value value={displayOf(resolved)} />
+          </p>
+        )}
+        {hint.length > 0 && <p class="hint">{hint.join(', ')}</p>}
+        {conflict && edit && (
+          <div class="conflict" role="alert">
+            <p>
+              <b>Conflict.</b> Meanwhile this key was {raw === undefined ? 'removed' : 'changed to '}
+              {raw !== undefined && <Value value={displayOf(raw)} />}
+            </p>
+            <div class="actions">
+              <Button onClick={() => onChange({ ...present, text: edit.text })}>Keep mine</Button>
+              <Button onClick={() => onChange(undefined)}>Take theirs</Button>
+            </div>
+          </div>
+        )}
+      </div>
+      <div class="controls">
+        {(edit ?? (!readOnly && raw !== undefined)) && (
+          <Button
+            look="quiet"
+            icon={edit ? 'undo' : 'trash'}
+            label={edit ? `Undo the change to ${name}` : `Remove ${name}`}
+            onClick={() => onChange(edit ? undefined : { ...present, text: null })}
+          />
+        )}
+      </div>
+    </div>
+  );
+}

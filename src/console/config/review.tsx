@@ -1,0 +1,64 @@
+import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import type { Change } from '../../client/browser';
+import { isFailure } from '../agent/failures';
+import { useSession } from '../agent/session';
+import { useAction } from '../agent/use-action';
+import { useLoad } from '../agent/use-load';
+import { Button } from '../ui/button';
+import { Dialog } from '../ui/dialog';
+import { Failure, Notice } from '../ui/notice';
+import { DiffView } from './diff';
+
+interface Props {
+  pid: string;
+  change: Change;
+  /** Of the live configuration, against which the editor has found no conflict. Empty if there is none. */
+  revision: string;
+  onSaved: () => void;
+  /** The agent is at a later revision. */
+  onStale: () => void;
+  /** Returns whether the editor shows this refusal itself. */
+  onRefused: (error: Error) => boolean;
+  onClose: () => void;
+}
+
+/** Shows the agent's own dry run, and saves only over the revision that it was made on. */
+export function Review({ pid, change, revision, onSaved, onStale, onRefused, onClose }: Props): VNode {
+  const { config } = useSession();
+  const { data: preview, error: refusal } = useLoad(async () => {
+    const { diff } = await config.apply(pid, { ...change, ifRevision: revision, dryRun: true });
+    return { diff, revision };
+  }, [revision]);
+  const { busy, error: failure, run } = useAction();
+  const error = refusal ?? failure;
+  const stale = isFailure(error, 'CONFIG_CONFLICT');
+  useEffect(() => {
+    if (stale) onStale();
+    else if (error) onRefused(error);
+  }, [error]);
+
+  const ready = !refusal && preview?.revision === revision;
+  async function save(): Promise<void> {
+    await config.apply(pid, { ...change, ifRevision: revision });
+    onSaved();
+  }
+  const verb = revision === '' ? 'Create' : 'Save';
+  const actions = (
+    <Button look="primary" submit busy={busy || !ready}>
+      {verb}
+    </Button>
+  );
+  return (
+    <Dialog title={`${verb} ${pid}?`} actions={actions} onSubmit={() => ready && run(save)} onClose={onClose}>
+      {stale ? (
+        <Notice tone="warn">
+          It was changed elsewhere just now, so nothing was saved. Check the changes again.
+        </Notice>
+      ) : (
+        <Failure error={error} />
+      )}
+      {preview ? <DiffView diff={preview.diff} /> : !error && <p class="muted">Checking…</p>}
+    </Dialog>
+  );
+}

@@ -1,0 +1,7 @@
+import { render } from 'preact';
+import { App } from './app/app';
+import { applyTheme } from './app/theme';
+import './styles/index.css';
+
+applyTheme();
+render(<App />, document.getElementById('console')!);

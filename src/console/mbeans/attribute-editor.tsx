@@ -1,0 +1,97 @@
+import type { VNode } from 'preact';
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { AttributeInfo } from '../../client/browser';
+import { MASK } from '../../text/mask';
+import { violationsOf } from '../agent/failures';
+import { useSession } from '../agent/session';
+import { useAction } from '../agent/use-action';
+import { CopyAs } from '../forms/copy-as';
+import { Fault, Input } from '../forms/input';
+import { MASK_FAULT, misplacesMask } from '../forms/masks';
+import { choicesOf, describe, textOf, valueOf } from '../forms/schema';
+import type { Call } from '../forms/snippets';
+import { Button } from '../ui/button';
+
+interface Props {
+  mbean: string;
+  attribute: AttributeInfo;
+  /** Undefined if it cannot be read. */
+  current: unknown;
+  onDone: () => void;
+}
+
+/** Edits in place. The value is taken once, so that a refresh never disturbs the typing. */
+export function AttributeEditor({
+  mbean,
+  attribute: { name, schema, descriptor },
+  current,
+  onDone,
+}: Props): VNode {
+  const { client } = useSession();
+  const [shown] = useState(current);
+  const unseen = shown === MASK || shown === undefined;
+  const [text, setText] = useState(unseen || shown === null ? '' : textOf(shown, schema, 2));
+  const [call, setCall] = useState<Call | undefined>(undefined);
+  const { busy, error, run } = useAction();
+  const form = useRef<HTMLFormElement>(null);
+  const faultId = useId();
+  useLayoutEffect(() => form.current!.querySelector<HTMLElement>('textarea, input, select')!.focus(), []);
+
+  function entered(): unknown {
+    if (unseen && text === '')
+      throw new Error('Enter the new value. The present one is hidden, and stays until then.');
+    const value = valueOf(text, schema);
+    if (misplacesMask(value, shown)) throw new Error(MASK_FAULT);
+    return value;
+  }
+
+  function save(event: Event): void {
+    event.preventDefault();
+    run(async () => {
+      await client.setAttribute(mbean, name, entered());
+      onDone();
+    });
+  }
+
+  const secret = descriptor.secret || shown === MASK;
+  const copy = async (): Promise<void> =>
+    setCall({ verb: 'set', mbean, member: name, args: [{ name, schema, secret, value: entered() }] });
+  const fault =
+    violationsOf(error)
+      .map(({ message }) => message)
+      .join('; ') || error?.message;
+  return (
+    <>
+      <form
+        class="inline-editor"
+        ref={form}
+        onSubmit={save}
+        onKeyDown={({ key }) => key === 'Escape' && onDone()}
+      >
+        <Input
+          label={`New value of ${name}`}
+          text={text}
+          onInput={setText}
+          choices={choicesOf(schema)}
+          secret={secret && !text.includes('\n')}
+          faultId={fault && faultId}
+        />
+        <Fault id={faultId} message={fault} />
+        <p class="hint">
+          {describe(schema)}
+          {descriptor.units && `, in ${descriptor.units}`}
+        </p>
+        <div class="actions">
+          <Button look="primary" submit busy={busy}>
+            Save
+          </Button>
+          <Button onClick={onDone}>Cancel</Button>
+          <Button look="quiet" onClick={() => run(copy)}>
+            Copy as…
+          </Button>
+        </div>
+      </form>
+      {call && <CopyAs call={call} onClose={() => setCall(undefined)} />}
+    </>
+  );
+}
