@@ -45,6 +45,15 @@ export class FleetMBean {
   }
 
   @Attribute({
+    description: 'The node of etcd that this member follows, or null',
+    type: String,
+    optional: true,
+  })
+  get node(): string | null {
+    return this.#follower.link?.host ?? null;
+  }
+
+  @Attribute({
     description: 'The etcd revision of the latest change that this member has',
     type: Number,
     metric: 'gauge',

@@ -10,6 +10,8 @@ export const CONFIG_MBEAN = 'org.apache.karaf:type=config,name=*';
 /** How long a command waits for an agent that it has reached before, and that may be restarting. */
 const RESTART_PATIENCE = 3000;
 const FIRST_DELAY = 50;
+/** A member that hangs should not keep the others' answers back for long. */
+const MEMBER_PATIENCE = 5000;
 
 /**
  * One user's dealings with an agent, which outlast any one connection. A restarted agent has a new token and
@@ -46,6 +48,16 @@ export class Session {
   async config(): Promise<ConfigMBean> {
     const client = await this.client();
     return (this.#config ??= client.proxy<ConfigMBean>(CONFIG_MBEAN));
+  }
+
+  /** A further connection, with the login of the first, for the caller to close. */
+  async connectToMember(address: string, insecure: boolean): Promise<Client> {
+    const { connect } = require('../client') as typeof import('../client');
+    const { memberTargetOf } = require('./target') as typeof import('./target');
+    const { user, timeout } = this.#options;
+    const { url, token, tls } = memberTargetOf(address, insecure, this.#options, this.#host.env);
+    const limit = timeout === undefined ? MEMBER_PATIENCE : durationOption('timeout', timeout);
+    return connect(url, { token, user, password: this.#password, tls, timeout: limit, reconnect: false });
   }
 
   /** Ends what is under way. A later command connects again. */

@@ -8,6 +8,9 @@ import { stateFolderOf } from '../state/state-folder';
 import { messageOf } from '../text/thrown';
 import { EXIT, Failure, usageError } from './failure';
 
+/** As `URL` spells a host. */
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+
 export type ConnectionOptions = Partial<
   Record<'url' | 'token' | 'user' | 'base' | 'data' | 'timeout' | 'tls-ca' | 'tls-cert' | 'tls-key', string>
 >;
@@ -48,6 +51,26 @@ export function targetOf(
   // The certificate must fit the name that the user gave, even where the agent's own address is dialled.
   if (tls && given !== undefined && parseUrl(given).hostname === 'localhost') tls.servername = 'localhost';
   return { url, tls, isLocal: local !== undefined, token: hasLogin ? token : (local?.token ?? undefined) };
+}
+
+/** The same for an address that came from etcd, not from the user: credentials go there only by a safe way. */
+export function memberTargetOf(
+  address: string,
+  insecure: boolean,
+  options: ConnectionOptions,
+  env: NodeJS.ProcessEnv,
+): ReturnType<typeof targetOf> {
+  const { protocol, hostname } = parseUrl(address);
+  const plain =
+    protocol === 'ws:' ? { 'tls-ca': undefined, 'tls-cert': undefined, 'tls-key': undefined } : {};
+  const target = targetOf({ ...options, ...plain, url: address }, env);
+  const hasLogin = target.token !== undefined || options.user !== undefined;
+  if (hasLogin && !target.tls && !LOOPBACK.test(hostname) && !insecure) {
+    throw new Error('Not asked, because your credentials would travel without TLS; --insecure allows that');
+  }
+  // Stated, so that NODE_TLS_REJECT_UNAUTHORIZED cannot switch the check off.
+  const tls = target.tls && { ...target.tls, rejectUnauthorized: !insecure };
+  return { ...target, tls };
 }
 
 function givenUrl(options: ConnectionOptions, env: NodeJS.ProcessEnv): string | undefined {

@@ -17,7 +17,7 @@ export const FLEET = 'mbean.agent:type=Fleet';
 const script = () => import(pathToFileURL(join(root, 'scripts/etcd.mjs')).href);
 
 /** Declares the tests where etcd can be had. They may share the node that `shared` gives. */
-export function withEtcd(declare: (shared: () => Promise<any>) => void) {
+export function withEtcd(declare: (shared: () => Promise<any>) => unknown) {
   void script().then(async ({ findEtcd, startEtcd }) => {
     const { skip } = await findEtcd();
     if (skip) return test('the tests that need etcd', { skip }, () => {});

@@ -51,6 +51,15 @@ export const GROUPS: readonly Group[] = [
       'config:cancel': () => require('./config/cancel'),
     },
   },
+  { title: 'The fleet', commands: { fleet: () => require('./fleet/fleet') } },
+  {
+    title: "The fleet's store",
+    only: 'direct',
+    commands: {
+      'store import': () => require('./fleet/import'),
+      'store export': () => require('./fleet/export'),
+    },
+  },
   {
     title: 'Users',
     only: 'direct',

@@ -1,5 +1,6 @@
 import { defineCommand } from '../../command';
-import { EXIT } from '../../failure';
+import { EXIT, usageError } from '../../failure';
+import { getFromAll } from '../../fleet/get-all';
 import { NAME_ARGUMENT, readableAttributes, readAttribute } from '../../mbeans/members';
 import { showValue } from '../../mbeans/show-value';
 import { JSON_OPTION } from '../../shared-options';
@@ -11,12 +12,21 @@ export default defineCommand({
     name: NAME_ARGUMENT,
     attribute: { help: 'By default, all that can be read', rest: true, complete: readableAttributes },
   },
-  options: JSON_OPTION,
+  options: {
+    ...JSON_OPTION,
+    all: { help: 'Read from every member of the fleet' },
+    insecure: { help: 'With --all, send your credentials even where there is no verified TLS' },
+  },
   examples: [
     "get 'org.apache.karaf:type=config,name=*' Configs",
     "get --json 'org.apache.karaf:type=config,name=*'",
+    'get --all nodejs:type=Memory HeapMemoryUsage.used',
   ],
-  async run({ name, attribute: attributes, json }, { session, out, err }) {
+  async run(input, context) {
+    if (input.all) return getFromAll(input, context);
+    if (input.insecure) throw usageError('--insecure needs --all');
+    const { name, attribute: attributes, json } = input;
+    const { session, out, err } = context;
     const client = await session.client();
     const print = (value: unknown): void => (json ? out.json(value) : showValue(out, value));
     if (attributes.length === 1) return print(await readAttribute(client, name, attributes[0]!));

@@ -3,15 +3,15 @@ import { messageOf } from '../../../text/thrown';
 /**
  * - `unreachable`, `leaderless`: no answer. A write may have been applied, or may yet be.
  * - `full`: etcd is over its quota. It applies the write that crosses the line, and still reports this.
- * - `compacted`, `expired` (a login's token), `refused`: etcd answered, and changed nothing.
+ * - `compacted`, `login` (it is missing, or its token has lapsed), `refused`: etcd answered, and changed nothing.
  */
-export type Kind = 'unreachable' | 'leaderless' | 'full' | 'compacted' | 'expired' | 'refused';
+export type Kind = 'unreachable' | 'leaderless' | 'full' | 'compacted' | 'login' | 'refused';
 
 const KINDS: [RegExp, Kind][] = [
   [/no leader|leader changed|etcdserver: request timed out/, 'leaderless'],
   [/database space exceeded/, 'full'],
   [/revision has been compacted/, 'compacted'],
-  [/invalid auth token|revision of auth store is old/, 'expired'],
+  [/invalid auth token|revision of auth store is old/, 'login'],
 ];
 /** gRPC's INVALID_ARGUMENT, NOT_FOUND, PERMISSION_DENIED, FAILED_PRECONDITION, OUT_OF_RANGE and UNAUTHENTICATED. */
 const REFUSALS = new Set([3, 5, 7, 9, 11, 16]);
@@ -30,6 +30,11 @@ export class EtcdError extends Error {
     return this.kind === 'unreachable' || this.kind === 'leaderless';
   }
 
+  /** Whether etcd will say the same until someone changes a setting or its data. */
+  get lasting(): boolean {
+    return this.kind === 'refused' || this.kind === 'login';
+  }
+
   /** What is not known to be a refusal counts as no answer. */
   static from(thrown: unknown): EtcdError {
     if (thrown instanceof EtcdError) return thrown;
@@ -38,13 +43,13 @@ export class EtcdError extends Error {
       return new EtcdError('refused', "the request is larger than etcd's limit, --max-request-bytes");
     }
     if (/user name is empty/.test(details)) {
-      return new EtcdError('refused', 'etcd needs a login: set store.user and store.password');
+      return new EtcdError('login', 'etcd needs a login: set store.user and store.password');
     }
     if (code === DEADLINE_EXCEEDED) return new EtcdError('unreachable', 'no answer in time');
     const kind = KINDS.find(([pattern]) => pattern.test(details))?.[1];
     const message = details
       .replace(/^No connection established\. Last error: (Error: )?/, '')
-      .replace(/\.? Resolution note:.*/s, '');
+      .replace(/\.? (Resolution note:|\(\d{4}-\d\d-\d\dT).*/s, '');
     return new EtcdError(kind ?? (REFUSALS.has(code ?? -1) ? 'refused' : 'unreachable'), message.trim());
   }
 }

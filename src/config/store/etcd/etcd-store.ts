@@ -136,7 +136,7 @@ export class EtcdStore implements ConfigStore {
     }
     if (!this.#admits(name)) return;
     const commit = this.#commits.get(name);
-    const isOwn = commit && commit.versions.at(-1)!.revision === versions.at(-1)?.revision;
+    const isOwn = commit && !commit.seen && commit.versions.at(-1)!.revision === versions.at(-1)?.revision;
     if (isOwn) commit.seen = true;
     for (const version of isOwn ? commit.versions : versions) {
       const known = this.#files.get(name);

@@ -120,7 +120,7 @@ export class Follower {
       this.exhausted = misses > 0 && (this.trouble !== null || !kinds.includes('leaderless'));
       if (this.exhausted) this.#turnStale();
       const backoff = Math.min(FIRST_PAUSE_MS * 1.5 ** (misses / hosts.length), LONGEST_PAUSE_MS);
-      const pause = misses > 0 && error.kind === 'refused' ? PAUSE_AFTER_REFUSAL_MS : backoff;
+      const pause = misses > 0 && error.lasting ? PAUSE_AFTER_REFUSAL_MS : backoff;
       await sleep(pause * (0.5 + Math.random() / 2), undefined, { signal, ref: false }).catch(() => {});
     }
   }
@@ -168,7 +168,7 @@ export class Follower {
 
   #describe(): string {
     const failures = [...this.#failures.values()];
-    const refusal = failures.find(({ kind }) => kind === 'refused');
+    const refusal = failures.find(({ lasting }) => lasting);
     if (refusal) return `Cannot use ${this.#address.url}: ${refusal.message}`;
     const reasons = new Set(failures.map(({ message }) => message).sort());
     return `Cannot reach ${this.#address.url}: ${[...reasons].join(', ') || 'no answer in time'}`;

@@ -21,6 +21,7 @@ export interface Listing {
 
 /** One connection to one node of etcd. It ends with the first call that gets no answer. Throws `EtcdError`s. */
 export class Link {
+  readonly host: string;
   /** Resolves with the reason. */
   readonly ended: Promise<EtcdError>;
   readonly #channel: Channel;
@@ -31,6 +32,7 @@ export class Link {
   #announceEnd!: (reason: EtcdError) => void;
 
   constructor(host: string, { tls, login }: Address) {
+    this.host = host;
     this.#channel = new Channel(host, tls);
     this.#login = login;
     this.ended = new Promise((resolve) => (this.#announceEnd = resolve));
@@ -116,7 +118,7 @@ export class Link {
       } catch (thrown) {
         const error = this.#reason ?? EtcdError.from(thrown);
         if (error.unanswered) this.end(error);
-        if (error.kind !== 'expired' || renewed) throw error;
+        if (error.kind !== 'login' || renewed) throw error;
         if (this.#token === token) this.#token = undefined;
       }
     }

@@ -42,7 +42,7 @@ export class Mirror {
       } else if (place) listed.set(place.name, { ...listed.get(place.name), [place.kind]: kv });
     }
     // Deleting a file leaves its head, so this is an etcd that has lost its data.
-    if (listed.size === 0 && held.length > 0) {
+    if (listed.size === 0 && !marked && held.length > 0) {
       throw new EtcdError('refused', "it has lost all its files; restore etcd, or use 'mbean store import'");
     }
     for (const name of held) if (!listed.has(name)) listed.set(name, {});
