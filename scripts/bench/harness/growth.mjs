@@ -13,7 +13,7 @@ import { agentProcess } from './servers.mjs';
 export async function growthRows(lab, { things, timeOf, running, grow }) {
   const sizes = lab.pick([10_000, 1000], [500, 50]);
   const results = await interleave([...sizes, 1], lab.rounds(3), async (size) => {
-    const [child, client] = [agentProcess(lab), lab.node(program('visitor'))];
+    const [child, client] = [agentProcess(lab, String(size)), lab.node(program('visitor'))];
     const { url } = await child.ask('start', baseFolder(lab, { files: 10 }));
     await client.ask('readConfig', { url, file: 9, key: 9 });
     await client.ask('comeAndGo', { url, count: 20 });

@@ -48,9 +48,9 @@ export class Lab {
     return this.#children.at(-1);
   }
 
-  /** A `profiled` process writes its profile as it ends, if the run asks for profiles. */
-  node(script, { args = [], flags = [], profiled, stopSignal } = {}) {
-    const all = [...flags, ...(profiled ? this.#profileFlags() : []), script, ...args];
+  /** If the run asks for profiles, a process with a `profile` writes one as it ends, with that word in its name. */
+  node(script, { args = [], flags = [], profile, stopSignal } = {}) {
+    const all = [...flags, ...this.#profileFlags(profile), script, ...args];
     return this.spawn(basename(script), process.execPath, all, { stopSignal });
   }
 
@@ -64,9 +64,9 @@ export class Lab {
     for (const folder of this.#folders) rmSync(folder, { recursive: true, force: true });
   }
 
-  #profileFlags() {
-    if (!this.#profiles) return [];
-    const file = `${this.#name}-${++this.#profileCount}.cpuprofile`;
+  #profileFlags(word) {
+    if (!word || !this.#profiles) return [];
+    const file = `${this.#name}-${word}-${++this.#profileCount}.cpuprofile`;
     return ['--cpu-prof', `--cpu-prof-dir=${this.#profiles}`, `--cpu-prof-name=${file}`];
   }
 

@@ -1,5 +1,6 @@
 // The two processes that start-up and idle memory compare. Each resolves to `{ child, ms }` once it is ready.
 import { deepStrictEqual } from 'node:assert/strict';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../project.mjs';
 import { program } from './lab.mjs';
@@ -15,10 +16,11 @@ export async function launchBaseline(lab) {
 
 /** `client` is a running programs/visitor.cjs. The time runs from the spawn until it has had its reply. */
 export async function launchServe(lab, base, client) {
+  const profile = existsSync(join(base, 'data')) ? 'later' : 'first';
   const began = performance.now();
   const child = lab.node(join(root, 'dist/src/cli/main.js'), {
     args: ['serve', '--base', base, '--port', '0'],
-    profiled: true,
+    profile,
     stopSignal: 'SIGTERM',
   });
   const url = (await child.nextLine()).replace('listening on ', '');

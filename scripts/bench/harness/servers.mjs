@@ -3,18 +3,16 @@ import { baseFolder } from './base-folder.mjs';
 import { startJava } from './java.mjs';
 import { program } from './lab.mjs';
 
-export const OURS = 'mbean-agent';
-
 /** The agent's process, before any agent runs in it. */
-export const agentProcess = (lab) => lab.node(program('agent'), { flags: ['--expose-gc'], profiled: true });
+export const agentProcess = (lab, profile) => lab.node(program('agent'), { flags: ['--expose-gc'], profile });
 
 /** `pools` is the number of MBeans with ten attributes, beside the one cache. */
 export async function agent(lab, { pools = 0, ...contents } = {}) {
   const base = baseFolder(lab, contents);
-  const child = agentProcess(lab);
+  const child = agentProcess(lab, 'agent');
   const { url } = await child.ask('start', base);
   await child.ask('addPools', pools);
-  return { label: OURS, child, url, base, jolokiaUrl: url.replace(/^ws(.*)rpc$/, 'http$1jolokia') };
+  return { label: 'mbean-agent', child, url, base, jolokiaUrl: url.replace(/^ws(.*)rpc$/, 'http$1jolokia') };
 }
 
 async function nodePeer(lab, label, name, argument) {

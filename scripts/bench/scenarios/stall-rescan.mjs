@@ -10,7 +10,7 @@ import { configText, pidOf } from '../programs/workload.cjs';
 
 export const about = 'the longest event-loop gap during a whole rescan of 10,000 files';
 
-/** Polls, which check a few files each, would need longer than this to find all the marked files. */
+/** Left to its polls, the agent rescans a folder of this size far less often than this. */
 const WHOLE_SCAN_WITHIN_MS = 15_000;
 
 export async function run(lab) {

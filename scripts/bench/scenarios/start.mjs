@@ -18,7 +18,7 @@ export async function run(lab) {
     await child.stop();
     return ms;
   };
-  await interleave(sides, lab.pick(2, 0), measure);
+  await interleave(sides, lab.pick(2, 1), measure);
   const [first, later, baseline] = await interleave(sides, lab.rounds(15), measure);
   const row = { unit: 'ms', peer: { label: BASELINE, values: baseline }, target: { atMost: 1.5 } };
   return [
