@@ -273,6 +273,21 @@ test('two agents with different data folders lose no key, though one keeps delet
   assert.doesNotMatch(a.read('p.cfg'), /first/);
 });
 
+test("an agent gets its turn although another's writes never stop looking unfinished", async (t) => {
+  const a = await testService(t, { 'p.cfg': 'k0=1\n' });
+  const b = await serviceOn(t, a.base, { data: join(a.base, 'other') });
+  let done = false;
+  const churn = async () => {
+    for (let n = 1; !done; n++) await a.call('apply', 'p', { set: { [`k${n}`]: 1 }, delete: [`k${n - 1}`] });
+  };
+  const write = async () => {
+    await a.events.next();
+    await b.call('setProperty', 'p', 'other', '1').finally(() => (done = true));
+  };
+  await Promise.all([churn(), write()]);
+  assert.match(a.read('p.cfg'), /^other=1$/m);
+});
+
 test('a change past a limit is refused', async (t) => {
   const { call, read } = await testService(t, { 'p.cfg': 'k0=xx\n' });
   const doubling = Object.fromEntries(

@@ -16,6 +16,8 @@ import { workStem, workStemsIn } from './work-files';
 
 /** How long a write waits for other writers. */
 export const PATIENCE_MS = 15_000;
+/** How long of that it lets other agents go first. */
+const YIELDING_MS = 1000;
 /** The largest file that is saved to history before it is replaced. */
 const PRESERVE_LIMIT = 64 * 1024 * 1024;
 
@@ -107,11 +109,8 @@ export class Writer {
     const refresher = typeof acquired === 'string' ? locks.keepFresh(lock) : undefined;
     try {
       if (acquired === 'inherited') this.#clearUp(work);
-      const before = takeSnapshot(this.#disk, tracker.pathOf(name));
-      if (before.error && !tracker.files.get(name)?.file.unreadable) throw before.error as Error;
-      const settled = tracker.look(name, before);
-      if (tracker.trouble) throw new Error(tracker.trouble);
-      if (!settled || !sameContent(tracker.files.get(name)?.file ?? ABSENT, before)) return 'again';
+      const before = await this.#readFinished(name, deadline);
+      if (!before) return 'again';
       const write = edit();
       if (!write) return 'nothing';
       if (typeof acquired !== 'string') throw acquired;
@@ -128,6 +127,24 @@ export class Writer {
     } finally {
       clearInterval(refresher);
       locks.release(lock);
+    }
+  }
+
+  /**
+   * Undefined while the file looks unfinished. Other agents' writes can look so too, and may never pause,
+   * so a write that has been put off for long waits here, where its lock keeps them out.
+   */
+  async #readFinished(name: string, deadline: number): Promise<Snapshot | undefined> {
+    const tracker = this.#tracker;
+    for (;;) {
+      const found = takeSnapshot(this.#disk, tracker.pathOf(name));
+      if (found.error && !tracker.files.get(name)?.file.unreadable) throw found.error as Error;
+      const settled = tracker.look(name, found);
+      if (tracker.trouble) throw new Error(tracker.trouble);
+      if (settled && sameContent(tracker.files.get(name)?.file ?? ABSENT, found)) return found;
+      const left = deadline - performance.now();
+      if (left < 0 || left > PATIENCE_MS - YIELDING_MS) return undefined;
+      await delay(5);
     }
   }
 
