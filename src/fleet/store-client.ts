@@ -28,7 +28,7 @@ export class StoreClient {
     for (let index = 0; ; index++) {
       const link = new Link(address.hosts[index]!, address);
       try {
-        mirror.load(await link.list(layout.followed));
+        await mirror.load(await link.list(layout.followed));
         return new StoreClient(link, mirror, new Transactions(layout, mirror, historyKeep));
       } catch (error) {
         link.end();

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { IsInt } from '../../src/jmx/validators';
 import { until } from '../config/service';
+import { bearer, http } from '../support/rpc';
 import { FLEET, fleetOn, relayTo, startMember, withEtcd } from './etcd';
 
 const others = async (member) => (await member.fleet('Members')).filter(({ self }) => !self);
@@ -29,6 +30,18 @@ withEtcd((shared) =>
         (await others(a)).map(({ name }) => name),
         ['c'],
       );
+    });
+
+    test('/metrics says whether a member is stale', async (t) => {
+      const cluster = await shared();
+      const relay = await relayTo(t, cluster.hosts[0]);
+      const { agent, fleet } = await startMember(t, { store: `etcd://${relay.host}/metrics`, port: 0 });
+      const url = agent.url.replace(/^ws(.*)rpc$/, 'http$1metrics');
+      const scrape = async () => (await http(url, { headers: bearer(agent.token) })).text;
+      assert.match(await scrape(), /^mbean_agent_fleet_stale 0$/m);
+      relay.cut(true);
+      await until(() => fleet('Stale'));
+      assert.match(await scrape(), /^mbean_agent_fleet_stale 1$/m);
     });
 
     test('an agent without a store has no Fleet MBean', async (t) => {

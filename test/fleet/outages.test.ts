@@ -78,6 +78,20 @@ withEtcd((shared) => {
       assert.match(await a.fleet('StaleReason'), /no answer in time/);
     });
 
+    test('a member whose node dies moves to another, and goes on writing', async (t) => {
+      const cluster = await shared();
+      const fleet = await fleetOn(t, cluster);
+      const relays = [await relayTo(t, cluster.hosts[0]), await relayTo(t, cluster.hosts[0])];
+      const a = await fleet.start({
+        store: `etcd://${relays.map(({ host }) => host).join(',')}/${fleet.prefix}`,
+      });
+      const first = await a.fleet('Node');
+      relays.find(({ host }) => host === first)!.cut(true);
+      await a.call('appendProperty', 'a', 'x', '1');
+      assert.deepEqual(await a.values('a'), { x: '1' });
+      assert.notEqual(await a.fleet('Node'), first);
+    });
+
     for (const lost of ['dropRequests', 'dropReplies']) {
       for (const compacted of [false, true]) {
         const what = lost === 'dropRequests' ? 'request' : 'reply';

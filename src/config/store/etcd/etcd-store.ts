@@ -69,7 +69,7 @@ export class EtcdStore implements ConfigStore {
       await this.#copy?.flush();
     } else if (!copy) {
       throw new Error(`${follower.trouble}; there is no local copy to start from`);
-    } else if (this.#files.size === 0) {
+    } else if (follower.mirror.revision === 0) {
       for (const [name, version] of copy) if (this.#admits(name)) this.#publish(name, version);
     }
 
@@ -123,7 +123,7 @@ export class EtcdStore implements ConfigStore {
     const applied = await commit.run(this.#transactions).finally(() => this.#commits.delete(name));
     if (applied && !commit.seen && this.#files.get(name) === before && !this.follower.link) {
       // etcd went away between its answer and its event. The watch would bring these versions a second time.
-      this.follower.mirror.revision = 0;
+      this.follower.startOver();
       for (const version of commit.versions) this.#publish(name, version);
     }
     return applied;

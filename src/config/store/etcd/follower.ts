@@ -33,6 +33,7 @@ export class Follower {
   readonly #failures = new Map<string, EtcdError>();
   #link: Link | undefined;
   #following = false;
+  #mustList = false;
   #grace: NodeJS.Timeout | undefined;
   #running: Promise<void> | undefined;
 
@@ -90,6 +91,12 @@ export class Follower {
     return holds();
   }
 
+  /** Reads everything again at the next chance, in place of following on. */
+  startOver(): void {
+    this.#mustList = true;
+    this.#link?.end(new Error('it is behind'));
+  }
+
   async close(): Promise<void> {
     this.#closing.abort();
     this.#link?.end();
@@ -109,7 +116,7 @@ export class Follower {
       this.#link?.end(error);
       if (signal.aborted) return;
       this.#log.debug(`Lost etcd at ${host}: ${error.message}`);
-      if (error.kind === 'compacted') this.mirror.revision = 0;
+      this.#mustList ||= error.kind === 'compacted';
       misses = this.#following || error.kind === 'compacted' ? 0 : misses + 1;
       this.#following = false;
       this.#failures.set(host, error);
@@ -133,10 +140,11 @@ export class Follower {
     // Even at the start the keys come first, since a short deadline soon gives up on a node that is mute.
     const keys = await link.list(followed, true);
     const due = keys.kvs.reduce((latest, kv) => Math.max(latest, Number(kv.mod_revision)), 0);
-    if (!mirror.leadsTo(keys)) {
+    if (this.#mustList || !(await mirror.leadsTo(keys))) {
       const listing = await link.list(followed);
       this.listings++;
-      mirror.load(listing, this.#held());
+      await mirror.load(listing, this.#held());
+      this.#mustList &&= !link.open;
     } else if (due <= mirror.revision) mirror.revision = keys.revision;
 
     await link.watch(followed, mirror.revision, (events) => {

@@ -67,7 +67,7 @@ export class Link {
   /** Reads page by page, all at the revision of the first. */
   async list(range: Range, keysOnly = false): Promise<Listing> {
     const kvs: rpc.IKeyValue[] = [];
-    const limit = keysOnly ? PAGE_KEYS * 8 : PAGE_KEYS;
+    const limit = keysOnly ? PAGE_KEYS * 4 : PAGE_KEYS;
     for (let key = range.key, revision = 0; ;) {
       const request = { ...range, key, revision, limit, keys_only: keysOnly };
       const page = await this.range(request, keysOnly ? CALL_MS : SLOW_CALL_MS);

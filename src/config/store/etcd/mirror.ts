@@ -1,5 +1,7 @@
 import type { IEvent } from 'etcd3';
+import { inSlices } from '../../../jmx/slices';
 import type { Version } from '../store';
+import { sameBytes } from '../versions';
 import { EtcdError } from './etcd-error';
 import { checkLayoutVersion, type Layout } from './layout';
 import type { Listing } from './link';
@@ -7,7 +9,7 @@ import { EMPTY_SLOT, type Keys, type Slot, slotAfter, slotListed } from './slot'
 
 /** The followed keys in memory, as they all were at one etcd revision. */
 export class Mirror {
-  /** 0 until the first listing, and whenever only another can be trusted. */
+  /** 0 until the first listing. */
   revision = 0;
   /** The etcd revision of the latest change to any file. */
   lastChange = 0;
@@ -30,33 +32,43 @@ export class Mirror {
     return this.#slots.get(name) ?? EMPTY_SLOT;
   }
 
-  /** Starts afresh from a listing. `held` names the files in use, and those that it lacks count as deleted. */
-  load({ kvs, revision }: Listing, held: readonly string[] = []): void {
+  /**
+   * Starts afresh from a listing, in one step after the slow work. `held` names the files in use, and those
+   * that the listing lacks count as deleted. No watch may be running.
+   */
+  async load({ kvs, revision }: Listing, held: readonly string[] = []): Promise<void> {
     const listed = new Map<string, Keys>();
     let marked = false;
-    for (const kv of kvs) {
+    await inSlices(kvs, (kv) => {
       const place = this.#layout.placeOf(kv.key);
       if (place?.kind === 'layout') {
         checkLayoutVersion(kv.value);
         marked = true;
       } else if (place) listed.set(place.name, { ...listed.get(place.name), [place.kind]: kv });
-    }
+    });
     // Deleting a file leaves its head, so this is an etcd that has lost its data.
     if (listed.size === 0 && !marked && held.length > 0) {
       throw new EtcdError('refused', "it has lost all its files; restore etcd, or use 'mbean store import'");
     }
     for (const name of held) if (!listed.has(name)) listed.set(name, {});
 
-    this.#slots = new Map(
-      [...listed].map(([name, keys]) => [name, slotListed(this.slot(name), keys, revision)]),
-    );
+    const slots = new Map<string, Slot>();
+    const changed = new Map<string, Version>();
+    let lastChange = 0;
+    await inSlices(listed, ([name, keys]) => {
+      const old = this.slot(name);
+      const slot = slotListed(old, keys, revision);
+      const current = slot.current!;
+      const same = old.current?.revision === current.revision && sameBytes(old.current.bytes, current.bytes);
+      slots.set(name, same ? { ...slot, current: old.current } : slot);
+      if (!same || slot.unrecorded.length > 0) changed.set(name, current);
+      lastChange = Math.max(lastChange, slot.fileRevision, slot.head?.at ?? 0);
+    });
+    this.#slots = slots;
     this.revision = revision;
+    this.lastChange = lastChange;
     this.marked = marked;
-    this.lastChange = 0;
-    for (const [name, { fileRevision, head, current }] of this.#slots) {
-      this.lastChange = Math.max(this.lastChange, fileRevision, head?.at ?? 0);
-      this.onChange(name, [current!]);
-    }
+    for (const [name, version] of changed) this.onChange(name, [version]);
   }
 
   /** Takes a watch's events. Throws at a change that calls for a new listing. */
@@ -66,7 +78,6 @@ export class Mirror {
       const place = this.#layout.placeOf(kv.key);
       const deleted = (type as unknown) === 'Delete';
       if (place && place.kind !== 'file' && deleted) {
-        this.revision = 0;
         throw new EtcdError('compacted', "the store's own keys were deleted");
       }
       if (place?.kind === 'layout') {
@@ -86,21 +97,24 @@ export class Mirror {
    * Whether a listing of the keys alone continues what is known here. It does not if a key has gone, which a
    * compaction can hide from a watch, or if etcd was restored from a backup, or has another layout.
    */
-  leadsTo({ kvs, revision }: Listing): boolean {
+  async leadsTo({ kvs, revision }: Listing): Promise<boolean> {
     if (this.revision === 0 || revision < this.revision) return false;
+    let differs = false;
     let missing = 0;
-    for (const slot of this.#slots.values())
-      missing += Math.sign(slot.fileRevision) + Math.sign(slot.headRevision);
-    for (const { key, mod_revision } of kvs) {
+    for (const { fileRevision, headRevision } of this.#slots.values()) {
+      missing += Math.sign(fileRevision) + Math.sign(headRevision);
+    }
+    await inSlices(kvs, ({ key, mod_revision }) => {
       const place = this.#layout.placeOf(key);
       const listed = Number(mod_revision);
-      if (place?.kind === 'layout' && listed > this.revision) return false;
-      if (!place || place.kind === 'layout') continue;
-      const known = this.slot(place.name)[`${place.kind}Revision`];
-      if (listed !== known && listed <= this.revision) return false;
-      if (known > 0) missing--;
-    }
-    return missing === 0;
+      if (place?.kind === 'layout') differs ||= listed > this.revision;
+      else if (place) {
+        const known = this.slot(place.name)[`${place.kind}Revision`];
+        differs ||= listed !== known && listed <= this.revision;
+        missing -= Math.sign(known);
+      }
+    });
+    return !differs && missing === 0;
   }
 
   #commit(changed: ReadonlyMap<string, Keys>, revision: number): void {
