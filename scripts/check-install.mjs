@@ -29,7 +29,7 @@ async function serving(cwd, command, args, work) {
     assert.fail(`${command} ${args.join(' ')} never listened`);
   } finally {
     child.stdout.resume();
-    if (child.exitCode === null) process.kill(-child.pid, 'SIGINT');
+    if (child.exitCode === null) process.kill(-Number(child.pid), 'SIGINT');
     await closed;
   }
 }

@@ -3,6 +3,8 @@ import { filesIn, run, tsc } from './project.mjs';
 
 const parts = process.argv.slice(2);
 tsc('-p', 'test');
+// Compiling the tests has compiled the source again, and they must run on what is shipped.
+await import('./bundle-agent.mjs');
 const files = filesIn('dist/test', /\.test\.js$/).filter(
   (path) => parts.length === 0 || parts.some((part) => path.includes(part)),
 );
