@@ -83,7 +83,7 @@ async function writeThroughFaults() {
         await member.call(...args);
         outcomes.acknowledged.push(mark);
       } catch (error) {
-        const unknown = error.data?.code !== 'STORAGE_FAILED' || /unknown/.test(error.message);
+        const unknown = error.data?.code !== 'STORAGE_FAILED';
         outcomes[unknown ? 'unknown' : 'refused'].push(mark);
         await sleep(50);
       }

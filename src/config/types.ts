@@ -74,4 +74,5 @@ export type ConfigErrorCode =
   | 'CONFIG_READ_ONLY'
   | 'INVALID_PID'
   | 'INVALID_FILTER'
-  | 'STORAGE_FAILED';
+  | 'STORAGE_FAILED'
+  | 'OUTCOME_UNKNOWN';

@@ -66,7 +66,7 @@ withEtcd((shared) => {
       const write = a.call('appendProperty', 'a', 'x', 'once');
       await b.events.next();
       relay.cut(true);
-      await assert.rejects(write, failure('STORAGE_FAILED', /unknown whether/));
+      await assert.rejects(write, failure('OUTCOME_UNKNOWN', /unknown whether/));
       await reconnect();
       assert.deepEqual([await fleet.read('a.cfg'), await a.values('a')], ['x=once\n', { x: 'once' }]);
     });

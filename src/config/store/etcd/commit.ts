@@ -95,7 +95,7 @@ export class Commit {
 
   #unknown(cause: EtcdError): ConfigError {
     return new ConfigError(
-      'STORAGE_FAILED',
+      'OUTCOME_UNKNOWN',
       `It is unknown whether etcd has applied this change to ${this.#name} (${messageOf(cause)}). ` +
         'It will not be sent again; look at the configuration before you repeat it',
     );
