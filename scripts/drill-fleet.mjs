@@ -89,6 +89,8 @@ async function writeThroughFaults() {
       }
     }
   };
+  const counts = () =>
+    members.map((_, index) => outcomes.acknowledged.filter((mark) => mark[1] === String(index)).length);
   const moreWrites = () => {
     const goal = outcomes.acknowledged.length + size.writesPerStep;
     return until('the writers go on', () => outcomes.acknowledged.length >= goal);
@@ -96,6 +98,7 @@ async function writeThroughFaults() {
   const writers = members.flatMap((member, index) =>
     ['a', 'b'].map((each) => write(member, `${each}${index}`)),
   );
+  await until('every member has written', () => Math.min(...counts()) > 0);
   await moreWrites();
 
   const paused = members[4];
@@ -137,13 +140,9 @@ async function writeThroughFaults() {
     [],
     'Refused writes were applied',
   );
-  const counts = members.map(
-    (_, index) => outcomes.acknowledged.filter((mark) => mark[1] === String(index)).length,
-  );
-  assert.ok(Math.min(...counts) > 0, 'A member never got a write through');
   console.log(
     `Writes through two killed leaders and a pause past a compaction: ${outcomes.acknowledged.length} acknowledged ` +
-      `(${counts.join(', ')}), ${outcomes.refused.length} refused, ${outcomes.unknown.length} unknown. ` +
+      `(${counts().join(', ')}), ${outcomes.refused.length} refused, ${outcomes.unknown.length} unknown. ` +
       'None is lost or repeated, and all members are identical',
   );
 }
