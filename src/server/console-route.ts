@@ -12,12 +12,11 @@ const FILES = [
   { path: '/', name: 'index.html', type: 'text/html' },
   { path: '/console.js', name: 'console.js', type: 'text/javascript' },
   { path: '/console.css', name: 'console.css', type: 'text/css' },
-  { path: '/console.svg', name: 'console.svg', type: 'image/svg+xml' },
+  // A browser asks for the icon on each change of view, also while the agent is away.
+  { path: '/console.svg', name: 'console.svg', type: 'image/svg+xml', cache: 'max-age=86400' },
 ];
 
 const HEADERS = {
-  // The files' names hold no version, so a browser must ask each time, and mostly gets 304.
-  'cache-control': 'no-cache',
   vary: 'accept-encoding, origin',
   'content-security-policy':
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
@@ -34,7 +33,8 @@ interface Content {
 
 /** The web console's static files. Each is read when it is first asked for. */
 export function consoleRoutes(): Route[] {
-  return FILES.map(({ path, name, type }): Route => {
+  // The files' names hold no version, so by default a browser asks each time, and mostly gets 304.
+  return FILES.map(({ path, name, type, cache = 'no-cache' }): Route => {
     let content: Promise<Content> | undefined;
     return {
       access: path === '/' ? 'page' : 'open',
@@ -47,7 +47,7 @@ export function consoleRoutes(): Route[] {
           if (codeOf(error) !== 'ENOENT') throw error;
           throw new HttpError(404, 'InvalidRequest', `This installation lacks the console's file ${name}`);
         });
-        send(exchange, `${type}; charset=utf-8`, await content);
+        send(exchange, `${type}; charset=utf-8`, cache, await content);
       },
     };
   });
@@ -60,10 +60,10 @@ async function load(name: string): Promise<Content> {
   return { plain, gzipped: await promisify(gzip)(plain), tag };
 }
 
-function send(exchange: Exchange, type: string, { plain, gzipped, tag }: Content): void {
+function send(exchange: Exchange, type: string, cache: string, { plain, gzipped, tag }: Content): void {
   const { 'if-none-match': known = '', 'accept-encoding': accepted = '' } = exchange.request.headers;
   // Weak, since one tag stands for both encodings.
-  const headers = { ...HEADERS, etag: `W/${tag}` };
+  const headers = { ...HEADERS, 'cache-control': cache, etag: `W/${tag}` };
   if (known.includes(tag)) exchange.response.writeHead(304, headers).end();
   else if (!/\bgzip\b(?!\s*;\s*q=0(?:\.0*)?\s*(?:,|$))/i.test(accepted))
     exchange.send(200, type, plain, headers);

@@ -12,14 +12,17 @@ const AT_A_TIME = 200;
 export class ConfigIndex {
   readonly #texts = new Map<string, { lines: string[]; folded: string }>();
 
+  /** Those being read that have not changed since they were asked for. */
+  #awaited = new Set<string>();
+
   /** Reads the configurations that it does not hold yet. */
   async fill(client: Client, pids: readonly string[]): Promise<void> {
     const missing = pids.filter((pid) => !this.#texts.has(pid));
     for (let at = 0; at < missing.length; at += AT_A_TIME) {
+      const some = missing.slice(at, at + AT_A_TIME);
+      this.#awaited = new Set(some);
       const replies = await client.batch(
-        missing
-          .slice(at, at + AT_A_TIME)
-          .map((pid) => ({ method: 'invoke' as const, params: [CONFIG_MBEAN, 'getConfiguration', [pid]] })),
+        some.map((pid) => ({ method: 'invoke' as const, params: [CONFIG_MBEAN, 'getConfiguration', [pid]] })),
       );
       for (const reply of replies) if (reply.status === 'fulfilled') this.#add(reply.value as Configuration);
     }
@@ -27,8 +30,10 @@ export class ConfigIndex {
 
   /** Without a PID, forgets all. */
   forget(pid?: string): void {
-    if (pid === undefined) this.#texts.clear();
-    else this.#texts.delete(pid);
+    for (const held of [this.#texts, this.#awaited]) {
+      if (pid === undefined) held.clear();
+      else held.delete(pid);
+    }
   }
 
   /** `term` is in lower case. */
@@ -45,6 +50,7 @@ export class ConfigIndex {
   }
 
   #add({ pid, raw, properties }: Configuration): void {
+    if (!this.#awaited.has(pid)) return;
     const lines = Object.keys(raw)
       .filter((key) => !SUPPLIED_KEYS.includes(key))
       .map((key) => `${key} = ${[...new Set([String(raw[key]), String(properties[key])])].join(' ')}`);

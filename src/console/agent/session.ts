@@ -3,6 +3,7 @@ import { useContext } from 'preact/hooks';
 import type { Caller, Client, ConfigEvent, ConfigMBean, Notification } from '../../client/browser';
 import { CONFIG_MBEAN, ConfigIndex } from './config-index';
 import { Feed } from './feed';
+import { Readings } from './readings';
 import { repeat, type Repetition } from './repeat';
 import { Signal, useSignal } from './signal';
 import { Vitals } from './vitals';
@@ -23,6 +24,7 @@ export class Session {
   readonly vitals = new Vitals();
   readonly index = new ConfigIndex();
   readonly config: ConfigMBean;
+  readonly readings: Readings;
   readonly #sampling: Repetition;
   #listening = false;
 
@@ -32,6 +34,7 @@ export class Session {
     readonly loginKind: LoginKind,
   ) {
     this.config = client.proxy<ConfigMBean>(CONFIG_MBEAN);
+    this.readings = new Readings(client);
     // A failed sample is a gap in the charts, and the frame shows a lost connection.
     this.#sampling = repeat(() => this.#sample().catch(() => {}), SAMPLE_EVERY);
     client.onStateChange((state) => {
@@ -62,7 +65,10 @@ export class Session {
   #heard(notification: Notification): void {
     this.feed.add(notification);
     const { type, source, userData } = notification;
-    if (type.startsWith('JMX.mbean.')) this.mbeansChanged.raise();
+    if (type.startsWith('JMX.mbean.')) {
+      this.readings.forget();
+      this.mbeansChanged.raise();
+    }
     if (type.startsWith('config.') && source.startsWith('org.apache.karaf:')) {
       this.index.forget((userData as ConfigEvent | null)?.pid);
       this.configsChanged.raise();
@@ -71,7 +77,7 @@ export class Session {
 
   async #sample(): Promise<void> {
     if (this.client.state !== 'open') return;
-    const [caller] = await Promise.all([this.client.whoami(), this.vitals.sample(this.client)]);
+    const [caller] = await Promise.all([this.client.whoami(), this.vitals.sample(this.readings)]);
     if (JSON.stringify(caller) === JSON.stringify(this.caller)) return;
     this.caller = caller;
     this.#renew();
@@ -79,6 +85,7 @@ export class Session {
 
   #renew(): void {
     this.epoch++;
+    this.readings.forget();
     this.index.forget();
     void this.#listen();
     this.changed.raise();

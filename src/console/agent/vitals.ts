@@ -1,14 +1,14 @@
-import type { Client } from '../../client/browser';
+import type { Readings } from './readings';
 import { Series } from './series';
 import { Signal } from './signal';
 
 const SOURCES = {
+  'nodejs:type=GarbageCollector,*': ['CollectionTime'],
   'nodejs:type=Memory': ['HeapMemoryUsage', 'Rss'],
   'nodejs:type=EventLoop': ['DelayP50', 'DelayP99', 'DelayMax', 'Utilization'],
   'nodejs:type=Runtime': ['Uptime', 'Pid', 'NodeVersion', 'CpuTime'],
   'nodejs:type=Agent': ['Connections', 'Calls', 'Errors', 'Denials'],
 };
-const COLLECTORS = 'nodejs:type=GarbageCollector,*';
 
 /** The process's own figures. They are sampled on every page, so that the overview's charts have no holes. */
 export class Vitals {
@@ -20,20 +20,16 @@ export class Vitals {
   /** By attribute. One that is absent or denied is left out. */
   latest: Record<string, unknown> | undefined;
 
-  async sample(client: Client): Promise<void> {
-    const replies = await client.batch(
-      Object.entries({ [COLLECTORS]: ['CollectionTime', 'CollectionCount'], ...SOURCES }).map((params) => ({
-        method: 'read' as const,
-        params,
-      })),
+  async sample(readings: Readings): Promise<void> {
+    const replies = await Promise.allSettled(
+      Object.entries(SOURCES).map(([pattern, attributes]) => readings.read(pattern, attributes)),
     );
     const [collectors = [], ...others] = replies.map((reply) =>
       reply.status === 'fulfilled' ? Object.values(reply.value).map(({ values }) => values) : [],
     );
     const now: Record<string, unknown> = Object.assign({ at: performance.now() }, ...others.flat());
-    for (const attribute of collectors.length > 0 ? ['CollectionTime', 'CollectionCount'] : []) {
-      now[attribute] = collectors.reduce((sum, values) => sum + Number(values[attribute]), 0);
-    }
+    if (collectors.length > 0)
+      now.CollectionTime = collectors.reduce((sum, each) => sum + Number(each.CollectionTime), 0);
     const growth = (attribute: string): number => Number(now[attribute]) - Number(this.latest?.[attribute]);
     // A counter falls when the process restarts.
     const shareOfTime = (attribute: string): number =>

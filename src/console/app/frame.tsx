@@ -13,7 +13,7 @@ import { MBeansPage } from '../mbeans/mbeans-page';
 import { NotificationsPage } from '../notifications/notifications-page';
 import { OverviewPage } from '../overview/overview-page';
 import { Button } from '../ui/button';
-import { Confirm } from '../ui/dialog';
+import { Dialog } from '../ui/dialog';
 import { Icon, type IconName } from '../ui/icon';
 import { Empty } from '../ui/notice';
 import { hrefOf, type Route, useRoute } from './route';
@@ -121,15 +121,18 @@ function Account({ onLeave }: { onLeave: () => void }): VNode {
         />
       )}
       {asking && (
-        <Confirm
+        <Dialog
           title="Log out?"
-          verb="Discard and log out"
-          danger
-          onConfirm={onLeave}
+          actions={
+            <Button look="danger" submit>
+              Discard and log out
+            </Button>
+          }
+          onSubmit={onLeave}
           onClose={() => setAsking(false)}
         >
           <p>You have unsaved changes to {drafts.pids.join(', ')}.</p>
-        </Confirm>
+        </Dialog>
       )}
     </div>
   );

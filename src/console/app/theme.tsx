@@ -1,11 +1,18 @@
 import type { VNode } from 'preact';
+import { Signal } from '../agent/signal';
 import { Button } from '../ui/button';
 import { recall, remember } from './storage';
 
-const systemTheme = (): string => (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
+const prefersDark = matchMedia('(prefers-color-scheme: dark)');
+const systemTheme = (): string => (prefersDark.matches ? 'dark' : 'light');
+
+/** For what CSS cannot recolour. */
+export const themeChanged = new Signal();
+prefersDark.addEventListener('change', () => themeChanged.raise());
 
 export function applyTheme(theme = recall('localStorage', 'theme')): void {
   document.documentElement.dataset.theme = theme ?? '';
+  themeChanged.raise();
 }
 
 /** Switching back to the system's theme means following the system again. */

@@ -58,7 +58,7 @@ export function ConfigPage({ route }: { route: Route }): VNode {
         info && <ConfigView pid={route.subject} route={route} info={info} problems={problems} />
       ) : (
         <Empty icon="sliders" level={1} title="Choose a configuration">
-          Search by PID, key or value, or with an LDAP query such as <code>(port&gt;=8000)</code>.
+          Search by PID, key or value, or with an LDAP query such as <code>(host=*.internal)</code>.
         </Empty>
       )}
     </Split>

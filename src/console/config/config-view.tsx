@@ -24,6 +24,8 @@ import { Editor } from './editor';
 import { History } from './history';
 import { denialsOf } from './permissions';
 
+const RECHECK_EVERY = 3000;
+
 interface Props {
   pid: string;
   route: Route;
@@ -74,6 +76,11 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
   // `a~b` and `a-b` are one configuration, and must have one draft.
   useEffect(() => {
     if (live && live.pid !== pid && drafts.of(pid).size === 0) amend({ ...route, subject: live.pid });
+  }, [live?.pid]);
+  // No notification tells that a file has become read-only, or that a class was bound to it.
+  useEffect(() => {
+    const timer = live && setInterval(() => document.hidden || reload(), RECHECK_EVERY);
+    return () => clearInterval(timer);
   }, [live?.pid]);
   if (!data) {
     return error ? (

@@ -2,13 +2,13 @@ import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Configuration, HistoryEntry, JsonSchema } from '../../client/browser';
 import { SUPPLIED_KEYS } from '../agent/config-index';
-import { violationsOf } from '../agent/failures';
 import { Fault } from '../forms/input';
 import { Button } from '../ui/button';
 import { counted } from '../ui/format';
 import { useFirst } from '../ui/more';
 import { Notice } from '../ui/notice';
 import { Search } from '../ui/search';
+import { breachesOf } from './breaches';
 import { changeOf, conflicts, type Edit, useDrafts } from './drafts';
 import { Property } from './property';
 import { Review } from './review';
@@ -66,15 +66,12 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
     if (found.size === 0) setStage('reviewing');
   }
 
-  /** Shows a refusal beside its fields. False if it is not about fields. */
-  function place(error: Error): boolean {
-    const violations = violationsOf(error);
-    if (violations.length === 0 || !violations.every(({ path }) => shown.has(path))) return false;
-    const messagesOf = (key: string): string =>
-      violations.flatMap(({ path, message }) => (path === key ? message : [])).join('; ');
-    setFaults(new Map(violations.map(({ path }) => [path, messagesOf(path)])));
+  /** Moves a refusal that is about fields from the dialog to those fields. */
+  function place(error: Error): void {
+    const breaches = breachesOf(error, pid, [...shown]);
+    if (!breaches) return;
+    setFaults(breaches);
     setStage('editing');
-    return true;
   }
 
   function add(key: string): void {
@@ -82,6 +79,11 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
       change(key, { text: '', base: undefined, revision });
     if (!shown.has(key) && keys.includes(key)) setFilter(key);
     setAdded({ key });
+  }
+
+  function discard(): void {
+    drafts.put(pid);
+    setFaults(new Map());
   }
 
   function saved(): void {
@@ -142,11 +144,13 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
       {(draft.size > 0 || (!live && !denied)) && (
         <div class="save-bar">
           <span>
-            {counted(draft.size, 'unsaved change')}
-            {conflicting.length > 0 && <b class="fault">, {counted(conflicting.length, 'conflict')}</b>}
-            {faults.size > 0 && <b class="fault">, {counted(faults.size, 'invalid value')}</b>}
+            {counted(draft.size, 'unsaved change')}{' '}
+            {conflicting.length > 0 && (
+              <span class="tag warn">{counted(conflicting.length, 'conflict')}</span>
+            )}{' '}
+            {faults.size > 0 && <span class="tag bad">{faults.size} invalid</span>}
           </span>
-          {draft.size > 0 && <Button onClick={() => (drafts.put(pid), setFaults(new Map()))}>Discard</Button>}
+          {draft.size > 0 && <Button onClick={discard}>Discard</Button>}
           <Button look="primary" denied={blocked} onClick={() => form.current?.requestSubmit()}>
             {live ? 'Review and save' : 'Review and create'}
           </Button>

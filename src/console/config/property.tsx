@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useRef } from 'preact/hooks';
 import type { Configuration, JsonSchema } from '../../client/browser';
 import { MASK } from '../../text/mask';
 import { Fault, Input } from '../forms/input';
@@ -34,6 +34,7 @@ export function Property({
   onChange,
 }: Props): VNode {
   const faultId = useId();
+  const row = useRef<HTMLDivElement>(null);
   const raw = own(live?.raw, name);
   const resolved = own(live?.properties, name);
   const present = { base: raw, revision: live?.revision ?? '' };
@@ -42,13 +43,18 @@ export function Property({
 
   function type(typed: string): void {
     // A key that was added by name stays while its value is empty; one that the schema offers goes back to unset.
-    const unchanged = !conflict && typed === fieldTextOf(raw) && (raw !== undefined || schema !== undefined);
+    const unchanged = typed === fieldTextOf(raw) && (raw !== undefined || schema !== undefined);
     onChange(unchanged ? undefined : { ...(edit ?? present), text: typed });
+  }
+
+  function resolve(kept: Edit | undefined): void {
+    row.current?.querySelector<HTMLElement>('textarea, select')?.focus();
+    onChange(kept);
   }
 
   function placeholder(): string {
     if (raw === MASK) return readOnly ? MASK : `${MASK} hidden; type to replace`;
-    if (raw !== undefined || edit) return 'empty';
+    if (raw !== undefined || (edit && !schema)) return 'empty';
     return schema?.default === undefined ? 'not set' : `default: ${displayOf(schema.default)}`;
   }
 
@@ -60,6 +66,7 @@ export function Property({
   return (
     <div
       class={`property ${conflict ? 'conflicting' : edit ? 'edited' : ''} ${removed ? 'removed' : ''}`}
+      ref={row}
       role="group"
       aria-label={name}
     >
@@ -73,12 +80,13 @@ export function Property({
           label={`Value of ${name}`}
           text={text}
           onInput={type}
-          // Once a key is typed in, its field stays one, even when the text happens to be a choice.
+          // A placeholder's field stays a text field, even while its text happens to be a choice.
           choices={
             schema && (raw === undefined || choicesOf(schema)?.includes(fieldTextOf(raw)))
               ? choicesOf(schema)
               : undefined
           }
+          orOther
           placeholder={placeholder()}
           readOnly={readOnly || removed}
           faultId={fault && faultId}
@@ -97,8 +105,8 @@ export function Property({
               {raw !== undefined && <Value value={displayOf(raw)} />}
             </p>
             <div class="actions">
-              <Button onClick={() => onChange({ ...present, text: edit.text })}>Keep mine</Button>
-              <Button onClick={() => onChange(undefined)}>Take theirs</Button>
+              <Button onClick={() => resolve({ ...present, text: edit.text })}>Keep mine</Button>
+              <Button onClick={() => resolve(undefined)}>Take theirs</Button>
             </div>
           </div>
         )}

@@ -18,8 +18,7 @@ interface Props {
   onSaved: () => void;
   /** The agent is at a later revision. */
   onStale: () => void;
-  /** Returns whether the editor shows this refusal itself. */
-  onRefused: (error: Error) => boolean;
+  onRefused: (error: Error) => void;
   onClose: () => void;
 }
 

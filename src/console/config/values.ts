@@ -1,10 +1,10 @@
 // Between a property's raw value and the text in its field.
 import type { PropertyValue } from '../../client/browser';
 import { MASK } from '../../text/mask';
+import { hasCarriageReturn, jsonOf } from '../forms/schema';
 
-/** A list is edited as JSON. So is text with a carriage return, which a browser would turn into a line feed. */
 export function needsJson(value: PropertyValue | undefined): boolean {
-  return Array.isArray(value) || (typeof value === 'string' && value.includes('\r'));
+  return Array.isArray(value) || hasCarriageReturn(value);
 }
 
 /** A hidden value's field is empty, so that the mask can never become part of what is saved. */
@@ -15,12 +15,7 @@ export function fieldTextOf(value: PropertyValue | undefined): string {
 
 /** The value to save. A number or boolean goes as text, and the file keeps its key's type. */
 export function propertyOf(text: string, base: PropertyValue | undefined): PropertyValue {
-  if (!needsJson(base)) return text;
-  try {
-    return JSON.parse(text) as PropertyValue;
-  } catch {
-    throw new Error(`Enter JSON, such as ${Array.isArray(base) ? '["a", "b"]' : '"a\\r\\nb"'}.`);
-  }
+  return needsJson(base) ? (jsonOf(text) as PropertyValue) : text;
 }
 
 export function displayOf(value: unknown): string {

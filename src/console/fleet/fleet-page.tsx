@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { isFailure } from '../agent/failures';
+import { denial } from '../agent/rights';
 import { useSession } from '../agent/session';
 import { useLoad } from '../agent/use-load';
 import { hrefOf } from '../app/route';
@@ -13,6 +13,7 @@ const REFRESH_EVERY = 2000;
 interface Member {
   readonly id: string;
   readonly name: string;
+  readonly host?: string;
   readonly url: string | null;
   readonly self: boolean;
   readonly upToDate: boolean;
@@ -22,9 +23,10 @@ interface Member {
 const isWell = ({ upToDate, rejected }: Member): boolean => upToDate && rejected.length === 0;
 
 export function FleetPage(): VNode | null {
-  const { client } = useSession();
+  const { readings, caller } = useSession();
   const { data, error } = useLoad(
-    () => client.getAttributes(FLEET_MBEAN, ['Stale', 'Members']),
+    async () =>
+      Object.values(await readings.read(FLEET_MBEAN, ['Stale', 'StaleReason', 'Members']))[0] ?? null,
     [],
     REFRESH_EVERY,
   );
@@ -34,7 +36,7 @@ export function FleetPage(): VNode | null {
     members.toSorted((a, b) => Number(isWell(a)) - Number(isWell(b))),
     200,
   );
-  if (isFailure(error, 'InstanceNotFoundException')) {
+  if (data === null) {
     return (
       <Empty icon="servers" level={1} title="This agent is in no fleet">
         Agents that are started with the same <code>--store etcd://…</code> share their configurations, and
@@ -42,7 +44,8 @@ export function FleetPage(): VNode | null {
       </Empty>
     );
   }
-  const unlisted = data?.errors.Members?.message;
+  const unlisted =
+    data && !data.values.Members && (data.errors.Members?.message ?? denial(caller, 'list the members'));
   return (
     <div class="page">
       <header class="title">
@@ -59,8 +62,8 @@ export function FleetPage(): VNode | null {
       <Failure error={error} />
       {data?.values.Stale === true && (
         <Notice tone="warn">
-          This member cannot reach etcd. It serves its local copy and refuses writes, and this list may be out
-          of date.
+          This member is out of touch with etcd, and serves its local copy.
+          {typeof data.values.StaleReason === 'string' && <p class="muted">{data.values.StaleReason}</p>}
         </Notice>
       )}
       {unlisted && <Notice tone="bad">{unlisted}</Notice>}
@@ -93,13 +96,13 @@ function consoleOf(url: string): string | undefined {
   return /^(ws|http)s?:\/\//.test(url) ? url.replace(/^ws/, 'http').replace(/\/rpc$/, '/') : undefined;
 }
 
-function MemberRow({ member: { id, name, url, self, upToDate, rejected } }: { member: Member }): VNode {
+function MemberRow({ member: { id, name, host, url, self, upToDate, rejected } }: { member: Member }): VNode {
   const href = url ? consoleOf(url) : undefined;
   return (
     <div role="row" class="member">
       <div role="cell">
         <b>{name}</b> {self && <span class="tag accent">this one</span>}
-        <p class="hint">{id}</p>
+        <p class="hint">{host ? `${host} · ${id}` : id}</p>
       </div>
       <div role="cell" class="value">
         {href ? (

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 
 interface Props {
   id?: string;
@@ -6,6 +7,8 @@ interface Props {
   text: string;
   onInput: (text: string) => void;
   choices?: string[] | undefined;
+  /** Whether the choices end with one that turns them into a text field. */
+  orOther?: boolean;
   placeholder?: string | undefined;
   secret?: boolean | undefined;
   readOnly?: boolean;
@@ -20,11 +23,19 @@ export function Input({
   text,
   onInput,
   choices,
+  orOther,
   placeholder,
   secret,
   readOnly,
   faultId,
 }: Props): VNode {
+  const [other, setOther] = useState(false);
+  const area = useRef<HTMLTextAreaElement>(null);
+  useLayoutEffect(() => {
+    if (!other) return;
+    area.current?.focus();
+    area.current?.select();
+  }, [other]);
   const common = {
     id,
     value: text,
@@ -33,22 +44,31 @@ export function Input({
     'aria-describedby': faultId,
     onInput: (event: Event) => onInput((event.currentTarget as HTMLInputElement).value),
   };
-  if (choices && !readOnly && (text === '' || choices.includes(text))) {
+  if (choices && !other && !readOnly && (text === '' || choices.includes(text))) {
+    const choose = ({ value, selectedIndex, length }: HTMLSelectElement): void =>
+      orOther && selectedIndex === length - 1 ? setOther(true) : onInput(value);
     return (
-      <select {...common} class={text === '' ? 'unset' : undefined}>
+      <select
+        {...common}
+        onInput={(event) => choose(event.currentTarget)}
+        class={text === '' ? 'unset' : undefined}
+      >
         {!choices.includes('') && <option value="">{placeholder}</option>}
         {choices.map((choice) => (
           <option key={choice} value={choice}>
             {choice}
           </option>
         ))}
+        {orOther && <option>other…</option>}
       </select>
     );
   }
   const typed = { ...common, placeholder, readOnly, spellcheck: false, autocapitalize: 'off' as const };
   // `new-password` keeps the browser from filling in the user's own login.
   if (secret) return <input {...typed} type="password" autocomplete="new-password" />;
-  return <textarea {...typed} rows={Math.min(12, text.split('\n').length)} onKeyDown={submitOnEnter} />;
+  return (
+    <textarea {...typed} ref={area} rows={Math.min(12, text.split('\n').length)} onKeyDown={submitOnEnter} />
+  );
 }
 
 function submitOnEnter(event: KeyboardEvent): void {

@@ -13,7 +13,15 @@ export function misplacesMask(next: unknown, shown: unknown): boolean {
   if (typeof next === 'string')
     return next !== shown && (next === MASK || (shown === MASK && holdsMask(next)));
   if (!isNested(next) || !holdsMask(next)) return false;
-  // Items have no names, so after an insertion or a removal nobody can tell which secret a mask means.
-  if (Array.isArray(next) && holdsMask(shown) && next.length !== (shown as unknown[]).length) return true;
+  if (Array.isArray(next) && Array.isArray(shown) && holdsMask(shown) && mayHaveMoved(next, shown))
+    return true;
   return Object.keys(next).some((key) => misplacesMask(next[key], isNested(shown) ? shown[key] : undefined));
+}
+
+/** Items have no names, so once one with a mask is in another place, nobody can tell which secret that means. */
+function mayHaveMoved(next: unknown[], shown: unknown[]): boolean {
+  const before = shown.map((item) => JSON.stringify(item));
+  const isElsewhere = (text: string, at: number): boolean =>
+    text.includes(MASK) && text !== before[at] && before.includes(text);
+  return next.length !== shown.length || next.map((item) => JSON.stringify(item)).some(isElsewhere);
 }

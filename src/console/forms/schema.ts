@@ -41,6 +41,14 @@ export function valueOf(text: string, schema: JsonSchema): unknown {
   if (types.includes('array') && !trimmed.startsWith('[')) {
     return trimmed === '' ? [] : trimmed.split(',').map((item) => valueOf(item.trim(), schema.items ?? {}));
   }
+  return jsonOf(text);
+}
+
+/** A browser turns a carriage return in a field into a line feed, so such text is edited as JSON. */
+export const hasCarriageReturn = (value: unknown): boolean =>
+  typeof value === 'string' && value.includes('\r');
+
+export function jsonOf(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -59,7 +67,6 @@ function guess(text: string): unknown {
 }
 
 const TYPE_WORDS: Record<string, string> = {
-  string: 'text',
   integer: 'whole number',
   array: 'list',
   object: 'JSON object',
@@ -87,5 +94,9 @@ export function describe(schema: JsonSchema): string {
   const limits = Object.entries(LIMIT_WORDS).filter(
     ([name]) => name in schema && (name !== 'pattern' || type === 'string'),
   );
-  return [TYPE_WORDS[type] ?? type, ...limits.map(([name, words]) => words(String(schema[name])))].join(', ');
+  // Any field takes text, so that goes without saying.
+  return [
+    ...(type === 'string' ? [] : [TYPE_WORDS[type] ?? type]),
+    ...limits.map(([name, words]) => words(String(schema[name]))),
+  ].join(', ');
 }

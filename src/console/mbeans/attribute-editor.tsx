@@ -8,7 +8,7 @@ import { useAction } from '../agent/use-action';
 import { CopyAs } from '../forms/copy-as';
 import { Fault, Input } from '../forms/input';
 import { MASK_FAULT, misplacesMask } from '../forms/masks';
-import { choicesOf, describe, textOf, valueOf } from '../forms/schema';
+import { choicesOf, describe, hasCarriageReturn, jsonOf, textOf, valueOf } from '../forms/schema';
 import type { Call } from '../forms/snippets';
 import { Button } from '../ui/button';
 
@@ -30,7 +30,10 @@ export function AttributeEditor({
   const { client } = useSession();
   const [shown] = useState(current);
   const unseen = shown === MASK || shown === undefined;
-  const [text, setText] = useState(unseen || shown === null ? '' : textOf(shown, schema, 2));
+  const asJson = hasCarriageReturn(shown);
+  const [text, setText] = useState(
+    unseen || shown === null ? '' : asJson ? JSON.stringify(shown) : textOf(shown, schema, 2),
+  );
   const [call, setCall] = useState<Call | undefined>(undefined);
   const { busy, error, run } = useAction();
   const form = useRef<HTMLFormElement>(null);
@@ -40,7 +43,7 @@ export function AttributeEditor({
   function entered(): unknown {
     if (unseen && text === '')
       throw new Error('Enter the new value. The present one is hidden, and stays until then.');
-    const value = valueOf(text, schema);
+    const value = asJson ? jsonOf(text) : valueOf(text, schema);
     if (misplacesMask(value, shown)) throw new Error(MASK_FAULT);
     return value;
   }
@@ -78,8 +81,9 @@ export function AttributeEditor({
         />
         <Fault id={faultId} message={fault} />
         <p class="hint">
-          {describe(schema)}
-          {descriptor.units && `, in ${descriptor.units}`}
+          {[describe(schema), descriptor.units && `in ${descriptor.units}`, asJson && 'edit as JSON']
+            .filter(Boolean)
+            .join(', ')}
         </p>
         <div class="actions">
           <Button look="primary" submit busy={busy}>

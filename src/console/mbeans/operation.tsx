@@ -151,7 +151,7 @@ function OperationForm({ mbean, operation, overloaded }: Props): VNode {
                 <div key={arg.name}>
                   <dt>{arg.name}</dt>
                   <dd>
-                    <Value value={arg.secret ? MASK : arg.value} open />
+                    <Value value={arg.secret && arg.value ? MASK : arg.value} open />
                   </dd>
                 </div>
               ))}

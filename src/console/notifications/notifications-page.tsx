@@ -54,7 +54,7 @@ export function NotificationsPage({ route }: { route: Route }): VNode {
         <Search
           main
           label="Filter notifications"
-          placeholder="Filter by type, source or text"
+          placeholder="Type, source or text"
           value={route.q ?? ''}
           onInput={(q) => amend({ ...route, q })}
         />

@@ -1,4 +1,4 @@
-// What needs attention: problems in configuration files, and monitors that fire.
+// What needs attention: problems in configuration files, and monitors that fire or cannot observe.
 import type { ComponentChildren, VNode } from 'preact';
 import type { Problem } from '../../client/browser';
 import { ObjectName } from '../../jmx/object-name';
@@ -17,9 +17,9 @@ const MONITORS = 'mbean.agent:type=Monitor,*';
 const MONITORS_EVERY = 2000;
 
 export function Problems(): VNode {
-  const { client, configsChanged } = useSession();
+  const { readings, configsChanged } = useSession();
   const { data, error } = useLoad(
-    async () => Object.values(await client.read(CONFIG_MBEAN, ['Problems']))[0] ?? null,
+    async () => Object.values(await readings.read(CONFIG_MBEAN, ['Problems']))[0] ?? null,
     [useSignal(configsChanged)],
     PROBLEMS_EVERY,
   );
@@ -33,7 +33,8 @@ export function Problems(): VNode {
       text: message,
     }));
   const unknown =
-    error?.message ?? (data !== undefined && !problems ? 'Your role may not list the problems.' : undefined);
+    (error ?? data?.errors.Problems)?.message ??
+    (data !== undefined && !problems ? 'Your role may not list the problems.' : undefined);
   return (
     <Alerts title="Configuration" noun="problem" items={items} unknown={unknown}>
       Every file loads without a problem.
@@ -42,30 +43,34 @@ export function Problems(): VNode {
 }
 
 export function Monitors(): VNode {
-  const { client } = useSession();
+  const { readings } = useSession();
   const { data, error } = useLoad(
-    () => client.read(MONITORS, ['Kind', 'ObservedObject', 'ObservedAttribute', 'Firing', 'DerivedGauge']),
+    () =>
+      readings.read(MONITORS, ['ObservedObject', 'ObservedAttribute', 'Firing', 'DerivedGauge', 'Problem']),
     [],
     MONITORS_EVERY,
   );
   const monitors = Object.entries(data ?? {});
   const items = monitors
-    .filter(([, { values }]) => values.Firing === true)
+    .filter(([, { values }]) => values.Firing === true || values.Problem)
+    .sort(([, a], [, b]) => Number(b.values.Firing) - Number(a.values.Firing))
     .map(([name, { values }]): Alert => {
-      const { ObservedObject, ObservedAttribute, DerivedGauge: gauge } = values;
+      const { ObservedObject, ObservedAttribute, DerivedGauge: gauge, Firing, Problem: problem } = values;
       const now = typeof gauge === 'number' ? formatNumber(gauge) : JSON.stringify(gauge);
       return {
-        tone: 'bad',
+        tone: Firing ? 'bad' : 'warn',
         title: stepsOf(ObjectName.parse(name)).at(-1)!.label,
         href: hrefOf({ page: 'mbeans', subject: name }),
-        text: `${String(ObservedAttribute)} of ${String(ObservedObject)} is at ${now}`,
+        text: Firing
+          ? `Firing: ${String(ObservedAttribute)} of ${String(ObservedObject)} is at ${now}`
+          : String(problem),
       };
     });
   const unreadable = monitors.some(([, { values }]) => !('Firing' in values));
   return (
     <Alerts
       title="Monitors"
-      noun="firing monitor"
+      noun="alert"
       items={data && items}
       unknown={error?.message ?? (unreadable ? 'Some monitors cannot be read.' : undefined)}
     >

@@ -2,6 +2,8 @@ import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import type { Series } from '../agent/series';
+import { useSignal } from '../agent/signal';
+import { themeChanged } from '../app/theme';
 import { formatNumber, formatTime } from './format';
 
 interface Props {
@@ -12,7 +14,7 @@ interface Props {
   units?: string | undefined;
 }
 
-const HEIGHT = 150;
+const HEIGHT = 140;
 const SHORTEST_SPAN = 30;
 const BINARY_STEPS = Array.from({ length: 54 }, (_, power) => 2 ** power);
 
@@ -35,7 +37,7 @@ export function Chart({ title, series, labels, units }: Props): VNode {
   }, [series, units]);
   useEffect(() => {
     plot.current?.setData([[...series.times], ...series.columns.map((column) => [...column])]);
-  }, [series, units, series.times.at(-1)]);
+  }, [series, units, series.times.at(-1), useSignal(themeChanged)]);
 
   const at = pointed ?? series.times.length - 1;
   return (

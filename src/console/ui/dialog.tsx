@@ -17,17 +17,22 @@ interface Props {
 export function Dialog({ title, actions, onSubmit, onClose, children }: Props): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
+  const latestOnClose = useRef(onClose);
+  latestOnClose.current = onClose;
   useLayoutEffect(() => {
     const element = dialog.current!;
     const opener = document.activeElement as HTMLElement | null;
+    const dismissed = (): void => latestOnClose.current();
+    element.addEventListener('close', dismissed);
     element.showModal();
     return () => {
+      element.removeEventListener('close', dismissed);
       element.close();
       opener?.focus();
     };
   }, []);
   return (
-    <dialog ref={dialog} aria-labelledby={id} onClose={onClose}>
+    <dialog ref={dialog} aria-labelledby={id}>
       <form
         onSubmit={(event) => {
           event.preventDefault();

@@ -5,6 +5,7 @@ import { Button } from './button';
 import { counted, formatNumber } from './format';
 import { Icon } from './icon';
 import { useFirst } from './more';
+import { columnsOf, Table } from './table';
 
 export type Path = readonly string[];
 
@@ -72,6 +73,10 @@ function Nested({
   const keys = Object.keys(value);
   const [shown, more] = useFirst(keys, 100);
   const size = counted(keys.length, Array.isArray(value) ? 'item' : 'field');
+  const columns = open ? columnsOf(value) : undefined;
+  const inner = (item: unknown, steps: Path): VNode => (
+    <Value value={item} units={units} besideNumber={besideNumber} path={[...path, ...steps]} />
+  );
   return (
     <div class="nested">
       <button type="button" class="fold" aria-expanded={open} onClick={() => setOpen(!open)}>
@@ -79,14 +84,13 @@ function Nested({
         <span class="size">{size}</span>{' '}
         {!open && <span class="preview">{previewOf(value, keys, units)}</span>}
       </button>
-      {open && (
+      {open && columns && <Table rows={value} indexes={shown} columns={columns} cell={inner} />}
+      {open && !columns && (
         <dl>
           {shown.map((key) => (
             <div key={key}>
               <dt>{key}</dt>
-              <dd>
-                <Value value={value[key]} units={units} besideNumber={besideNumber} path={[...path, key]} />
-              </dd>
+              <dd>{inner(value[key], [key])}</dd>
             </div>
           ))}
         </dl>
@@ -99,8 +103,9 @@ function Nested({
 function previewOf(value: Record<string, unknown>, keys: string[], units: string | undefined): string {
   const parts = keys.slice(0, 8).map((key) => {
     const item = value[key];
-    const text = typeof item === 'number' ? numberText(item, units) : isNested(item) ? '…' : String(item);
-    return Array.isArray(value) ? text : `${key} ${text}`;
+    if (isNested(item)) return Array.isArray(value) ? '{…}' : key;
+    const text = typeof item === 'number' ? numberText(item, units) : String(item);
+    return Array.isArray(value) ? text : `${key}: ${text}`;
   });
   const text = parts.join(', ');
   return text.length > LONGEST_PREVIEW || keys.length > 8 ? `${text.slice(0, LONGEST_PREVIEW)}…` : text;
