@@ -15,7 +15,6 @@ class Window {
 
   constructor() {
     this.#histogram.enable();
-    this.restart();
   }
 
   restart(): void {
@@ -51,6 +50,12 @@ export class EventLoop {
   #older = new Window();
   #newer = new Window();
   readonly #timer = setInterval(() => this.#turn(), TURN_MS).unref();
+
+  constructor() {
+    // Setting a timer moves the loop's clock on. Between the two histograms, it would make each wake the process by itself.
+    this.#older.restart();
+    this.#newer.restart();
+  }
 
   @Attribute(gauge('The median of how late a timer fired', 'milliseconds'))
   get delayP50(): number {

@@ -10,8 +10,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { root } from '../project.mjs';
 
 const TARGET_PERCENT = 0.5;
-/** V8 shrinks its heap some seconds after a start, which is the start's cost and not idling's. */
-const SETTLE_MS = 30_000;
+/** V8 shrinks its heap once, up to 100 seconds after a start. That is the start's cost, and not idling's. */
+const SETTLE_MS = 110_000;
 
 /** The application, which only tells how much CPU time it has used. */
 function host() {
