@@ -1,9 +1,10 @@
-// Replaces the compiled dist/src/agent.js by a bundle of itself and what it imports. Node takes longer to find and
-// open some 150 small modules than to run them. A module that is loaded on first use still runs only then.
-import { readFileSync } from 'node:fs';
+// Node takes longer to find, open and compile the agent's 150 small modules than to run them, so the build joins
+// them. A module that is loaded on first use still runs only then, and dependencies stay outside.
+import { readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
 import { build } from 'esbuild';
-import { root } from './project.mjs';
+import { filesIn, root, run } from './project.mjs';
 
 const folder = join(root, 'dist/src');
 const agent = join(folder, 'agent.js');
@@ -14,9 +15,43 @@ const common = {
   packages: 'external',
   logLevel: 'warning',
 };
-const fromAgent = (path) => `./${relative(folder, path).split(sep).join('/')}`;
+const fromFolder = (path) => `./${relative(folder, path).split(sep).join('/')}`;
 
-// What the public entry loads by itself must exist once: it holds the error classes and the state of the decorators.
+/** Writes a bundle into dist/src. The modules in `shared` stay files of their own. */
+function bundleAgent(outfile, shared) {
+  const keepPlaces = {
+    name: 'keep-places',
+    setup(bundler) {
+      bundler.onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
+        const file = join(resolveDir, `${path}.js`);
+        return shared.includes(file) ? { path: fromFolder(file), external: true } : undefined;
+      });
+      bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+        const ownFolder = `(__dirname + ${JSON.stringify(fromFolder(dirname(path)).slice(1))})`;
+        return { contents: readFileSync(path, 'utf8').replaceAll('__dirname', ownFolder) };
+      });
+    },
+  };
+  // Names stay, for stack traces and class names. Without comments it is half as long, and ASCII, which loads faster.
+  const compact = { minifyWhitespace: true, lineLimit: 200 };
+  return build({
+    ...common,
+    ...compact,
+    entryPoints: [agent],
+    outfile,
+    allowOverwrite: true,
+    plugins: [keepPlaces],
+  });
+}
+
+// V8 tells a stale cache only by the length of its source.
+for (const path of filesIn('dist/src', /\.cache$/)) rmSync(join(root, path));
+
+// The command shares nothing with an application, so its bundle is whole.
+await bundleAgent(createRequire(agent)('./cli/agent-loader.js').BUNDLE, []);
+run(process.execPath, [join(root, 'scripts/warm-agent.mjs')]);
+
+// In an application, what the public entry loads by itself must exist once: the error classes and the decorators' state.
 const { metafile } = await build({
   ...common,
   entryPoints: [join(folder, 'index.js')],
@@ -24,21 +59,7 @@ const { metafile } = await build({
   metafile: true,
   write: false,
 });
-const shared = new Set(Object.keys(metafile.inputs).map((path) => join(root, path)));
-
-const keepPlaces = {
-  name: 'keep-places',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
-      const file = join(resolveDir, `${path}.js`);
-      return shared.has(file) ? { path: fromAgent(file), external: true } : undefined;
-    });
-    bundler.onLoad({ filter: /\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8').replaceAll(
-        '__dirname',
-        `(__dirname + ${JSON.stringify(fromAgent(dirname(path)).slice(1))})`,
-      ),
-    }));
-  },
-};
-await build({ ...common, entryPoints: [agent], outfile: agent, allowOverwrite: true, plugins: [keepPlaces] });
+await bundleAgent(
+  agent,
+  Object.keys(metafile.inputs).map((path) => join(root, path)),
+);

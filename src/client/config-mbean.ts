@@ -1,12 +1,4 @@
-import type {
-  Applied,
-  Change,
-  Configuration,
-  HistoryEntry,
-  Problem,
-  Properties,
-  PropertyValue,
-} from '../config/types';
+import type { Applied, Change, Configuration, HistoryEntry, Problem, Properties } from '../config/types';
 import type { JsonSchema } from '../jmx/info';
 
 /** For `client.proxy<ConfigMBean>('org.apache.karaf:type=config,name=*')`. */
@@ -31,7 +23,7 @@ export interface ConfigMBean {
   /** Resolves to the new PID. */
   createFactoryConfiguration(factoryPid: string, properties?: Properties): Promise<string>;
   createFactoryConfiguration(factoryPid: string, alias: string, properties?: Properties): Promise<string>;
-  setProperty(pid: string, property: string, value: PropertyValue): Promise<void>;
+  setProperty(pid: string, property: string, value: string): Promise<void>;
   appendProperty(pid: string, property: string, value: string): Promise<void>;
   deleteProperty(pid: string, property: string): Promise<void>;
   /** Replaces all properties. */

@@ -1,26 +1,18 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { MBeanServer } from '../../src/index';
-import { tempFolder } from '../support/folder';
 import { root } from '../support/project';
+import { compileProject, userProject } from '../support/user-project';
 
 const NAME = 'com.acme:type=Cache';
 
 /** A user's project that has the package installed and the fixtures as its source. */
 function project(t, compilerOptions = {}) {
-  const folder = tempFolder(t);
+  const folder = userProject(t);
   cpSync(join(root, 'test/jmx/fixtures'), folder, { recursive: true });
-  mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(root, join(folder, 'node_modules/mbean-agent'), 'junction');
-  symlinkSync(
-    join(root, 'node_modules/class-validator'),
-    join(folder, 'node_modules/class-validator'),
-    'junction',
-  );
   const options = {
     target: 'es2022',
     module: 'node20',
@@ -37,9 +29,7 @@ function project(t, compilerOptions = {}) {
 }
 
 function tsc(folder) {
-  execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), '-p', folder], {
-    stdio: 'inherit',
-  });
+  compileProject(folder);
   return join(folder, 'decorated.js');
 }
 

@@ -5,7 +5,10 @@ import { root } from '../../project.mjs';
 import { Child } from './child.mjs';
 
 /** The caller's own agent settings must not reach the agents under test. */
-const ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(KARAF|MBEAN)_/.test(name)));
+// NODE_EXTRA_CA_CERTS alone adds tens of milliseconds to every start, which would flatter the ratios.
+const ENV = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(KARAF|MBEAN|NODE)_/.test(name)),
+);
 
 export const program = (name) => join(root, 'scripts/bench/programs', `${name}.cjs`);
 
