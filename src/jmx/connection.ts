@@ -28,6 +28,8 @@ export interface BulkRead {
   readonly attributes?: readonly string[];
   /** Milliseconds for each async attribute, if less than the limit for a call. */
   readonly timeout?: number;
+  /** By MBean name, an attribute that is not read. */
+  readonly except?: ReadonlyMap<string, string>;
 }
 
 /** The registry as one caller sees it. Every front end calls this and nothing else. Results are JSON values, and errors are `JmxError`s. */
@@ -113,7 +115,7 @@ export class MBeanConnection {
   /** Reads many MBeans without stalling the host. They are visited by name, but those with async attributes come last. */
   async readEach(
     pattern: string,
-    { attributes, timeout }: BulkRead,
+    { attributes, timeout, except }: BulkRead,
     visit: (mbean: Registered, read: AttributeValues) => void,
   ): Promise<void> {
     const wanted = attributes && new Set(attributes);
@@ -121,7 +123,7 @@ export class MBeanConnection {
     await this.#slicer.each(this.query('read', pattern), (mbean) => {
       const names = wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
       if (names?.size === 0) return;
-      const read = this.#readSeveral(mbean, names, timeout);
+      const read = this.#readSeveral(mbean, names, timeout, except?.get(mbean.name));
       if (read instanceof Promise) slow.push([mbean, read]);
       else visit(mbean, read);
     });
@@ -148,6 +150,7 @@ export class MBeanConnection {
     mbean: Registered,
     names: ReadonlySet<string> | undefined,
     timeout?: number,
+    except?: string,
   ): Eventually<AttributeValues> {
     const { attributes } = mbean.model;
     if (names && names.size > attributes.size + MOST_UNKNOWN) {
@@ -159,6 +162,7 @@ export class MBeanConnection {
     const result: AttributeValues = { values: {}, errors: {} };
     const pending: Promise<void>[] = [];
     for (const name of names ?? attributes.keys()) {
+      if (name === except) continue;
       if (!names) {
         // Nobody asked for this one by name, so to pass it over is no denial.
         const { get, reading } = attributes.get(name)!;

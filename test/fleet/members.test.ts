@@ -32,13 +32,14 @@ withEtcd((shared) =>
       );
     });
 
-    test('/metrics says whether a member is stale', async (t) => {
+    test('/metrics says whether a member is stale, and nothing about the others', async (t) => {
       const cluster = await shared();
       const relay = await relayTo(t, cluster.hosts[0]);
       const { agent, fleet } = await startMember(t, { store: `etcd://${relay.host}/metrics`, port: 0 });
       const url = agent.url.replace(/^ws(.*)rpc$/, 'http$1metrics');
       const scrape = async () => (await http(url, { headers: bearer(agent.token) })).text;
       assert.match(await scrape(), /^mbean_agent_fleet_stale 0$/m);
+      assert.doesNotMatch(await scrape(), /fleet_members/);
       relay.cut(true);
       await until(() => fleet('Stale'));
       assert.match(await scrape(), /^mbean_agent_fleet_stale 1$/m);

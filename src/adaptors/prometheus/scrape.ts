@@ -6,6 +6,8 @@ import { Exposition } from './exposition';
 
 const TEXT_FORMAT = 'text/plain; version=0.0.4; charset=utf-8';
 const DEFAULT_WAIT_MS = 2000;
+/** If each member listed all the others, the series and the load on etcd would grow with the square of the fleet. */
+const NOT_SCRAPED = new Map([['mbean.agent:type=Fleet', 'Members']]);
 
 /** Answers with every number and boolean that the caller may read. */
 export async function scrape(exchange: Exchange, mbeans: MBeanConnection): Promise<void> {
@@ -17,7 +19,7 @@ export async function scrape(exchange: Exchange, mbeans: MBeanConnection): Promi
   let failed = 0;
   context.figures.calls++;
   try {
-    await mbeans.readEach('*:*', { timeout }, (mbean, { values, errors }) => {
+    await mbeans.readEach('*:*', { timeout, except: NOT_SCRAPED }, (mbean, { values, errors }) => {
       exposition.add(mbean, values);
       for (const name of Object.keys(errors)) {
         failed++;
