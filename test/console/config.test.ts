@@ -155,6 +155,7 @@ browserTest('a bound class gives defaults, choices, and violations beside the fi
   await tab.field('Value of size').fill('0');
   await tab.page.keyboard.press('Enter');
   await tab.group('size').getByRole('alert').getByText('must not be less than 1').waitFor();
+  await tab.field('Value of size').and(tab.page.locator(':focus')).waitFor();
   await tab.audit();
   await tab.field('Value of size').fill('3');
   await tab.save();

@@ -113,6 +113,11 @@ browserTest('editing an attribute never puts a mask or a blank over a secret', a
     await tab.group('Replicas').getByText('stands for a hidden value').waitFor();
     await tab.press('Cancel');
   }
+  await tab.press('Edit Replicas');
+  await tab.press('Copy as…');
+  await tab.sees('SECRET_REPLICAS');
+  assert.ok(!(await tab.page.getByRole('dialog').innerText()).includes('********'));
+  await tab.confirm('Close');
   await replace('a', 'c');
   await tab.field('New value of Replicas').waitFor({ state: 'detached' });
   assert.equal(cache.passphrase, 'open sesame');

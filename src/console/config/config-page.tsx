@@ -4,11 +4,11 @@ import { CONFIG_MBEAN } from '../agent/config-index';
 import { useSession } from '../agent/session';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
-import { amend, go, type Route } from '../app/route';
+import { go, type Route } from '../app/route';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Empty, Failure } from '../ui/notice';
-import { Search } from '../ui/search';
+import { PageSearch } from '../ui/search';
 import { Split } from '../ui/split';
 import { ConfigList } from './config-list';
 import { ConfigView } from './config-view';
@@ -31,13 +31,7 @@ export function ConfigPage({ route }: { route: Route }): VNode {
   const side = (
     <>
       <div class="tools">
-        <Search
-          main
-          label="Search configurations"
-          placeholder="Search, or (key=value)"
-          value={route.q ?? ''}
-          onInput={(q) => amend({ ...route, q })}
-        />
+        <PageSearch route={route} label="Search configurations" placeholder="Search, or (key=value)" />
         <Button
           icon="plus"
           label="New configuration"

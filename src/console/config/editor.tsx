@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Configuration, HistoryEntry, JsonSchema } from '../../client/browser';
 import { SUPPLIED_KEYS } from '../agent/config-index';
 import { Fault } from '../forms/input';
@@ -32,6 +32,7 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
   const [stage, setStage] = useState<'editing' | 'reviewing' | 'saved'>('editing');
   // By key: what the last attempt to save has found. Each edit sets it anew, which also draws that edit at once.
   const [faults, setFaults] = useState<ReadonlyMap<string, string>>(new Map());
+  const [refusals, setRefusals] = useState(0);
   const [filter, setFilter] = useState('');
   const [added, setAdded] = useState<{ key: string } | undefined>(undefined);
   const form = useRef<HTMLFormElement>(null);
@@ -64,6 +65,7 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
     const found = changeOf(draft).faults;
     setFaults(found);
     if (found.size === 0) setStage('reviewing');
+    else setRefusals(refusals + 1);
   }
 
   /** Moves a refusal that is about fields from the dialog to those fields. */
@@ -71,6 +73,7 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
     const breaches = breachesOf(error, pid, [...shown]);
     if (!breaches) return;
     setFaults(breaches);
+    setRefusals(refusals + 1);
     setStage('editing');
   }
 
@@ -94,6 +97,9 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
 
   const focus = (selector: string): void => form.current?.querySelector<HTMLElement>(selector)?.focus();
   useLayoutEffect(() => added && focus(`[aria-label="${CSS.escape(`Value of ${added.key}`)}"]`), [added]);
+  useEffect(() => {
+    if (refusals > 0) focus('[aria-invalid]');
+  }, [refusals]);
   useLayoutEffect(() => {
     if (conflicting.length > 0 && stage === 'reviewing') setStage('editing');
   }, [conflicting.length]);
@@ -138,7 +144,7 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
         </form>
         {!denied && <NewKey onAdd={add} />}
       </div>
-      <div role="status" class="outcome">
+      <div role="status" class="outcome pinned">
         {stage === 'saved' && <Notice tone="good">Saved.</Notice>}
       </div>
       {(draft.size > 0 || (!live && !denied)) && (

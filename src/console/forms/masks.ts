@@ -3,7 +3,7 @@ import { isNested } from '../ui/value';
 
 export const MASK_FAULT = `${MASK} stands for a hidden value, and would overwrite it here. Enter the real value.`;
 
-const holdsMask = (value: unknown): boolean => JSON.stringify(value ?? null).includes(MASK);
+export const holdsMask = (value: unknown): boolean => JSON.stringify(value ?? null).includes(MASK);
 
 /**
  * Whether writing `next` over what was `shown` could put a mask, or the wrong secret, in a secret's place. The agent

@@ -94,9 +94,9 @@ export function describe(schema: JsonSchema): string {
   const limits = Object.entries(LIMIT_WORDS).filter(
     ([name]) => name in schema && (name !== 'pattern' || type === 'string'),
   );
-  // Any field takes text, so that goes without saying.
+  // The field itself shows that it takes text, or true or false.
   return [
-    ...(type === 'string' ? [] : [TYPE_WORDS[type] ?? type]),
+    ...(type === 'string' || type === 'boolean' ? [] : [TYPE_WORDS[type] ?? type]),
     ...limits.map(([name, words]) => words(String(schema[name]))),
   ].join(', ');
 }

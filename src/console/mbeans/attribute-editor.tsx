@@ -7,7 +7,7 @@ import { useSession } from '../agent/session';
 import { useAction } from '../agent/use-action';
 import { CopyAs } from '../forms/copy-as';
 import { Fault, Input } from '../forms/input';
-import { MASK_FAULT, misplacesMask } from '../forms/masks';
+import { holdsMask, MASK_FAULT, misplacesMask } from '../forms/masks';
 import { choicesOf, describe, hasCarriageReturn, jsonOf, textOf, valueOf } from '../forms/schema';
 import type { Call } from '../forms/snippets';
 import { Button } from '../ui/button';
@@ -57,8 +57,14 @@ export function AttributeEditor({
   }
 
   const secret = descriptor.secret || shown === MASK;
+  // An admin who ran a copy with a mask inside would write that mask.
   const copy = async (): Promise<void> =>
-    setCall({ verb: 'set', mbean, member: name, args: [{ name, schema, secret, value: entered() }] });
+    setCall({
+      verb: 'set',
+      mbean,
+      member: name,
+      args: [{ name, schema, secret: secret || holdsMask(shown), value: entered() }],
+    });
   const fault =
     violationsOf(error)
       .map(({ message }) => message)

@@ -4,12 +4,12 @@ import { ObjectName } from '../../jmx/object-name';
 import { useSession } from '../agent/session';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
-import { amend, hrefOf, type Route } from '../app/route';
+import { hrefOf, type Route } from '../app/route';
 import { counted, formatNumber } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { Empty, Failure } from '../ui/notice';
 import { Rows, type RowView } from '../ui/rows';
-import { Search } from '../ui/search';
+import { PageSearch } from '../ui/search';
 import { Split } from '../ui/split';
 import { MBeanView } from './mbean-view';
 import { buildTree, matcherOf, rowsOf, stepsOf } from './tree';
@@ -23,13 +23,7 @@ export function MBeansPage({ route }: { route: Route }): VNode {
   const side = (
     <>
       <div class="tools">
-        <Search
-          main
-          label="Search MBeans"
-          placeholder="Search, or *:type=Cache,*"
-          value={route.q ?? ''}
-          onInput={(q) => amend({ ...route, q })}
-        />
+        <PageSearch route={route} label="Search MBeans" placeholder="Search, or *:type=Cache,*" />
       </div>
       <Failure error={error} />
       {names && <Tree names={names} route={route} />}

@@ -37,6 +37,7 @@ export function Operation(props: Props): VNode {
         <span class="about">
           <span class="name">
             {name}
+            <wbr />
             <span class="muted">{parameters}</span>
           </span>
           <span class="muted">{description}</span>

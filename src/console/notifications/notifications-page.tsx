@@ -3,12 +3,12 @@ import { useState } from 'preact/hooks';
 import { type FeedEntry, MOST_KEPT } from '../agent/feed';
 import { useSession } from '../agent/session';
 import { useSignal } from '../agent/signal';
-import { amend, hrefOf, type Route } from '../app/route';
+import { hrefOf, type Route } from '../app/route';
 import { Button } from '../ui/button';
 import { counted, formatDateTime, formatNumber, formatTime } from '../ui/format';
 import { useFirst } from '../ui/more';
 import { Empty, Failure } from '../ui/notice';
-import { Search, termsOf } from '../ui/search';
+import { PageSearch, termsOf } from '../ui/search';
 import { Value } from '../ui/value';
 
 const GAP = 'Some notifications were missed here, while the connection was lost.';
@@ -51,13 +51,7 @@ export function NotificationsPage({ route }: { route: Route }): VNode {
         </div>
       </header>
       <div class="tools">
-        <Search
-          main
-          label="Filter notifications"
-          placeholder="Type, source or text"
-          value={route.q ?? ''}
-          onInput={(q) => amend({ ...route, q })}
-        />
+        <PageSearch route={route} label="Filter notifications" placeholder="Type, source or text" />
         <Button
           icon={paused ? 'play' : 'pause'}
           onClick={() => setPaused(paused ? undefined : { entries: [...feed.entries], total: feed.total })}

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import { amend, type Route } from '../app/route';
 import { Icon } from './icon';
 
 interface Props {
@@ -14,6 +15,11 @@ interface Props {
 /** The words of a search, in lower case. A match has all of them. */
 export function termsOf(text: string): string[] {
   return text.toLowerCase().split(/\s+/).filter(Boolean);
+}
+
+/** A page's own search, whose text lives in the URL. */
+export function PageSearch({ route, ...texts }: { route: Route; label: string; placeholder: string }): VNode {
+  return <Search main {...texts} value={route.q ?? ''} onInput={(q) => amend({ ...route, q })} />;
 }
 
 export function Search({ label, placeholder, value, onInput, main }: Props): VNode {
