@@ -4,31 +4,18 @@ import { once } from 'node:events';
 import { delimiter, dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { findTool } from '../system-tools.mjs';
+import { findJava } from '../java-tools.mjs';
 
 const script = fileURLToPath(import.meta.url);
-const JETTY = ['server', 'servlet', 'security', 'http', 'io', 'util', 'util-ajax'];
-const JARS = [
-  ['libjolokia-core-java', ['jolokia-core', 'json-simple']],
-  ['libjetty9-java', ['servlet-api', ...JETTY.map((part) => `jetty9-${part}`)]],
-];
 
 /** Resolves to `{ url, stop }`, or to `{ skip }` where the tools cannot be set up. */
 export async function startJolokia() {
-  const javac = await findTool({ command: 'javac', packages: ['default-jdk-headless'] });
-  if (javac.skip) return javac;
-  const jars = [];
-  for (const [debian, names] of JARS) {
-    for (const name of names) {
-      const jar = await findTool({ file: `/usr/share/java/${name}.jar`, packages: [debian] });
-      if (jar.skip) return jar;
-      jars.push(jar.path);
-    }
-  }
+  const { java, jars, env, skip } = await findJava();
+  if (skip) return { skip };
   const child = spawn(
-    join(dirname(javac.path), 'java'),
+    java,
     ['-XX:TieredStopAtLevel=1', '-cp', jars.join(delimiter), join(dirname(script), 'Reference.java')],
-    { env: javac.env },
+    { env },
   );
   let errors = '';
   child.stderr.on('data', (chunk) => (errors = (errors + chunk).slice(-4000)));

@@ -6,10 +6,8 @@ import { resolveFolders } from '../settings/folders';
 import { liveAgents, type AgentFile } from '../state/agent-files';
 import { stateFolderOf } from '../state/state-folder';
 import { messageOf } from '../text/thrown';
+import { isLoopback } from '../protocol/loopback';
 import { EXIT, Failure, usageError } from './failure';
-
-/** As `URL` spells a host. */
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 export type ConnectionOptions = Partial<
   Record<'url' | 'token' | 'user' | 'base' | 'data' | 'timeout' | 'tls-ca' | 'tls-cert' | 'tls-key', string>
@@ -65,7 +63,7 @@ export function memberTargetOf(
     protocol === 'ws:' ? { 'tls-ca': undefined, 'tls-cert': undefined, 'tls-key': undefined } : {};
   const target = targetOf({ ...options, ...plain, url: address }, env);
   const hasLogin = target.token !== undefined || options.user !== undefined;
-  if (hasLogin && !target.tls && !LOOPBACK.test(hostname) && !insecure) {
+  if (hasLogin && !target.tls && !isLoopback(hostname) && !insecure) {
     throw new Error('Not asked, because your credentials would travel without TLS; --insecure allows that');
   }
   // Stated, so that NODE_TLS_REJECT_UNAUTHORIZED cannot switch the check off.

@@ -2,13 +2,8 @@
 import { MASK } from '../text/mask';
 import type { Resolved } from './format/resolve';
 import type { Content } from './reader';
+import { SUPPLIED_KEYS } from './supplied-keys';
 import type { Diff, PropertyValue } from './types';
-
-export const SERVICE_PID = 'service.pid';
-export const FACTORY_PID = 'service.factoryPid';
-export const FILE_NAME = 'felix.fileinstall.filename';
-/** The agent supplies these. They are never written, and mean nothing in a file or in input. */
-export const SUPPLIED_KEYS: ReadonlySet<string> = new Set([SERVICE_PID, FACTORY_PID, FILE_NAME]);
 
 export function sameValue(a: PropertyValue | undefined, b: PropertyValue | undefined): boolean {
   if (!Array.isArray(a) || !Array.isArray(b)) return Object.is(a, b);

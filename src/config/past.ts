@@ -2,13 +2,12 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { quoted } from '../text/printable';
 import type { Catalog } from './catalog';
 import { changedKeys, diffOf } from './changes';
+import { SLICE_MS } from '../jmx/slices';
 import { ConfigError, notFound } from './errors';
 import type { FileNames } from './file-names';
 import type { Content, Reader } from './reader';
 import type { History, Version } from './store/store';
 import type { HistoryEntry } from './types';
-
-const SLICE_MS = 5;
 
 /** A version to go back to. */
 export interface Restorable {

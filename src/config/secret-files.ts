@@ -8,7 +8,7 @@ import { Warnings } from './format/warnings';
 
 const SECRETS_DIR = 'org.apache.felix.configadmin.plugin.interpolation.secretsdir';
 
-export function secretFoldersOf({ properties }: Framework, { base }: Folders): string[] {
+export function secretFoldersOf({ properties }: Framework, { base }: Pick<Folders, 'base'>): string[] {
   const listed = (properties.get(SECRETS_DIR) ?? '').split(',');
   return listed.flatMap((folder) => (folder.trim() ? [resolve(base, folder.trim())] : []));
 }

@@ -1,7 +1,7 @@
 import { put } from '../jmx/json';
 import { MASK } from '../text/mask';
 import type { Entry } from './entry';
-import { FACTORY_PID, FILE_NAME, SERVICE_PID, SUPPLIED_KEYS } from './changes';
+import { FACTORY_PID, FILE_NAME, SERVICE_PID, SUPPLIED_KEYS } from './supplied-keys';
 import { factoryPidOf } from './pid';
 import type { Configuration, Properties, PropertyValue } from './types';
 

@@ -3,14 +3,13 @@ import type { Deadlines } from '../jmx/deadlines';
 import type { Eventually } from '../jmx/eventually';
 import type { Caller } from '../jmx/info';
 import type { Logger } from '../log/logger';
+import type { Credentials } from '../protocol/methods';
 import { MASK } from '../text/mask';
 import { messageOf } from '../text/thrown';
 import { Directory, type Identity } from './directory';
 import { ADMIN } from './roles';
 import { sameText } from './same-text';
 import { Throttle } from './throttle';
-
-export type Credentials = { token: string } | { user: string; password: string };
 
 /** An application's own check. Null refuses. */
 export type Authenticate = (credentials: Credentials) => Promise<Caller | null>;

@@ -7,13 +7,13 @@ import type { TextFilter } from '../jmx/json';
 import { type Action, ATTRIBUTE_CHANGE } from '../jmx/model';
 import type { Registered } from '../jmx/registered';
 import type { Registry } from '../jmx/registry';
+import { isProtectedPid } from '../protocol/protected-pids';
 import { quoted } from '../text/printable';
 import type { AuditEntry } from './audit';
 import { maskArguments, maskConfigArguments } from './audit-arguments';
 import type { ConfigPolicy } from './config-policy';
 import type { Identity } from './directory';
 import type { Policy } from './policy';
-import { isProtectedPid } from './protected-pids';
 import { ADMIN, effectiveRoles, VIEWER } from './roles';
 
 /** What the sessions of one agent share. */

@@ -10,7 +10,7 @@ import { messageOf } from '../text/thrown';
 import { hostFault, siteFault } from './browser-checks';
 import type { ServerContext } from './context';
 import { HttpError } from './http-error';
-import { isLoopback } from './loopback';
+import { isLoopback } from '../protocol/loopback';
 
 /** What is known of a socket that has sent us a request. */
 interface Visitor {

@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import type { TLSSocket } from 'node:tls';
 import type { Settings } from '../settings/settings';
 import { quoted } from '../text/printable';
-import { isLoopback } from './loopback';
+import { isLoopback } from '../protocol/loopback';
 
 /** Why the Host header is refused, if it is. On loopback, a foreign name means DNS rebinding. */
 export function hostFault(

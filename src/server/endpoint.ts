@@ -7,7 +7,7 @@ import { Budget } from './budget';
 import type { ServerContext } from './context';
 import { Dispatcher } from './dispatcher';
 import type { Route } from './exchange';
-import { isLoopback } from './loopback';
+import { isLoopback } from '../protocol/loopback';
 import { mount } from './mount';
 import { Router } from './router';
 import { rpcRoute } from './rpc-route';

@@ -7,7 +7,7 @@ import { FormatError } from '../../config/format/document';
 import { DEFAULT_SECRET_PATTERN } from '../../config/format/secret-pattern';
 import { byPlace } from '../../config/problems';
 import { Reader } from '../../config/reader';
-import { SecretFiles } from '../../config/secret-files';
+import { SecretFiles, secretFoldersOf } from '../../config/secret-files';
 import { realDisk } from '../../config/store/folder/disk';
 import { takeSnapshot } from '../../config/store/folder/snapshot';
 import type { Problem } from '../../config/types';
@@ -16,7 +16,6 @@ import type { Folders } from '../../settings/folders';
 import { loadFramework, type Framework } from '../../settings/framework';
 import { codeOf, messageOf } from '../../text/thrown';
 
-const SECRETS_DIR = 'org.apache.felix.configadmin.plugin.interpolation.secretsdir';
 const USERS = 'users.properties';
 const FRAMEWORK_FILES = ['config.properties', 'system.properties'];
 const EVERY_CONFIGURATION = new FileNames(/(?:)/);
@@ -68,10 +67,7 @@ function checkConfigurations(
   env: NodeJS.ProcessEnv,
 ): Problem[] {
   const { properties, secretProperties, fileInstall } = framework;
-  const secretFolders = (properties.get(SECRETS_DIR) ?? '')
-    .split(',')
-    .flatMap((each) => (each.trim() ? [resolve(base, each.trim())] : []));
-  const secretFiles = new SecretFiles(secretFolders, fileInstall.poll);
+  const secretFiles = new SecretFiles(secretFoldersOf(framework, { base }), fileInstall.poll);
   // The variables of a CI job are not those of the agent, so their overrides would only mislead.
   const reader = new Reader({
     properties,

@@ -1,6 +1,7 @@
 import { MASK } from '../../text/mask';
 import { quoted } from '../../text/printable';
-import { readerTest, sameValue, SUPPLIED_KEYS } from '../changes';
+import { readerTest, sameValue } from '../changes';
+import { SUPPLIED_KEYS } from '../supplied-keys';
 import { type CfgDocument, FormatError } from '../format/document';
 import type { Content } from '../reader';
 import type { Properties, PropertyValue } from '../types';

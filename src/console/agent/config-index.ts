@@ -1,9 +1,7 @@
 import type { Client, Configuration } from '../../client/browser';
+import { SUPPLIED_KEYS } from '../../config/supplied-keys';
 
 export const CONFIG_MBEAN = 'org.apache.karaf:type=config,name=*';
-
-/** The agent adds these to every configuration. They are in no file. */
-export const SUPPLIED_KEYS = ['service.pid', 'service.factoryPid', 'felix.fileinstall.filename'];
 
 /** Few enough that neither the agent's host nor this page stalls over one reply. */
 const AT_A_TIME = 200;
@@ -52,7 +50,7 @@ export class ConfigIndex {
   #add({ pid, raw, properties }: Configuration): void {
     if (!this.#awaited.has(pid)) return;
     const lines = Object.keys(raw)
-      .filter((key) => !SUPPLIED_KEYS.includes(key))
+      .filter((key) => !SUPPLIED_KEYS.has(key))
       .map((key) => `${key} = ${[...new Set([String(raw[key]), String(properties[key])])].join(' ')}`);
     this.#texts.set(pid, { lines, folded: lines.join('\n').toLowerCase() });
   }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Configuration, HistoryEntry, JsonSchema } from '../../client/browser';
-import { SUPPLIED_KEYS } from '../agent/config-index';
+import { SUPPLIED_KEYS } from '../../config/supplied-keys';
 import { Fault } from '../forms/input';
 import { Button } from '../ui/button';
 import { counted } from '../ui/format';
@@ -40,7 +40,7 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
 
   const keys = [
     ...new Set([...Object.keys(live?.raw ?? {}), ...Object.keys(schema?.properties ?? {}), ...draft.keys()]),
-  ].filter((key) => !SUPPLIED_KEYS.includes(key));
+  ].filter((key) => !SUPPLIED_KEYS.has(key));
   const matching = keys.filter((key) => key.toLowerCase().includes(filter.toLowerCase()));
   const [first, more] = useFirst(matching, 200);
   // What is about to be saved is never out of sight.
@@ -181,7 +181,7 @@ function NewKey({ onAdd }: { onAdd: (key: string) => void }): VNode {
   const [text, setText] = useState('');
   const faultId = useId();
   const key = text.trim();
-  const fault = SUPPLIED_KEYS.includes(key) ? 'The agent supplies this key itself.' : undefined;
+  const fault = SUPPLIED_KEYS.has(key) ? 'The agent supplies this key itself.' : undefined;
   function submit(event: Event): void {
     event.preventDefault();
     if (key === '' || fault) return;

@@ -1,9 +1,6 @@
 import type { Caller, Configuration, MBeanInfo } from '../../client/browser';
+import { isProtectedPid } from '../../protocol/protected-pids';
 import { denial } from '../agent/rights';
-
-/** Introspection speaks of operations, not of PIDs. This only disables controls early; the agent decides. */
-const ADMINS_ONLY =
-  /^(jmx\.acl|mbean\.agent|org\.apache\.karaf\.(command\.acl|service\.acl|jaas|management))/i;
 
 /** Why each kind of change is not possible, if it is not. */
 export interface Denials {
@@ -23,7 +20,8 @@ export function denialsOf(
       ({ name, signature }) => name === operation && signature.length === parameters,
     );
     if (!found?.allowed) return denial(caller, what);
-    if (ADMINS_ONLY.test(pid) && !caller.roles.includes('admin'))
+    // Introspection speaks of operations, not of PIDs. This only disables controls early; the agent decides.
+    if (isProtectedPid(pid) && !caller.roles.includes('admin'))
       return 'Only an admin may change this configuration, since it controls access.';
     return live?.readOnly ? 'Its file is read-only.' : undefined;
   };

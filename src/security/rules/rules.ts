@@ -1,6 +1,7 @@
 import { type CfgDocument, FormatError } from '../../config/format/document';
 import { unescape } from '../../config/format/escapes';
 import type { PropertyValue } from '../../config/types';
+import { SUPPLIED_KEYS } from '../../config/supplied-keys';
 import { quoted } from '../../text/printable';
 import { readSelector, type Selector } from './selector';
 
@@ -17,8 +18,6 @@ export interface Rules {
 }
 
 const MOST_RULES = 10_000;
-/** Karaf writes these into a file when it saves one. */
-const NOT_RULES = new Set(['service.pid', 'service.factoryPid', 'felix.fileinstall.filename']);
 
 /**
  * Throws a `FormatError` with the line of a malformed rule. Roles may use placeholders only if
@@ -31,7 +30,7 @@ export function parseRules(document: CfgDocument, values?: ReadonlyMap<string, P
   for (const { line, key: source, separator, value } of document.statements()) {
     if (++count > MOST_RULES) throw new FormatError('a file may hold at most 10,000 rules', line);
     const key = unescape(source, 'key', line);
-    if (NOT_RULES.has(key)) continue;
+    if (SUPPLIED_KEYS.has(key)) continue;
     try {
       // Karaf's own files have a space inside a signature, which cuts the key short. So the whole line is read.
       const tail = document.typed ? '' : separator + unescape(value, 'value', line);

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import { inSlices } from '../../../jmx/slices';
 import type { Logger } from '../../../log/logger';
 import { codeOf, messageOf } from '../../../text/thrown';
 import { type Disk, quietly } from './disk';
@@ -7,8 +8,6 @@ import type { Tracker } from './tracker';
 import { type Watch, watchFolder } from './watcher';
 import { isWorkFile } from './work-files';
 
-/** The longest that a scan keeps the host's event loop. */
-const SLICE_MS = 4;
 /** Where events can be relied on, each this many files add a poll between whole rescans, so that idling stays cheap. */
 const FILES_A_POLL = 50;
 /** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
@@ -175,13 +174,6 @@ export class Scanner {
   }
 
   async #inSlices(names: Iterable<string>, visit: (name: string) => void): Promise<void> {
-    let pause = performance.now() + SLICE_MS;
-    for (const name of names) {
-      if (this.#closed) return;
-      visit(name);
-      if (performance.now() < pause) continue;
-      await nextTurn();
-      pause = performance.now() + SLICE_MS;
-    }
+    await inSlices(names, (name) => this.#closed || visit(name));
   }
 }

@@ -1,6 +1,6 @@
 // Finds or sets up a JDK, and the jars that run Jolokia on Jetty.
 import { dirname, join } from 'node:path';
-import { findTool } from '../../system-tools.mjs';
+import { findTool } from './system-tools.mjs';
 
 const JETTY_PARTS = ['server', 'servlet', 'security', 'http', 'io', 'util', 'util-ajax'];
 const JARS = {
