@@ -69,5 +69,5 @@ async function measure(seconds) {
 }
 
 if (process.argv[2] === '--host') host();
-// Two minutes hold several whole rescans of the larger folder.
-else await measure(Number(process.argv[2]) || 120);
+// The larger folder is rescanned whole every 200 seconds. A shorter run counts that too often, or not at all.
+else await measure(Number(process.argv[2]) || 200);
