@@ -10,7 +10,7 @@ export const BUNDLE = join(__dirname, '../agent-standalone.js');
 const CACHE = `${BUNDLE}.${process.version}-${process.arch}.cache`;
 
 /** `saveCache` is for the build, which calls it once the functions that a start needs have been compiled. */
-export function loadAgent(): typeof AgentModule & { saveCache(): void } {
+export function loadAgent(): typeof AgentModule & { saveCache: () => void } {
   const script = new Script(`(function (exports, require, __dirname) {${readFileSync(BUNDLE, 'utf8')}\n})`, {
     filename: BUNDLE,
     cachedData: existsSync(CACHE) ? readFileSync(CACHE) : undefined,
