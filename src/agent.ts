@@ -144,6 +144,6 @@ async function openEndpoint(
     await new Promise((resolve) => setImmediate(resolve));
     await endpoint.close();
   });
-  if (stateFolder) onClose(announce(endpoint, token, stateFolder, log));
+  if (stateFolder) onClose(announce(endpoint, token, stateFolder, parts));
   return endpoint;
 }

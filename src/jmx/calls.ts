@@ -8,7 +8,7 @@ import { andThen, type Eventually, settle } from './eventually';
 import { Findings } from './findings';
 import type { Guard } from './guard';
 import { type TextFilter, toJson } from './json';
-import { maskMessage, present, unmask } from './masking';
+import { holdsMask, maskMessage, present, unmask } from './masking';
 import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from './model';
 import { type Arguments, miscounted, positional } from './overloads';
 import type { Registered } from './registered';
@@ -30,6 +30,11 @@ export class Calls {
   read(mbean: Registered, name: string, timeout?: number): Eventually<unknown> {
     const attribute = attributeOf(mbean, name, 'get');
     this.#authorize(mbean, attribute.reading, NO_ARGUMENTS);
+    return this.readAllowed(mbean, attribute, timeout);
+  }
+
+  /** For a readable attribute that the guard has just allowed. */
+  readAllowed(mbean: Registered, attribute: AttributeModel, timeout?: number): Eventually<unknown> {
     return this.#run(mbean, attribute, attribute.value, attribute.get!, undefined, timeout);
   }
 
@@ -48,6 +53,13 @@ export class Calls {
         // What a caller was shown and writes back is no change, least of all to the mask.
         if (given === MASK && shown === MASK) return [];
         value = unmask(given, shown, actual);
+        if (holdsMask(value)) {
+          findings.add(
+            attribute.name,
+            'isNotMasked',
+            `${attribute.name} holds a secret that is hidden from you, and cannot be put back in place of its mask`,
+          );
+        }
       }
       return [
         {

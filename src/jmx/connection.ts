@@ -118,9 +118,12 @@ export class MBeanConnection {
     { attributes, timeout, except }: BulkRead,
     visit: (mbean: Registered, read: AttributeValues) => void,
   ): Promise<void> {
+    this.#guard.checkBrowsing('read');
+    const selector = parseName(pattern);
     const wanted = attributes && new Set(attributes);
     const slow: [Registered, Promise<AttributeValues>][] = [];
-    await this.#slicer.each(this.query('read', pattern), (mbean) => {
+    await this.#slicer.each(this.#registry.candidates(selector), (mbean) => {
+      if (!selector.matches(mbean.objectName)) return;
       const names = wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
       if (names?.size === 0) return;
       const read = this.#readSeveral(mbean, names, timeout, except?.get(mbean.name));
@@ -163,13 +166,13 @@ export class MBeanConnection {
     const pending: Promise<void>[] = [];
     for (const name of names ?? attributes.keys()) {
       if (name === except) continue;
-      if (!names) {
-        // Nobody asked for this one by name, so to pass it over is no denial.
-        const { get, reading } = attributes.get(name)!;
-        if (!get || !this.#guard.allows(mbean, reading, NO_ARGUMENTS)) continue;
-      }
+      // One that nobody asked for by name is passed over in silence, since that is no denial.
+      const unasked = names ? undefined : attributes.get(name)!;
+      if (unasked && !(unasked.get && this.#guard.allows(mbean, unasked.reading, NO_ARGUMENTS))) continue;
       try {
-        const value = this.#calls.read(mbean, name, timeout);
+        const value = unasked
+          ? this.#calls.readAllowed(mbean, unasked, timeout)
+          : this.#calls.read(mbean, name, timeout);
         if (!(value instanceof Promise)) put(result.values, name, value);
         else
           pending.push(

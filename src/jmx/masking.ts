@@ -25,6 +25,10 @@ export function unmask(given: unknown, shown: unknown, actual: unknown): unknown
   return given;
 }
 
+export function holdsMask(value: unknown): boolean {
+  return typeof value === 'object' && value !== null ? Object.values(value).some(holdsMask) : value === MASK;
+}
+
 /** A message without the words that are secrets by themselves, such as a URL with a password. */
 export function maskMessage(message: string, hide: TextFilter): string {
   return message.replace(/\S+/g, (word) => hide(word, ''));

@@ -79,11 +79,11 @@ export class ObjectName {
 
   #compile(): (name: ObjectName) => boolean {
     const domain = textMatcher(this.domain, /[*?]/.test(this.domain));
-    const tests = this.entries.map(([key, value]) => [key, textMatcher(value, hasWildcard(value))] as const);
-    return (name) =>
-      (this.#anyOtherKeys || name.entries.length === tests.length) &&
-      domain(name.domain) &&
-      tests.every(([key, test]) => Object.hasOwn(name.properties, key) && test(name.properties[key]!));
+    const tests = this.entries.map(([key, value]) => ({ key, test: textMatcher(value, hasWildcard(value)) }));
+    return ({ domain: itsDomain, entries }) =>
+      (this.#anyOtherKeys || entries.length === tests.length) &&
+      domain(itsDomain) &&
+      tests.every(({ key, test }) => entries.some((entry) => entry[0] === key && test(entry[1])));
   }
 }
 

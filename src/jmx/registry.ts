@@ -101,12 +101,15 @@ export class Registry {
   /** The MBeans that a name or a pattern selects, sorted by name. */
   query(pattern = '*:*'): Registered[] {
     const wanted = parseName(pattern);
-    if (!wanted.isPattern) {
-      const entry = this.#byCanonicalName.get(wanted.canonicalName);
-      return entry ? [entry] : [];
-    }
-    this.#sorted ??= [...this.#byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
-    return this.#sorted.filter(({ objectName }) => wanted.matches(objectName));
+    return this.candidates(wanted).filter(({ objectName }) => wanted.matches(objectName));
+  }
+
+  /** What a query must test, sorted by name, for a caller that does the testing bit by bit. */
+  candidates(wanted: ObjectName): readonly Registered[] {
+    if (wanted.isPattern)
+      return (this.#sorted ??= [...this.#byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1)));
+    const entry = this.#byCanonicalName.get(wanted.canonicalName);
+    return entry ? [entry] : [];
   }
 
   /** Ends the calls that still wait, and lets go of the MBeans, which may outlive the registry. */

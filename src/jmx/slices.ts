@@ -35,6 +35,6 @@ export function inSlices<T>(items: Iterable<T>, visit: (item: T) => void): Event
   return slice();
 }
 
-function nextTurn(): Promise<void> {
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }

@@ -1,5 +1,3 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { launch } from '../agent';
 import { AgentLog } from '../log/logger';
 import { resolveFolders } from '../settings/folders';
@@ -12,7 +10,6 @@ export async function startGuest(): Promise<void> {
     // Resolved now, since the application may change its working directory.
     const { base, etc, data } = resolveFolders({}, process.env);
     const { url } = await launch({ base, etc, data, port: workerPort() }, false);
-    process.once('exit', () => removeAgentFile(data, url));
     log.info(`mbean-agent is listening on ${url} (process ${process.pid})`);
   } catch (error) {
     log.warn(`Process ${process.pid} runs without mbean-agent: ${messageOf(error)}`);
@@ -26,17 +23,4 @@ function workerPort(): number | undefined {
   if (id === undefined) return undefined;
   const primary = Number(process.env.MBEAN_AGENT_PORT);
   return primary > 0 ? primary + id : 0;
-}
-
-/** The agent's `close` is async, and so cannot finish at exit. */
-function removeAgentFile(data: string, url: string | undefined): void {
-  const folder = join(data, 'mbean', 'agents');
-  try {
-    for (const name of readdirSync(folder).filter((each) => each.startsWith(`${process.pid}-`))) {
-      // Containers that share the folder can have the same process id.
-      if (JSON.parse(readFileSync(join(folder, name), 'utf8')).url === url) rmSync(join(folder, name));
-    }
-  } catch {
-    // A file that stays does no harm: its readers check that its process runs.
-  }
 }

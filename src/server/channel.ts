@@ -1,18 +1,29 @@
 import type { Socket } from 'node:net';
-import type { RawData, WebSocket } from 'ws';
-import { SLICE_MS } from '../jmx/slices';
+import { type RawData, WebSocket } from 'ws';
+import { nextTurn, SLICE_MS } from '../jmx/slices';
 import { CLOSE_CODES } from '../protocol/close-codes';
 import type { Holder } from './budget';
 import type { ServerContext } from './context';
 import type { Peer } from './handlers';
+import type { JsonText } from './json-text';
+import { Outbox } from './outbox';
 
 /** What a queued message costs beyond its bytes, so that empty ones count too. */
 const QUEUE_OVERHEAD = 64;
+
+/** Says when it is about to send its close frame, whoever asked for that, so that replies can go out first. */
+export class AgentWebSocket extends WebSocket {
+  override close(code?: number, reason?: string | Buffer): void {
+    this.emit('closing');
+    super.close(code, reason);
+  }
+}
 
 /** One WebSocket's flow of messages: it takes them in order, stops reading at each limit, and writes replies in bulk. */
 export class Channel implements Holder {
   readonly #ws: WebSocket;
   readonly #socket: Socket;
+  readonly #outbox: Outbox;
   readonly #peer: Peer;
   readonly #context: ServerContext;
   /** Messages that ws had parsed before it could be paused. Null stands for a binary one. */
@@ -25,20 +36,21 @@ export class Channel implements Holder {
   #reportedBytes = 0;
   #holds = 0;
   #busyMs = 0;
-  #corked = false;
+  #flushDue = false;
   #closing = false;
   #pingedAt: number | undefined;
 
   constructor(ws: WebSocket, socket: Socket, peer: Peer, context: ServerContext) {
     this.#ws = ws;
     this.#socket = socket;
+    this.#outbox = new Outbox(socket);
     this.#peer = peer;
     this.#context = context;
     // ws emits the messages of a chunk between these two listeners, so their replies leave in one system call.
     socket.prependListener('data', (chunk: Buffer) => {
       this.#partialBytes += chunk.length;
       this.#pingedAt = undefined;
-      this.#cork();
+      this.#flushDue = true;
     });
     socket.on('data', this.#flush);
     socket.on('drain', this.#flush);
@@ -50,7 +62,12 @@ export class Channel implements Holder {
       );
     }
     // ws has closed the connection by now, with the right code. Without a listener it would end the process.
-    ws.on('error', () => (this.#closing = true));
+    ws.on('error', () => {});
+    ws.on('closing', () => {
+      this.#outbox.write();
+      this.#closing = true;
+      this.#queue.length = 0;
+    });
     ws.on('close', () => {
       this.#closing = true;
       context.budget.update(this, 0);
@@ -96,8 +113,6 @@ export class Channel implements Holder {
 
   close(code: number, reason: string): void {
     if (this.#closing) return;
-    this.#closing = true;
-    this.#queue.length = 0;
     this.#ws.close(code, reason);
     // To hear the client's own close frame.
     this.#ws.resume();
@@ -133,7 +148,7 @@ export class Channel implements Holder {
     const { dispatcher } = this.#context;
     const began = performance.now();
     const cost = costOf(message);
-    const reply = (text: string | undefined, calls: number): void => {
+    const reply = (text: JsonText | undefined, calls: number): void => {
       this.#inFlight -= calls;
       this.#pendingBytes -= cost;
       if (text === undefined) this.#flushSoon();
@@ -152,33 +167,27 @@ export class Channel implements Holder {
     this.#busyMs += performance.now() - began;
     if (this.#busyMs < SLICE_MS) return;
     this.#busyMs = 0;
-    this.holdUntil(new Promise((resolve) => setImmediate(resolve)));
+    this.holdUntil(nextTurn());
   }
 
-  #send(text: string): void {
+  #send(text: JsonText): void {
     if (this.#closing) return;
     this.#flushSoon();
-    this.#ws.send(text);
-  }
-
-  #cork(): void {
-    if (this.#corked) return;
-    this.#corked = true;
-    this.#socket.cork();
+    this.#outbox.add(text);
   }
 
   #flushSoon(): void {
-    if (!this.#corked) process.nextTick(this.#flush);
-    this.#cork();
+    if (!this.#flushDue) process.nextTick(this.#flush);
+    this.#flushDue = true;
   }
 
   /** Starts what was waiting, writes what was sent, and reads on if the limits allow. */
   readonly #flush = (): void => {
-    this.#cork();
+    this.#flushDue = true;
     while (this.#queue.length > 0 && !this.#blocked && !this.#closing)
       this.#start(this.#queue.shift() as Buffer | null);
-    this.#corked = false;
-    this.#socket.uncork();
+    this.#flushDue = false;
+    this.#outbox.write();
 
     const pause = !this.#closing && (this.#blocked || this.#queue.length > 0);
     if (pause && !this.#ws.isPaused) this.#ws.pause();

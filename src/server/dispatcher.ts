@@ -8,22 +8,23 @@ import { type MethodName, METHODS, type Methods } from '../protocol/methods';
 import type { Settings } from '../settings/settings';
 import { didYouMean } from '../text/nearest';
 import { quoted } from '../text/printable';
-import { type Envelope, HANDLERS, JsonText, login, loginParams, type Peer } from './handlers';
+import { type Envelope, HANDLERS, login, loginParams, type Peer } from './handlers';
+import { Chunks, concat, type JsonText } from './json-text';
 import { outline, type RequestOutline } from './outline';
 import { readParams } from './params';
 
 /** A response from jayson. Both `id` and `result` are JSON text, so that neither is altered on the way. */
 interface Response {
   id: string | null;
-  result?: string;
+  result?: JsonText;
   error?: ErrorBody;
 }
 
 type Work = (params: object | undefined, envelope: Envelope) => unknown;
-type Done = (error: ErrorBody | null, result?: string) => void;
+type Done = (error: ErrorBody | null, result?: JsonText) => void;
 
 /** Gets the reply, which is undefined if the message held only notifications, and how many calls it answers. */
-export type Reply = (text: string | undefined, calls: number) => void;
+export type Reply = (text: JsonText | undefined, calls: number) => void;
 
 /** JSON-RPC 2.0 for both transports. jayson validates, routes and batches; this class keeps clear of its traps. */
 export class Dispatcher {
@@ -87,12 +88,7 @@ export class Dispatcher {
       : this.#prepare(parsed, requests[0]!);
     this.#jayson.call(prepared as never, envelope, (failure: unknown, success: unknown) => {
       const response = (failure ?? success) as Response | Response[] | undefined;
-      reply(
-        Array.isArray(response)
-          ? `[${response.map(responseText).join(',')}]`
-          : response && responseText(response),
-        calls,
-      );
+      reply(Array.isArray(response) ? batchText(response) : response && responseText(response), calls);
       if (envelope.afterReply) for (const work of envelope.afterReply) work();
     });
     return calls;
@@ -159,9 +155,9 @@ export class Dispatcher {
   }
 
   #succeed(result: unknown, envelope: Envelope, done: Done): void {
-    let text: string;
+    let text: JsonText;
     try {
-      text = result instanceof JsonText ? result.text : JSON.stringify(result);
+      text = result instanceof Chunks ? result : JSON.stringify(result);
     } catch (error) {
       return this.#fail(error, done);
     }
@@ -193,13 +189,21 @@ function faultOf(item: unknown): string {
   return 'params must be an array or an object, and id a string, a number or null';
 }
 
-function responseText({ id, result, error }: Response): string {
-  return error
-    ? `{"jsonrpc":"2.0","id":${id},"error":${JSON.stringify(error)}}`
-    : `{"jsonrpc":"2.0","id":${id},"result":${result}}`;
+function responseText({ id, result = 'null', error }: Response): JsonText {
+  if (error) return failureText(id, error);
+  const head = `{"jsonrpc":"2.0","id":${id},"result":`;
+  return typeof result === 'string' ? `${head}${result}}` : concat([head, result, '}']);
+}
+
+function batchText(responses: Response[]): JsonText {
+  return concat([...responses.flatMap((each, index) => [index === 0 ? '[' : ',', responseText(each)]), ']']);
+}
+
+function failureText(id: string | null, error: ErrorBody): string {
+  return `{"jsonrpc":"2.0","id":${id},"error":${JSON.stringify(error)}}`;
 }
 
 /** The reply to a message whose id is not known. */
 export function errorText(error: unknown): string {
-  return responseText({ id: null, error: errorBody(error) });
+  return failureText(null, errorBody(error));
 }

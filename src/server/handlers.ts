@@ -6,6 +6,7 @@ import type { Caller, Subscription } from '../jmx/info';
 import type { Credentials, MethodName, Methods } from '../protocol/methods';
 import { openRpcDocument } from '../protocol/openrpc';
 import type { Session } from '../security/session';
+import { Chunks } from './json-text';
 
 /** The other end of a WebSocket or of an HTTP request. */
 export interface Peer {
@@ -30,16 +31,11 @@ export interface Envelope {
   characters: number;
 }
 
-/** A result that is JSON text already. */
-export class JsonText {
-  constructor(readonly text: string) {}
-}
-
 type Handler<Name extends MethodName> = (
   session: Session,
   args: Parameters<Methods[Name]>,
   envelope: Envelope,
-) => Eventually<ReturnType<Methods[Name]> | JsonText>;
+) => Eventually<ReturnType<Methods[Name]> | Chunks>;
 
 /** Every method but `login`, which needs no session. */
 export const HANDLERS: { [Name in Exclude<MethodName, 'login'>]: Handler<Name> } = {
@@ -58,11 +54,11 @@ export const HANDLERS: { [Name in Exclude<MethodName, 'login'>]: Handler<Name> }
   invoke: ({ mbeans }, args) => mbeans.invoke(...args),
   async read({ mbeans }, [pattern, attributes]) {
     // Written as it is read, because one JSON.stringify of everything would stall the host.
-    const parts: string[] = [];
+    const json = new Chunks().append('{');
     await mbeans.readEach(pattern, { attributes }, ({ name }, read) =>
-      parts.push(`${JSON.stringify(name)}:${JSON.stringify(read)}`),
+      json.append(`${json.length > 1 ? ',' : ''}${JSON.stringify(name)}:${JSON.stringify(read)}`),
     );
-    return new JsonText(`{${parts.join(',')}}`);
+    return json.append('}');
   },
   addNotificationListener(session, [name, types, after], envelope) {
     const { subscription, start } = envelope.peer.addListener(session, name, { types, after });

@@ -5,7 +5,7 @@ import { settle } from '../jmx/eventually';
 import { CLOSE_CODES } from '../protocol/close-codes';
 import type { Session } from '../security/session';
 import type { Admission } from './admission';
-import type { Channel } from './channel';
+import { AgentWebSocket, type Channel } from './channel';
 import type { ServerContext } from './context';
 import { errorText } from './dispatcher';
 import { JSON_TYPE } from './exchange';
@@ -20,6 +20,7 @@ export class Sockets {
   readonly #server = new WebSocketServer({
     noServer: true,
     clientTracking: false,
+    WebSocket: AgentWebSocket,
     maxPayload: MESSAGE_LIMIT_BEFORE_LOGIN,
   });
   readonly #channels = new Set<Channel>();

@@ -3,6 +3,7 @@ import type { Endpoint } from '../server/endpoint';
 import { writeAgentFile } from '../state/agent-files';
 import { openStateFolder, stateFolderOf } from '../state/state-folder';
 import { messageOf } from '../text/thrown';
+import type { Groundwork } from './parts';
 
 /** The state folder, or undefined with a warning if it cannot be written. */
 export function stateFolderOrWarn(data: string, log: Logger): string | undefined {
@@ -22,7 +23,7 @@ export function announce(
   endpoint: Endpoint,
   token: string | undefined,
   stateFolder: string,
-  log: Logger,
+  { log, keepAlive }: Pick<Groundwork, 'log' | 'keepAlive'>,
 ): () => void {
   let withdraw: (() => void) | undefined;
   const update = (url: string | undefined): void => {
@@ -38,7 +39,11 @@ export function announce(
   const onListening = (): void => update(endpoint.url);
   endpoint.server.on('listening', onListening);
   onListening();
+  // An agent that lets its process end is never closed.
+  const onExit = (): void => update(undefined);
+  if (!keepAlive) process.once('exit', onExit);
   return () => {
+    process.off('exit', onExit);
     endpoint.server.off('listening', onListening);
     update(undefined);
   };

@@ -190,3 +190,20 @@ test('writing back a mask changes nothing', async (t) => {
   await manager.call('setAttributes', VAULT, { Password, Pool: { ...Pool, size: 2 } });
   assert.deepEqual([mbean.password, mbean.pool], [MARKER, { size: 2, apiKey: MARKER }]);
 });
+
+test('a mask is never stored where its secret cannot be read back at once', async (t) => {
+  const { agent, as } = await staffedAgent(t);
+  const mbean = {
+    held: { apiKey: MARKER },
+    getPool: async () => mbean.held,
+    setPool: (value) => (mbean.held = value),
+  };
+  agent.register(
+    defineMBean(mbean, { name: 'a:k=v', attributes: { getPool: { writable: true, roles: ['manager'] } } }),
+  );
+  const manager = await as('manager');
+  const shown = await manager.call('getAttribute', 'a:k=v', 'Pool');
+  for (const value of [shown, MASK])
+    await assert.rejects(manager.call('setAttribute', 'a:k=v', 'Pool', value), { code: -32004 });
+  assert.deepEqual(mbean.held, { apiKey: MARKER });
+});

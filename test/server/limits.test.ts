@@ -1,19 +1,21 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { test } from 'node:test';
 import { defineMBean } from '../../src/index';
 import { CONFIG, testAgent } from '../support/agent';
+import { defer } from '../support/cleanup';
 import { Inbox } from '../support/inbox';
 import { bearer, http, openSocket, post, rpcCall } from '../support/rpc';
 import { SAMPLE, Sample } from '../support/sample';
 
 const MIB = 2 ** 20;
 
-async function start(t, limits = {}) {
+async function start(t, limits = {}, options = {}) {
   const text = Object.entries(limits)
     .map(([key, value]) => `limits.${key} = ${value as string}\n`)
     .join('');
-  const started = await testAgent(t, { 'mbean.agent.cfg': text });
+  const started = await testAgent(t, { 'mbean.agent.cfg': text }, options);
   const { agent } = started;
   const sample = new Sample();
   agent.register(sample);
@@ -148,29 +150,26 @@ test('a client that does not read stops being served, and then loses no reply', 
 });
 
 test('a listener that cannot keep up is closed with 1013, and can resume', async (t) => {
-  const { open, sample } = await start(t, { unsent: '64KiB' });
-  let socket = await open();
-  let { cursor } = await socket.call('addNotificationListener', SAMPLE);
-  for (let n = 1; n <= 30; n++) sample.tick([n, 'x'.repeat(10_000)]);
-  assert.equal(await socket.closed, 1013);
+  // On a server of our own, to see when the kernel takes no more.
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  defer(t, () => server.close());
+  const { open, sample } = await start(t, { unsent: '1MiB' }, { server });
+  const [[backlog], slow] = await Promise.all([once(server, 'connection'), open()]);
+  await slow.call('addNotificationListener', SAMPLE);
+  slow.ws.pause();
+  let last = 0;
+  const tick = () => sample.tick([++last, 'x'.repeat(10_000)]);
+  while (backlog.writableLength <= MIB) tick();
+  for (let more = 0; more < 10; more++) tick();
+  slow.ws.resume();
+  assert.equal(await slow.closed, 1013);
 
-  const heard: number[] = [];
-  while (heard.length < 30) {
-    await Promise.race([
-      socket.closed,
-      new Promise((resolve) =>
-        socket.ws.on('message', (data: Buffer) => data.includes('[30,') && resolve(0)),
-      ),
-    ]);
-    heard.push(...socket.pushes.all.map((push) => push.notification.userData[0]));
-    cursor = socket.pushes.all.at(-1)?.cursor ?? cursor;
-    socket = await open();
-    socket.ws.send(JSON.stringify(rpcCall('addNotificationListener', SAMPLE, null, cursor)));
-  }
-  assert.deepEqual(
-    heard,
-    Array.from({ length: 30 }, (_, index) => index + 1),
-  );
+  const again = await open();
+  const { lost } = await again.call('addNotificationListener', SAMPLE, null, slow.pushes.all.at(-1).cursor);
+  await again.pushes.next((push) => push.notification.userData[0] === last);
+  const heard = [...slow.pushes.all, ...again.pushes.all].map((push) => push.notification.userData[0]);
+  assert.deepEqual([lost, heard], [false, Array.from({ length: last }, (_, index) => index + 1)]);
 });
 
 test('past the limit for all connections, the largest holder is closed with 1013', async (t) => {

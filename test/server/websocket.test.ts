@@ -114,6 +114,24 @@ test('names with quotes and braces are readable, and NaN travels as text', async
   assert.deepEqual(await socket.call('getAttributes', names[1]), read);
 });
 
+test('a large read arrives whole, alone and in a batch, on both transports', async (t) => {
+  const { agent, socket } = await start(t);
+  for (let n = 0; n < 3000; n++) agent.register(new Sample(), `日本:n=${n}`);
+  const expected = await agent.mbeans.read('日本:*');
+  const batch = [rpcCall('getDefaultDomain'), rpcCall('read', '日本:*'), rpcCall('read', 'none:*')];
+  socket.ws.send(JSON.stringify(batch));
+  for (const replies of [
+    JSON.parse(await socket.texts.next()),
+    (await post(agent.url, batch, bearer(agent.token))).json,
+  ]) {
+    assert.deepEqual(
+      replies.map(({ result }) => result),
+      ['DefaultDomain', expected, {}],
+    );
+  }
+  assert.deepEqual(await socket.call('read', '日本:*'), expected);
+});
+
 test('a body that is not UTF-8 is refused, and a byte-order mark is not', async (t) => {
   const { agent } = await start(t);
   const text = JSON.stringify(rpcCall('invoke', SAMPLE, 'echo', ['é']));
@@ -130,4 +148,26 @@ test('an agent that stops says goodbye, and pings while it runs', async (t) => {
   await once(socket.ws, 'ping');
   await agent.close();
   assert.equal(await socket.closed, 1001);
+});
+
+test('replies of every frame size arrive whole, in any script', async (t) => {
+  const { socket } = await start(t);
+  const around = (size) => Array.from({ length: 60 }, (_, less) => size - less);
+  const texts = [...around(130), ...around(65_540), 200_000].flatMap((size) => [
+    'x'.repeat(size),
+    `${'x'.repeat(size - 9)}é日😀`,
+  ]);
+  assert.deepEqual(
+    await Promise.all(texts.map((text) => socket.call('invoke', SAMPLE, 'echo', [text]))),
+    texts,
+  );
+});
+
+test('a call that comes in one packet with the close frame is still answered', async (t) => {
+  const { socket } = await start(t);
+  (socket.ws as any)._socket.cork();
+  const reply = socket.call('getAttribute', SAMPLE, 'Hits');
+  socket.ws.close();
+  (socket.ws as any)._socket.uncork();
+  assert.equal(await reply, 7);
 });

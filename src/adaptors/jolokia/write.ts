@@ -2,10 +2,8 @@ import type { MBeanConnection } from '../../jmx/connection';
 import { jmxError } from '../../jmx/errors';
 import { andThen, type Eventually, settle } from '../../jmx/eventually';
 import { put } from '../../jmx/json';
-import { MASK } from '../../text/mask';
 import { quoted } from '../../text/printable';
 import { convert, convertLike } from './conversion';
-import { badRequest } from './faults';
 import { childOf, joinPath } from './paths';
 import type { WriteRequest } from './request';
 import { targetOf } from './target';
@@ -26,16 +24,9 @@ export function write(
     andThen(mbeans.setAttribute(name, attribute, next), () => old);
 
   if (path.length > 0) {
-    const reading = mbeans.getAttribute(name, attribute);
-    // The registry puts secrets back in place of their masks only if it can read them at once.
-    const restoresMasks = !declared.isMethod && !(reading instanceof Promise);
-    return andThen(reading, (whole) => {
-      const old = replaceIn(whole, request, mostDepth);
-      if (restoresMasks || !holdsMask(whole)) return set(whole, old);
-      throw badRequest(
-        `${attribute} holds a secret that is hidden from you, so you cannot write a part of it`,
-      );
-    });
+    return andThen(mbeans.getAttribute(name, attribute), (whole) =>
+      set(whole, replaceIn(whole, request, mostDepth)),
+    );
   }
   const before = settle(
     () => (info.readable && info.allowed ? mbeans.getAttribute(name, attribute) : null),
@@ -61,8 +52,4 @@ function replaceIn(whole: unknown, { attribute, path, value }: WriteRequest, mos
     convertLike(value, old, mostDepth),
   );
   return old ?? null;
-}
-
-function holdsMask(value: unknown): boolean {
-  return typeof value === 'object' && value !== null ? Object.values(value).some(holdsMask) : value === MASK;
 }

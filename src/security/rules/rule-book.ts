@@ -9,17 +9,18 @@ const ANY_SEGMENT = '_';
 /** All the rule files at one moment. */
 export class RuleBook {
   /** In the order in which they are tried. */
-  readonly #files: { segments: string[]; rules: Rules | 'unreadable' }[];
+  readonly #files: { pid: string; segments: string[]; rules: Rules | 'unreadable' }[];
+  readonly #views = new Map<string, MBeanRules>();
 
   /** `files` is keyed by PID. An unreadable one allows admins alone. */
   constructor(files: ReadonlyMap<string, Rules | 'unreadable'>) {
     this.#files = [...files]
       .filter(([pid]) => pid === ROOT || pid.startsWith(`${ROOT}.`))
-      .map(([pid, rules]) => ({ segments: segmentsOf(pid), rules }))
+      .map(([pid, rules]) => ({ pid, segments: segmentsOf(pid), rules }))
       .sort((a, b) => bySpecificity(a.segments, b.segments));
   }
 
-  /** `properties` are the object name's, in the order in which it was registered. */
+  /** `properties` are the object name's, as it was registered. MBeans under the same files get the same object. */
   forMBean(domain: string, properties: readonly (readonly [key: string, value: string])[]): MBeanRules {
     const ordered = [
       ...properties.filter(([key]) => key === 'type'),
@@ -31,7 +32,9 @@ export class RuleBook {
         segments.length <= own.length &&
         segments.every((segment, at) => segment === ANY_SEGMENT || segment === own[at]),
     );
-    return new MBeanRules(files.map(({ rules }) => rules));
+    const key = files.map(({ pid }) => pid).join('/');
+    if (!this.#views.has(key)) this.#views.set(key, new MBeanRules(files.map(({ rules }) => rules)));
+    return this.#views.get(key)!;
   }
 }
 
