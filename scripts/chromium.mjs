@@ -1,10 +1,10 @@
 // The browser for the console's tests, its benchmark and its screenshot.
 import { chromium } from 'playwright-core';
-import { findTool } from './system-tools.mjs';
+import { findTool, TOOLS } from './system-tools.mjs';
 
 /** Resolves to `{ browser }`, or to `{ skip }` where Chromium cannot be set up. */
 export async function launchChromium() {
-  const { path, env, skip } = await findTool({ command: 'chromium', packages: ['chromium'] });
+  const { path, env, skip } = await findTool(TOOLS.chromium);
   if (skip) return { skip };
   const args = [
     '--disable-gpu',

@@ -7,12 +7,12 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { findTool } from './system-tools.mjs';
+import { findTool, TOOLS } from './system-tools.mjs';
 
 const READY_MS = 60_000;
 const MOST_STARTS = 3;
 
-export const findEtcd = () => findTool({ command: 'etcd', packages: ['etcd-server'] });
+export const findEtcd = () => findTool(TOOLS.etcd);
 
 /**
  * Resolves once every node serves.

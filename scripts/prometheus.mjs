@@ -7,11 +7,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { findTool } from './system-tools.mjs';
+import { findTool, TOOLS } from './system-tools.mjs';
 
 /** Resolves to `{ url, stop }`, or to `{ skip }` where Prometheus cannot be set up. */
 export async function startPrometheus({ origin, user, password, interval = '5s' }) {
-  const tool = await findTool({ command: 'prometheus', packages: ['prometheus'] });
+  const tool = await findTool(TOOLS.prometheus);
   if (tool.skip) return tool;
   const folder = mkdtempSync(join(tmpdir(), 'mbean-prometheus-'));
   const { protocol, host } = new URL(origin);

@@ -7,6 +7,22 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { root } from './project.mjs';
 
+/** The programs that tests, drills and benchmarks use. scripts/java-tools.mjs has those for Java. */
+export const TOOLS = Object.fromEntries(
+  [
+    ['chromium', 'chromium'],
+    ['curl', 'curl'],
+    ['etcd', 'etcd-server'],
+    ['etcdctl', 'etcd-client'],
+    ['openssl', 'openssl'],
+    ['prometheus', 'prometheus'],
+    ['promtool', 'prometheus'],
+    ['tmux', 'tmux'],
+  ].map(([command, name]) => [command, { command, packages: [name] }]),
+);
+
+/** Installing one of these would start a service on the machine, so root unpacks them too. */
+const SERVICES = ['etcd-server', 'prometheus'];
 const BIN_FOLDERS = ['usr/bin', 'usr/sbin', 'bin', 'sbin'];
 const STALE_LOCK_MS = 30_000;
 
@@ -39,7 +55,8 @@ export async function findTool(tool, system = {}) {
     if (!find()) {
       if (!onPath('apt-get', env)) throw new Error('this system has no apt-get');
       await withLock(join(cache, 'tools.lock'), async () => {
-        if (!find()) await (isRoot ? install(packages, env) : unpack(packages, unpacked, env));
+        const mayInstall = isRoot && !packages.some((name) => SERVICES.includes(name));
+        if (!find()) await (mayInstall ? install(packages, env) : unpack(packages, unpacked, env));
       });
     }
     const found = find();

@@ -1,5 +1,7 @@
 // Compiles and runs the tests. Arguments select files by a part of their path: `npm test -- jmx/ filter`.
+import { findJava } from './java-tools.mjs';
 import { filesIn, run, tsc } from './project.mjs';
+import { findTool, TOOLS } from './system-tools.mjs';
 
 const parts = process.argv.slice(2);
 tsc('-p', 'test');
@@ -11,6 +13,11 @@ const files = filesIn('dist/test', /\.test\.js$/).filter(
 if (files.length === 0) {
   console.error(`No test file matches ${parts.join(' or ')}`);
   process.exit(1);
+}
+// A test would set up its own tool, but a slow download should not count against its time limit.
+if (parts.length === 0) {
+  for (const tool of Object.values(TOOLS)) await findTool(tool);
+  await findJava();
 }
 run(process.execPath, [
   '--test',

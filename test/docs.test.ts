@@ -12,7 +12,7 @@ import { withEtcd } from './fleet/etcd';
 import { testAgent } from './support/agent';
 import { command, root } from './support/project';
 import { bearer, post } from './support/rpc';
-import { findTool } from './support/system-tools';
+import { findTool, TOOLS } from './support/system-tools';
 import { compileProject, userProject } from './support/user-project';
 
 const { COMPILER_OPTIONS, examplesIn } = require(join(root, 'scripts/doc-examples.mjs'));
@@ -152,7 +152,7 @@ for (const page of PAGES.filter(
 
 withEtcd((shared) =>
   test('the commands in docs/fleet.md work', async (t) => {
-    const etcdctl = await findTool({ command: 'etcdctl', packages: ['etcd-client'] });
+    const etcdctl = await findTool(TOOLS.etcdctl);
     if (etcdctl.skip) return t.skip(etcdctl.skip);
     const cluster = await shared();
     const env = {

@@ -11,7 +11,8 @@ export function hostFault(
   { allowedHosts }: Settings,
 ): string | undefined {
   const name = host.replace(/:\d*$/, '');
-  if (isLoopback(name)) return undefined;
+  // Only a browser can be rebound, and it always sends a Host. A load balancer's HTTP/1.0 probe sends none.
+  if (host === '' || isLoopback(name)) return undefined;
   const listed = allowedHosts.some((allowed) =>
     [name, host].some((given) => given.toLowerCase() === allowed.toLowerCase()),
   );

@@ -73,6 +73,8 @@ export async function listen(base: string, keepAlive: boolean, options: Endpoint
     throw Object.assign(new Error(`Cannot listen on ${host}:${port}: ${why}`), { code: codeOf(error) });
   }
   server.on('error', (error) => log.error(`The listener failed: ${messageOf(error)}`));
+  if (!isLoopback(host))
+    log.info(`Listening beyond loopback, on ${host}, ${secure ? 'with' : 'without'} TLS`);
   if (!keepAlive) server.unref();
   return { server, url: endpoint.url, close };
 }

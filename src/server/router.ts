@@ -13,6 +13,8 @@ export class Router {
   readonly #routes: readonly Route[];
   readonly #admission: Admission;
   readonly #context: ServerContext;
+  /** How many of a connection's requests wait behind the one being answered. */
+  readonly #pipelined = new WeakMap<object, number>();
 
   constructor(routes: readonly Route[], admission: Admission, context: ServerContext) {
     this.#routes = routes;
@@ -30,7 +32,8 @@ export class Router {
       mark < 0 ? '' : url.slice(mark + 1),
       this.#context,
     );
-    const route = this.#routes.find((each) => each.serves(exchange.path || '/'));
+    const serving = this.#routes.filter((each) => each.serves(exchange.path || '/'));
+    const route = serving.find(({ methods }) => methods.includes(request.method ?? '')) ?? serving[0];
     void settle(
       () => this.#serve(exchange, route),
       () => {},
@@ -42,6 +45,7 @@ export class Router {
     const { request, response, path } = exchange;
     const { method = '', headers } = request;
     this.#admission.check(request, route?.access === 'page');
+    if (!response.socket) this.#countPipelined(exchange);
     if (!route) throw new HttpError(404, 'InvalidRequest', `Nothing is served at ${quoted(path)}`);
     if (headers.origin !== undefined) {
       // Admission has let through only our own origin and the allowed ones.
@@ -65,6 +69,21 @@ export class Router {
       if (!session) throw this.#admission.anonymous(request);
       return route.handle(exchange, session);
     });
+  }
+
+  /** Node reads on while earlier requests of a connection hang, and stops only once refusals pile up unsent. */
+  #countPipelined({ request: { socket }, response }: Exchange): void {
+    const most = this.#context.settings['limits.inFlight'];
+    const waiting = this.#pipelined.get(socket) ?? 0;
+    if (waiting + 1 >= most) {
+      throw new HttpError(
+        503,
+        'LimitExceededException',
+        `A connection may have ${most} requests in flight (limits.inFlight)`,
+      );
+    }
+    this.#pipelined.set(socket, waiting + 1);
+    response.once('socket', () => this.#pipelined.set(socket, this.#pipelined.get(socket)! - 1));
   }
 
   #refuse(exchange: Exchange, route: Route | undefined, thrown: unknown): void {

@@ -12,9 +12,9 @@ function needsSocket(): never {
   throw jmxError('MethodNotFound', 'Listeners need a WebSocket: HTTP cannot push');
 }
 
-/** JSON-RPC over HTTP POST. */
+/** JSON-RPC over HTTP POST. Many libraries post to `/` unless told otherwise. */
 export const rpcRoute: GuardedRoute = {
-  serves: (path) => path === '/rpc',
+  serves: (path) => path === '/rpc' || path === '/',
   methods: ['POST'],
   async handle(exchange, session) {
     const { request, response, context } = exchange;

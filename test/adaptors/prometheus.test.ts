@@ -11,7 +11,7 @@ import { defer } from '../support/cleanup';
 import { root } from '../support/project';
 import { basic, http } from '../support/rpc';
 import { Sample } from '../support/sample';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 
 const FILES = {
   'users.properties': 'vera = pw,viewer\nguest = pw,guest\n',
@@ -108,7 +108,7 @@ test('metrics need a viewer and show what one may see, and health needs nobody',
 });
 
 test('promtool has no complaint, whatever the names are', async (t) => {
-  const promtool = await findTool({ command: 'promtool', packages: ['prometheus'] });
+  const promtool = await findTool(TOOLS.promtool);
   if (promtool.skip) return t.skip(promtool.skip);
   const { add, scrape, log } = await served(t);
   const word = fc.constantFrom(

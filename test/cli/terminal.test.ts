@@ -9,14 +9,14 @@ import { gadget, GADGET } from '../client/gadget';
 import { defer } from '../support/cleanup';
 import { tempFolder } from '../support/folder';
 import { command } from '../support/project';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 import { cleanEnv, withAgent } from './run';
 
 const PROMPT = 'karaf@root()>';
 
 /** Runs `mbean` in a tmux server of its own. Undefined where the test is skipped. */
 async function inTerminal(t, { base }, args = 'shell') {
-  const tool = await findTool({ command: 'tmux', packages: ['tmux'] }, { env: cleanEnv });
+  const tool = await findTool(TOOLS.tmux, { env: cleanEnv });
   if (tool.skip) return void t.skip(tool.skip);
   const socket = join(tempFolder(t), 'tmux');
   const env = { ...tool.env, HOME: base, KARAF_BASE: base, SHELL: '/bin/sh' };

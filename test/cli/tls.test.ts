@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { connect } from '../../src/client';
 import { tempFolder } from '../support/folder';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 import { assertFails, withAgent } from './run';
 
 test('the command and the client verify the agent, and present a client certificate', async (t) => {
-  const openssl = await findTool({ command: 'openssl', packages: ['openssl'] });
+  const openssl = await findTool(TOOLS.openssl);
   if (openssl.skip) return t.skip(openssl.skip);
   const folder = tempFolder(t);
   const file = (name) => join(folder, name);

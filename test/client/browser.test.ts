@@ -8,10 +8,10 @@ import { chromium } from 'playwright-core';
 import { CONFIG, testAgent } from '../support/agent';
 import { defer } from '../support/cleanup';
 import { root } from '../support/project';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 
 test('in a real browser the client logs in, calls and listens', async (t) => {
-  const tool = await findTool({ command: 'chromium', packages: ['chromium'] });
+  const tool = await findTool(TOOLS.chromium);
   if (tool.skip) return t.skip(tool.skip);
   const site = createServer((request, response) => {
     const isScript = request.url === '/client.mjs';

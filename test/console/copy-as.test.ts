@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { defineMBean } from '../../src/index';
 import { command } from '../support/project';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 import { browserTest } from './browser';
 
 const NAME = `test:type=Recorder,name="it's $HOME, \\"quoted\\""`;
@@ -55,7 +55,7 @@ function recorder(calls) {
 
 /** Opens a recording MBean. `runAll` runs the three snippets of the open dialog as a user would. */
 async function setUp(t, tab, { user = '', secrets = {} } = {}) {
-  const curl = await findTool({ command: 'curl', packages: ['curl'] });
+  const curl = await findTool(TOOLS.curl);
   if (curl.skip) return t.skip(curl.skip);
   const calls = [];
   const hash = `#/mbeans/${encodeURIComponent(NAME)}`;

@@ -8,7 +8,7 @@ import { run } from '../cli/run';
 import { failure } from '../config/service';
 import { defer } from '../support/cleanup';
 import { tempFolder } from '../support/folder';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 import { ownEtcd, startMember, withEtcd } from './etcd';
 
 const PASSWORD = 'correct-horse';
@@ -71,7 +71,7 @@ withEtcd(() =>
     });
 
     test("etcd's certificate is verified, and the member presents its own", async (t) => {
-      const openssl = await findTool({ command: 'openssl', packages: ['openssl'] });
+      const openssl = await findTool(TOOLS.openssl);
       if (openssl.skip) return t.skip(openssl.skip);
       const base = tempFolder(t, {
         'etc/mbean.agent.cfg':

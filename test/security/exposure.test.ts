@@ -3,13 +3,15 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { testAgent } from '../support/agent';
 import { defer } from '../support/cleanup';
 import { tempFolder } from '../support/folder';
 import { bearer, http, openSocket, post, rpcCall } from '../support/rpc';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 
 const SETTINGS = {
   allowedOrigins: 'https://ops.example.org/, http://localhost:3000',
@@ -58,6 +60,13 @@ for (const auth of [true, false]) {
   });
 }
 
+test('a probe without a Host header is answered', async (t) => {
+  const { agent } = await testAgent(t);
+  const socket = connect(Number(new URL(agent.url).port), '127.0.0.1');
+  socket.write('GET /health HTTP/1.0\r\n\r\n');
+  assert.match(await text(socket), /^HTTP\/1.1 200/);
+});
+
 test('an allowed origin passes its preflight', async (t) => {
   const { origin } = await testAgent(t, {}, { settings: SETTINGS });
   const { status, headers } = await http(`${origin}/rpc`, {
@@ -105,7 +114,7 @@ test("on an application's server, each socket that is not on loopback must meet 
 });
 
 test('TLS demands a client certificate beside the login, and follows a renewal', async (t) => {
-  const openssl = await findTool({ command: 'openssl', packages: ['openssl'] });
+  const openssl = await findTool(TOOLS.openssl);
   if (openssl.skip) return t.skip(openssl.skip);
   const [first, renewed, client] = ['first', 'renewed', 'client'].map((name) => {
     const cwd = tempFolder(t);

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { connect } from 'node:net';
+import { text as readAll } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { defineMBean } from '../../src/index';
 import { CONFIG, testAgent } from '../support/agent';
@@ -128,6 +130,17 @@ test('with too many calls in flight the agent stops reading, and goes on as they
   (await started.next())();
   second();
   assert.deepEqual(await Promise.all(calls), [null, null, null]);
+});
+
+test('HTTP requests that are pipelined past that limit get 503', async (t) => {
+  const { agent, sample } = await start(t, { inFlight: 2, callTimeout: 200 });
+  const body = JSON.stringify(rpcCall('invoke', SAMPLE, 'hang'));
+  const head = `POST /rpc HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer ${agent.token}\r\ncontent-type: application/json`;
+  const request = (more = '') => `${head}${more}\r\ncontent-length: ${body.length}\r\n\r\n${body}`;
+  const socket = connect(Number(new URL(agent.url).port), '127.0.0.1');
+  socket.write(request().repeat(3) + request('\r\nconnection: close'));
+  assert.deepEqual((await readAll(socket)).match(/(?<=HTTP\/1.1 )\d+/g), ['200', '200', '503', '503']);
+  assert.equal(sample.held.length, 2);
 });
 
 test('a client that does not read stops being served, and then loses no reply', async (t) => {

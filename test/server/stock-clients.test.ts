@@ -10,7 +10,7 @@ import { METHODS } from '../../src/protocol/methods';
 import { CONFIG, testAgent } from '../support/agent';
 import { defer } from '../support/cleanup';
 import { bearer, openSocket } from '../support/rpc';
-import { findTool } from '../support/system-tools';
+import { findTool, TOOLS } from '../support/system-tools';
 
 const FILES = { 'log.cfg': '# Entries kept\nsize = 500\n' };
 const SET = [CONFIG, 'setProperty', ['log', 'size', '1000']];
@@ -37,7 +37,7 @@ test("jayson's WebSocket client logs in, introspects, writes, and sees a hand ed
 test("jayson's HTTP client writes", async (t) => {
   const { agent, read } = await testAgent(t, FILES);
   const { hostname, port } = new URL(agent.url);
-  const client = jayson.Client.http({ hostname, port, path: '/rpc', headers: bearer(agent.token) });
+  const client = jayson.Client.http({ hostname, port, headers: bearer(agent.token) });
   assert.equal((await client.request('invoke', SET)).result, null);
   assert.equal(read('log.cfg'), CHANGED);
 });
@@ -56,7 +56,7 @@ test('rpc-websockets writes and receives notifications', async (t) => {
 });
 
 test('curl writes, also when it offers an upgrade to HTTP/2', async (t) => {
-  const curl = await findTool({ command: 'curl', packages: ['curl'] });
+  const curl = await findTool(TOOLS.curl);
   if (curl.skip) return t.skip(curl.skip);
   for (const flags of [[], ['--http2']]) {
     const { agent, origin, read } = await testAgent(t, FILES);

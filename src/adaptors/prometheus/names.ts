@@ -10,7 +10,7 @@ export interface Unit {
 /** A unit's spellings, its base unit, and the fraction of the base that it is. */
 const UNITS: [spellings: RegExp, base: string, times: number, over: number][] = [
   [/^(ns|nanos|nanoseconds?)$/, 'seconds', 1, 1e9],
-  [/^(us|µs|micros|microseconds?)$/, 'seconds', 1, 1e6],
+  [/^(us|\u00b5s|micros|microseconds?)$/, 'seconds', 1, 1e6],
   [/^(ms|millis|milliseconds?)$/, 'seconds', 1, 1e3],
   [/^(s|secs?|seconds?)$/, 'seconds', 1, 1],
   [/^(min|minutes?)$/, 'seconds', 60, 1],
