@@ -28,7 +28,7 @@ socket.on('message', (data) => {
 `;
 
 const base = mkdtempSync(join(tmpdir(), 'mbean-bench-'));
-const inherited = Object.entries(process.env).filter(([name]) => !/^(KARAF|MBEAN)_/.test(name));
+const inherited = Object.entries(process.env).filter(([name]) => !/^(KARAF|MBEAN|NODE)_/.test(name));
 const env = { ...Object.fromEntries(inherited), KARAF_BASE: base };
 const node = (...args) => spawnSync(process.execPath, args, { env, encoding: 'utf8' });
 

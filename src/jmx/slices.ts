@@ -1,7 +1,7 @@
 import { andThen, type Eventually } from './eventually';
 
 /** How long the agent works before it lets its host's event loop turn. */
-export const SLICE_MS = 4;
+export const SLICE_MS = 2;
 
 /** Runs one caller's long loops in slices, and one after another, so that many cost a turn of the event loop no more than one. */
 export class Slicer {

@@ -5,7 +5,7 @@ import { CLOSE_CODES } from '../protocol/close-codes';
 import type { Holder } from './budget';
 import type { ServerContext } from './context';
 import type { Peer } from './handlers';
-import type { JsonText } from './json-text';
+import type { ReplyText } from './long-text';
 import { Outbox } from './outbox';
 
 /** What a queued message costs beyond its bytes, so that empty ones count too. */
@@ -148,7 +148,7 @@ export class Channel implements Holder {
     const { dispatcher } = this.#context;
     const began = performance.now();
     const cost = costOf(message);
-    const reply = (text: JsonText | undefined, calls: number): void => {
+    const reply = (text: ReplyText | undefined, calls: number): void => {
       this.#inFlight -= calls;
       this.#pendingBytes -= cost;
       if (text === undefined) this.#flushSoon();
@@ -170,7 +170,7 @@ export class Channel implements Holder {
     this.holdUntil(nextTurn());
   }
 
-  #send(text: JsonText): void {
+  #send(text: ReplyText): void {
     if (this.#closing) return;
     this.#flushSoon();
     this.#outbox.add(text);

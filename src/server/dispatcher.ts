@@ -9,22 +9,22 @@ import type { Settings } from '../settings/settings';
 import { didYouMean } from '../text/nearest';
 import { quoted } from '../text/printable';
 import { type Envelope, HANDLERS, login, loginParams, type Peer } from './handlers';
-import { Chunks, concat, type JsonText } from './json-text';
+import { LongText, type ReplyText } from './long-text';
 import { outline, type RequestOutline } from './outline';
 import { readParams } from './params';
 
 /** A response from jayson. Both `id` and `result` are JSON text, so that neither is altered on the way. */
 interface Response {
   id: string | null;
-  result?: JsonText;
+  result?: ReplyText;
   error?: ErrorBody;
 }
 
 type Work = (params: object | undefined, envelope: Envelope) => unknown;
-type Done = (error: ErrorBody | null, result?: JsonText) => void;
+type Done = (error: ErrorBody | null, result?: ReplyText) => void;
 
 /** Gets the reply, which is undefined if the message held only notifications, and how many calls it answers. */
-export type Reply = (text: JsonText | undefined, calls: number) => void;
+export type Reply = (text: ReplyText | undefined, calls: number) => void;
 
 /** JSON-RPC 2.0 for both transports. jayson validates, routes and batches; this class keeps clear of its traps. */
 export class Dispatcher {
@@ -155,9 +155,9 @@ export class Dispatcher {
   }
 
   #succeed(result: unknown, envelope: Envelope, done: Done): void {
-    let text: JsonText;
+    let text: ReplyText;
     try {
-      text = result instanceof Chunks ? result : JSON.stringify(result);
+      text = result instanceof LongText ? result : JSON.stringify(result);
     } catch (error) {
       return this.#fail(error, done);
     }
@@ -189,14 +189,16 @@ function faultOf(item: unknown): string {
   return 'params must be an array or an object, and id a string, a number or null';
 }
 
-function responseText({ id, result = 'null', error }: Response): JsonText {
+function responseText({ id, result = 'null', error }: Response): ReplyText {
   if (error) return failureText(id, error);
   const head = `{"jsonrpc":"2.0","id":${id},"result":`;
-  return typeof result === 'string' ? `${head}${result}}` : concat([head, result, '}']);
+  return typeof result === 'string' ? `${head}${result}}` : new LongText().add(head).add(result).add('}');
 }
 
-function batchText(responses: Response[]): JsonText {
-  return concat([...responses.flatMap((each, index) => [index === 0 ? '[' : ',', responseText(each)]), ']']);
+function batchText(responses: Response[]): ReplyText {
+  const text = new LongText();
+  for (const each of responses) text.add(text.length === 0 ? '[' : ',').add(responseText(each));
+  return text.add(']');
 }
 
 function failureText(id: string | null, error: ErrorBody): string {

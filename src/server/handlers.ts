@@ -6,7 +6,7 @@ import type { Caller, Subscription } from '../jmx/info';
 import type { Credentials, MethodName, Methods } from '../protocol/methods';
 import { openRpcDocument } from '../protocol/openrpc';
 import type { Session } from '../security/session';
-import { Chunks } from './json-text';
+import { LongText } from './long-text';
 
 /** The other end of a WebSocket or of an HTTP request. */
 export interface Peer {
@@ -35,7 +35,7 @@ type Handler<Name extends MethodName> = (
   session: Session,
   args: Parameters<Methods[Name]>,
   envelope: Envelope,
-) => Eventually<ReturnType<Methods[Name]> | Chunks>;
+) => Eventually<ReturnType<Methods[Name]> | LongText>;
 
 /** Every method but `login`, which needs no session. */
 export const HANDLERS: { [Name in Exclude<MethodName, 'login'>]: Handler<Name> } = {
@@ -54,11 +54,11 @@ export const HANDLERS: { [Name in Exclude<MethodName, 'login'>]: Handler<Name> }
   invoke: ({ mbeans }, args) => mbeans.invoke(...args),
   async read({ mbeans }, [pattern, attributes]) {
     // Written as it is read, because one JSON.stringify of everything would stall the host.
-    const json = new Chunks().append('{');
+    const json = new LongText().add('{');
     await mbeans.readEach(pattern, { attributes }, ({ name }, read) =>
-      json.append(`${json.length > 1 ? ',' : ''}${JSON.stringify(name)}:${JSON.stringify(read)}`),
+      json.add(`${json.length > 1 ? ',' : ''}${JSON.stringify(name)}:${JSON.stringify(read)}`),
     );
-    return json.append('}');
+    return json.add('}');
   },
   addNotificationListener(session, [name, types, after], envelope) {
     const { subscription, start } = envelope.peer.addListener(session, name, { types, after });

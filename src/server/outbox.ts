@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { JsonText } from './json-text';
+import type { ReplyText } from './long-text';
 
 /** Above this, joining frames saves no more system calls. */
 const WRITE_AT = 64 * 1024;
@@ -17,8 +17,8 @@ export class Outbox {
     this.#socket = socket;
   }
 
-  add(text: JsonText): void {
-    if (typeof text !== 'string') return this.#addBytes(text.buffers());
+  add(text: ReplyText): void {
+    if (typeof text !== 'string') return this.#addBytes(text.pieces());
     if (text.length >= WRITE_AT) return this.#addBytes([Buffer.from(text)]);
     const length = Buffer.byteLength(text);
     this.#frames += headerOf(length) + (length === text.length ? text : Buffer.from(text).toString('latin1'));

@@ -3,7 +3,7 @@ import { andThen } from '../jmx/eventually';
 import { type GuardedRoute, JSON_TYPE } from './exchange';
 import type { Peer } from './handlers';
 import { HttpError } from './http-error';
-import type { JsonText } from './json-text';
+import type { ReplyText } from './long-text';
 
 // A browser posts other types across sites without asking first.
 const JSON_TYPES = /^application\/(json|json-rpc|jsonrequest|[\w.-]+\+json)\s*(;|$)/i;
@@ -33,10 +33,10 @@ export const rpcRoute: GuardedRoute = {
       removeListener: needsSocket,
     };
     const message = await exchange.body();
-    const reply = await new Promise<JsonText | undefined>((resolve) =>
+    const reply = await new Promise<ReplyText | undefined>((resolve) =>
       context.dispatcher.dispatch(message, peer, resolve),
     );
     if (reply === undefined) response.writeHead(204).end();
-    else exchange.send(200, JSON_TYPE, typeof reply === 'string' ? reply : Buffer.concat(reply.buffers()));
+    else exchange.send(200, JSON_TYPE, typeof reply === 'string' ? reply : await reply.toBytes());
   },
 };

@@ -11,7 +11,7 @@ import { type Exchange, JSON_TYPE } from '../../server/exchange';
 import type { HttpError } from '../../server/http-error';
 import { outline } from '../../server/outline';
 import { VERSION } from '../../text/version';
-import { LongText } from '../long-text';
+import { LongText, type ReplyText } from '../../server/long-text';
 import { tooDeep } from './conversion';
 import { exec } from './exec';
 import { badRequest, errorReply } from './faults';
@@ -22,8 +22,6 @@ import { readOne, readPattern } from './read';
 import { echoOf, type Parsing, type Request, requestOf, requestOfUrl, spell } from './request';
 import { Trimmer } from './trimmer';
 import { write } from './write';
-
-type Reply = string | LongText;
 
 interface Call {
   readonly request: Request;
@@ -116,7 +114,7 @@ export class Jolokia {
         if (response.destroyed) break;
         pauseAt = performance.now() + SLICE_MS;
       }
-      const reply = this.#answer(call, mbeans, context, text.size > most ? full : undefined);
+      const reply = this.#answer(call, mbeans, context, text.length > most ? full : undefined);
       text.add(index > 0 ? ',' : '').add(reply instanceof Promise ? await reply : reply);
     }
     return text.add(']');
@@ -127,10 +125,10 @@ export class Jolokia {
     mbeans: MBeanConnection,
     context: ServerContext,
     refuse?: () => never,
-  ): Eventually<Reply> {
+  ): Eventually<ReplyText> {
     const { figures, settings } = context;
     figures.calls++;
-    return settle<Reply, Reply>(
+    return settle<ReplyText, ReplyText>(
       refuse ?? (() => this.#run(request, mbeans, settings['limits.depth'])),
       (value) => {
         const head = `{${echo}"value":`;
@@ -147,7 +145,7 @@ export class Jolokia {
   }
 
   /** Gives the JSON of the reply's value. */
-  #run(request: Request, mbeans: MBeanConnection, mostDepth: number): Eventually<Reply> {
+  #run(request: Request, mbeans: MBeanConnection, mostDepth: number): Eventually<ReplyText> {
     const { path, options } = request;
     const selected = (value: unknown): string => jsonText(select(value, path), options);
     switch (request.type) {
@@ -179,7 +177,7 @@ function jsonText(value: unknown, options: Options): string {
   return JSON.stringify(new Trimmer(options).trim(value ?? null));
 }
 
-function send(exchange: Exchange, reply: Reply): Eventually<void> {
+function send(exchange: Exchange, reply: ReplyText): Eventually<void> {
   if (typeof reply === 'string') return exchange.send(200, JSON_TYPE, reply);
   return reply.toBytes().then((bytes) => exchange.send(200, JSON_TYPE, bytes));
 }

@@ -7,7 +7,7 @@ import { ObjectName } from '../../jmx/object-name';
 import type { Registered } from '../../jmx/registered';
 import type { Slicer } from '../../jmx/slices';
 import { quoted } from '../../text/printable';
-import { LongText } from '../long-text';
+import { LongText } from '../../server/long-text';
 import { badRequest } from './faults';
 import type { Options } from './options';
 import { childOf, joinPath } from './paths';

@@ -4,7 +4,7 @@ import { andThen, type Eventually } from '../../jmx/eventually';
 import type { AttributeValues } from '../../jmx/info';
 import { put } from '../../jmx/json';
 import { quoted } from '../../text/printable';
-import { LongText } from '../long-text';
+import { LongText } from '../../server/long-text';
 import { badRequest, errorValue } from './faults';
 import type { Options } from './options';
 import { select } from './paths';

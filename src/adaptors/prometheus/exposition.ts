@@ -2,7 +2,7 @@
 import type { AttributeModel } from '../../jmx/model';
 import type { Registered } from '../../jmx/registered';
 import { inSlices } from '../../jmx/slices';
-import { LongText } from '../long-text';
+import { LongText } from '../../server/long-text';
 import { labelName, metricName, type Unit, unitOf, wordsOf } from './names';
 
 /** The series of one metric, which must stand together. */

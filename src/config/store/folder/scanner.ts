@@ -115,8 +115,11 @@ export class Scanner {
 
   *#everyName(listed: readonly string[]): Iterable<string> {
     const { files } = this.#tracker;
-    yield* listed;
-    const present = new Set(listed);
+    const present = new Set<string>();
+    for (const name of listed) {
+      present.add(name);
+      yield name;
+    }
     for (const name of files.keys()) if (!present.has(name)) yield name;
   }
 

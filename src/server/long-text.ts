@@ -4,6 +4,8 @@ import { inSlices } from '../jmx/slices';
 const PIECE = 8 * 1024;
 const JOINED_AT_ONCE = 256 * 1024;
 
+export type ReplyText = string | LongText;
+
 /** A reply that is built in slices. It is encoded as it grows, since encoding megabytes at the end would stall the host. */
 export class LongText {
   readonly #pieces: Buffer[] = [];
@@ -11,7 +13,7 @@ export class LongText {
   #tail = '';
 
   /** About its size in bytes. */
-  get size(): number {
+  get length(): number {
     return this.#bytes + this.#tail.length;
   }
 
@@ -25,6 +27,11 @@ export class LongText {
     for (const piece of text.#pieces) this.#pieces.push(piece);
     this.#bytes += text.#bytes;
     return this.add(text.#tail);
+  }
+
+  pieces(): readonly Buffer[] {
+    this.#encode();
+    return this.#pieces;
   }
 
   async toBytes(): Promise<Buffer> {
