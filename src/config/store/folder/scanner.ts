@@ -10,6 +10,8 @@ import { isWorkFile } from './work-files';
 
 /** Where events can be relied on, each this many files add a poll between whole rescans, so that idling stays cheap. */
 const FILES_A_POLL = 50;
+/** Events for other names are gathered this long, so that a busy neighbour file costs little. */
+const OTHER_NAMES_MS = 20;
 /** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
 const BURST = 4000;
 /** Linux's numbers for ext, XFS, Btrfs, tmpfs, overlayfs, ZFS and F2FS, where every change gives an event. */
@@ -41,7 +43,8 @@ export class Scanner {
   #timer: NodeJS.Timeout | undefined;
   #draining: Promise<void> | undefined;
   #scanning: Promise<unknown> = Promise.resolve();
-  #scanQueued = false;
+  #soon: NodeJS.Timeout | undefined;
+  #unnamedEvent = false;
   #closed = false;
 
   constructor(disk: Disk, tracker: Tracker, options: ScanOptions) {
@@ -72,6 +75,7 @@ export class Scanner {
   async close(): Promise<void> {
     this.#closed = true;
     clearTimeout(this.#timer);
+    clearTimeout(this.#soon);
     await Promise.all([this.#scanning, this.#draining]);
     await this.#watch?.close();
   }
@@ -157,11 +161,14 @@ export class Scanner {
       if (!this.#hinted.has(name)) this.#eventCount++;
       this.#hinted.add(name);
       this.#draining ??= this.#drain();
-    } else if (!this.#scanQueued) {
+    } else {
       // Any other name may be the folder itself, or a link that files point through, such as `..data`.
-      this.#scanQueued = true;
-      this.#scanning = this.#scanning.then(() => nextTurn()).then(() => (this.#scanQueued = false));
-      void this.scan(name === null ? 'all' : 'links');
+      this.#unnamedEvent ||= name === null;
+      this.#soon ??= setTimeout(() => {
+        const extent = this.#unnamedEvent ? 'all' : 'links';
+        [this.#soon, this.#unnamedEvent] = [undefined, false];
+        void this.scan(extent);
+      }, OTHER_NAMES_MS).unref();
     }
   }
 
