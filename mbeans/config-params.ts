@@ -18,7 +18,7 @@ const HasPropertyValues = ValidateBy({
   },
 });
 
-export class ChangeArgument implements Change {
+class ChangeArgument implements Change {
   @IsOptional() @IsObject() @HasPropertyValues set?: Properties;
   @IsOptional() @IsString({ each: true }) delete?: string[];
   @IsOptional() @IsString() ifRevision?: string;

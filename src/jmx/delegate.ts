@@ -1,7 +1,7 @@
 import { VERSION } from '../text/version';
 import { Attribute, MBean } from './decorators';
 
-export const DELEGATE_NAME = 'JMImplementation:type=MBeanServerDelegate';
+const DELEGATE_NAME = 'JMImplementation:type=MBeanServerDelegate';
 export const REGISTERED = 'JMX.mbean.registered';
 export const UNREGISTERED = 'JMX.mbean.unregistered';
 

@@ -10,7 +10,7 @@ import { ObjectName } from './object-name';
 import type { Registered } from './registered';
 
 export const DEFAULT_DOMAIN = 'DefaultDomain';
-export const DEFAULT_CALL_TIMEOUT = 30_000;
+const DEFAULT_CALL_TIMEOUT = 30_000;
 const MOST_SPELLINGS = 256;
 
 export interface Registration {

@@ -12,16 +12,10 @@ function single<Name extends keyof Decorators>(folder: string, name: Name): Deco
 }
 
 export const IsString = single('typechecker', 'IsString');
-export const IsInt = single('typechecker', 'IsInt');
-export const IsNumber = single('typechecker', 'IsNumber');
 export const IsBoolean = single('typechecker', 'IsBoolean');
-export const IsArray = single('typechecker', 'IsArray');
 export const IsObject = single('typechecker', 'IsObject');
 export const IsIn = single('common', 'IsIn');
-export const IsNotEmpty = single('common', 'IsNotEmpty');
 export const IsOptional = single('common', 'IsOptional');
 export const ValidateBy = single('common', 'ValidateBy');
 export const Min = single('number', 'Min');
 export const Max = single('number', 'Max');
-export const MaxLength = single('string', 'MaxLength');
-export const Matches = single('string', 'Matches');

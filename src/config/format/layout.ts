@@ -51,7 +51,7 @@ export function rewrite(text: string, span: Span, source: string, style: Style):
 }
 
 /** What stays of a deleted entry's lines: the comments between them. */
-export function commentsIn(lines: string): string {
+function commentsIn(lines: string): string {
   if (!/[#!]/.test(lines)) return '';
   return lines.match(/(?<=[\r\n])[ \t\f]*[#!][^\r\n]*(?:\r\n?|\n)/g)?.join('') ?? '';
 }

@@ -1,7 +1,7 @@
 import { FormatError } from './format-error';
 
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
-export const MAX_KEYS = 100_000;
+const MAX_KEYS = 100_000;
 export const MAX_PLACEHOLDER_DEPTH = 64;
 /** Characters in all the values of one file, once their placeholders are replaced. */
 export const MAX_EXPANDED_LENGTH = 4 * 1024 * 1024;

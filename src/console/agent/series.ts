@@ -1,5 +1,5 @@
 /** How far a chart looks back, in seconds. */
-export const CHART_SPAN = 300;
+const CHART_SPAN = 300;
 const LONGEST_GAP = 10;
 
 /** Samples of the last minutes, by column. Null is a gap. */
