@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { IsInt, IsOptional, IsString, Min, ValidateBy } from '../../src/jmx/validators';
+import { IsInt, IsOptional, IsString, Min, ValidateBy } from 'class-validator';
 import { failure, testService } from './service';
 
 class LogSettings {

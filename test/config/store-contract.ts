@@ -1,7 +1,7 @@
 // What the configuration service must do on every store.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { IsInt, Min } from '../../src/jmx/validators';
+import { IsInt, Min } from 'class-validator';
 import { defer } from '../support/cleanup';
 import { clientOf, failure, until } from './service';
 

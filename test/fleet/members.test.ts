@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { IsInt } from '../../src/jmx/validators';
+import { IsInt } from 'class-validator';
 import { until } from '../config/service';
 import { bearer, http } from '../support/rpc';
 import { FLEET, fleetOn, relayTo, startMember, withEtcd } from './etcd';
