@@ -2,15 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { ConfigAccess } from '../src/config/access';
 import type { Configurations } from '../src/config/configurations';
 import { factoryMemberPid } from '../src/config/pid';
-import type {
-  Applied,
-  Change,
-  Configuration,
-  HistoryEntry,
-  Problem,
-  Properties,
-  PropertyValue,
-} from '../src/config/types';
+import { textOf } from '../src/config/property-text';
+import type { Applied, Change, Configuration, HistoryEntry, Problem, Properties } from '../src/config/types';
 import type { Edit } from '../src/config/writing/edit';
 import { currentCaller } from '../src/jmx/caller';
 import { Attribute, MBean, Operation } from '../src/jmx/decorators';
@@ -203,9 +196,4 @@ export class ConfigMBean {
   async #edit(pid: string, edit: Edit): Promise<void> {
     await this.#service.edit(this.#access, pid, edit);
   }
-}
-
-/** A list is written as Java prints one. */
-function textOf(value: PropertyValue): string {
-  return Array.isArray(value) ? `[${value.join(', ')}]` : String(value);
 }

@@ -5,6 +5,7 @@ import { openConfigurations } from './config/open';
 import { isOwnPid, OwnFiles } from './config/own-files';
 import { MBeanServer } from './jmx/mbean-server';
 import { Registry } from './jmx/registry';
+import { nextTurn } from './jmx/slices';
 import { Figures } from './log/figures';
 import { AgentLog } from './log/logger';
 import { followAccessFiles } from './security/access-files';
@@ -141,7 +142,7 @@ async function openEndpoint(
   onClose(async () => {
     // The writes under way finish first, so that their replies still go out.
     await parts.configurations.close();
-    await new Promise((resolve) => setImmediate(resolve));
+    await nextTurn();
     await endpoint.close();
   });
   if (stateFolder) onClose(announce(endpoint, token, stateFolder, parts));

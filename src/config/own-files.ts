@@ -10,6 +10,7 @@ import { FolderStore } from './store/folder/folder-store';
 import type { StoredFile } from './store/store';
 import type { PropertyValue } from './types';
 import { looksUnfinished } from './unfinished';
+import { upToLevel } from './watcher-log';
 
 const OWN_PID = /^(mbean\.agent|jmx\.acl|org\.apache\.karaf\.jaas$)/;
 /** Fixed, since no `felix.fileinstall.*` setting may delay a rule or a revocation. */
@@ -52,12 +53,7 @@ export class OwnFiles {
       admits: (name) =>
         name === 'users.properties' || (name.endsWith('.cfg') && isOwnPid(name.slice(0, -'.cfg'.length))),
       poll: POLL_MS,
-      log: {
-        error: (line) => log.error(line),
-        warn: (line) => log.warn(line),
-        info: () => {},
-        debug: () => {},
-      },
+      log: upToLevel(log, 2),
       stateFolder: undefined,
       historyKeep: 0,
       initialDelay: 0,

@@ -87,6 +87,12 @@ export class ObjectName {
   }
 }
 
+/** A key's value as people read it: the reverse of `ObjectName.quote`. */
+export function unquoted(value: string): string {
+  if (!value.startsWith('"')) return value;
+  return value.slice(1, -1).replace(/\\(.)/g, (_, char: string) => (char === 'n' ? '\n' : char));
+}
+
 function hasWildcard(value: string): boolean {
   return /[*?]/.test(value.startsWith('"') ? value.replace(/\\./g, '') : value);
 }

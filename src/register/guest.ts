@@ -1,15 +1,12 @@
 import { launch } from '../agent';
 import { AgentLog } from '../log/logger';
-import { resolveFolders } from '../settings/folders';
 import { messageOf } from '../text/thrown';
 
 /** Starts an agent that never keeps its process running. Never rejects: the application runs on without one. */
 export async function startGuest(): Promise<void> {
   const log = new AgentLog();
   try {
-    // Resolved now, since the application may change its working directory.
-    const { base, etc, data } = resolveFolders({}, process.env);
-    const { url } = await launch({ base, etc, data, port: workerPort() }, false);
+    const { url } = await launch({ port: workerPort() }, false);
     log.info(`mbean-agent is listening on ${url} (process ${process.pid})`);
   } catch (error) {
     log.warn(`Process ${process.pid} runs without mbean-agent: ${messageOf(error)}`);

@@ -1,5 +1,6 @@
 // MBeans' values in Prometheus's text format.
 import type { AttributeModel } from '../../jmx/model';
+import { unquoted } from '../../jmx/object-name';
 import type { Registered } from '../../jmx/registered';
 import { inSlices } from '../../jmx/slices';
 import { LongText } from '../../server/long-text';
@@ -142,9 +143,4 @@ function isNumeric(value: unknown, { value: { type } }: AttributeModel): boolean
 
 function helpOf({ name, description }: AttributeModel): string {
   return description.trim() || `The attribute ${name}`;
-}
-
-function unquoted(value: string): string {
-  if (!value.startsWith('"')) return value;
-  return value.slice(1, -1).replace(/\\(.)/g, (_, char: string) => (char === 'n' ? '\n' : char));
 }

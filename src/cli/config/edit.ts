@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ConfigMBean, Configuration, PropertyValue } from '../../client';
+import { textOf } from '../../config/property-text';
 import type { JmxError } from '../../jmx/errors';
 import { MASK } from '../../text/mask';
 import { quoted } from '../../text/printable';
 import { EXIT, Failure } from '../failure';
-import { textOf } from './properties';
 
 /** Each attempt is lost only to another write that landed between our reading and our writing. */
 const MOST_ATTEMPTS = 50;

@@ -1,11 +1,7 @@
 // How configurations look on a terminal.
 import type { Diff, PropertyValue } from '../../client';
+import { textOf } from '../../config/property-text';
 import type { Output } from '../output';
-
-/** A list reads as Karaf prints it: `[a, b]`. */
-export function textOf(value: PropertyValue): string {
-  return Array.isArray(value) ? `[${value.join(', ')}]` : String(value);
-}
 
 export function printProperties(out: Output, properties: Iterable<[string, PropertyValue]>): void {
   for (const [key, value] of [...properties].sort(([a], [b]) => (a < b ? -1 : 1))) {

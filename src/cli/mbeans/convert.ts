@@ -1,4 +1,5 @@
 import type { JsonSchema, OperationInfo } from '../../client';
+import { guessValue } from '../../text/guess-value';
 import { usageError } from '../failure';
 
 /** Each gives undefined for text that is not of its type. */
@@ -74,7 +75,7 @@ export function shortType(type: string): string {
 
 function read(text: string, schema: JsonSchema): unknown {
   const types = typesOf(schema);
-  if (types.length === 0) return guess(text);
+  if (types.length === 0) return guessValue(text);
   if (types.includes('string') && !types.includes('array')) return text;
   if (types.includes('string')) return (/^\s*\[/.test(text) && parseJson(text)) || text;
   return types.map((type) => READERS[type]?.(text, schema)).find((value) => value !== undefined);
@@ -82,13 +83,6 @@ function read(text: string, schema: JsonSchema): unknown {
 
 function typesOf({ type, anyOf, oneOf }: JsonSchema): string[] {
   return type ? [type].flat() : ((anyOf ?? oneOf ?? []) as JsonSchema[]).flatMap(typesOf);
-}
-
-/** With no type to go by, JSON is JSON, unless reading it so would lose something, as with `1.10`. */
-function guess(text: string): unknown {
-  const value = parseJson(text);
-  if (value === undefined) return text;
-  return typeof value === 'object' || JSON.stringify(value) === text ? value : text;
 }
 
 function parseJson(text: string): unknown {

@@ -1,5 +1,6 @@
 // Between the text in a form's field and the JSON value that its schema asks for.
 import type { JsonSchema } from '../../client/browser';
+import { guessValue } from '../../text/guess-value';
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
@@ -15,7 +16,7 @@ export function choicesOf(schema: JsonSchema): string[] | undefined {
 
 /** The text that `valueOf` reads back as this value. */
 export function textOf(value: unknown, schema: JsonSchema, indent?: number): string {
-  const plain = typeof value === 'string' && (schema.type !== undefined || guess(value) === value);
+  const plain = typeof value === 'string' && (schema.type !== undefined || guessValue(value) === value);
   return plain ? value : JSON.stringify(value, null, indent);
 }
 
@@ -23,7 +24,7 @@ export function textOf(value: unknown, schema: JsonSchema, indent?: number): str
 export function valueOf(text: string, schema: JsonSchema): unknown {
   const types = typesOf(schema);
   const trimmed = text.trim();
-  if (types.length === 0) return guess(text);
+  if (types.length === 0) return guessValue(text);
   if (isText(schema)) return text;
   if (types.includes('integer')) {
     if (!/^[+-]?\d+$/.test(trimmed)) throw new Error('Enter a whole number.');
@@ -53,16 +54,6 @@ export function jsonOf(text: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     throw new Error(`Enter JSON: ${(error as Error).message}`, { cause: error });
-  }
-}
-
-/** With no type to go by, JSON is JSON, unless that would lose something, as with `1.10`. The rest is text. */
-function guess(text: string): unknown {
-  try {
-    const value: unknown = JSON.parse(text);
-    return typeof value === 'object' || JSON.stringify(value) === text ? value : text;
-  } catch {
-    return text;
   }
 }
 

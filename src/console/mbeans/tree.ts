@@ -1,5 +1,5 @@
 // Object names as a tree: the domain, then the value of `type`, then the other keys as written.
-import { ObjectName } from '../../jmx/object-name';
+import { ObjectName, unquoted } from '../../jmx/object-name';
 import { termsOf } from '../ui/search';
 
 export interface TreeNode {
@@ -37,12 +37,6 @@ export function stepsOf({ domain, entries }: ObjectName): Omit<TreeNode, 'childr
     { id, label: domain },
     ...ordered.map(([key, value]) => ({ id: (id += `${key}=${value},`), key, label: unquoted(value) })),
   ];
-}
-
-function unquoted(value: string): string {
-  return value.startsWith('"')
-    ? value.slice(1, -1).replace(/\\(.)/g, (_, char: string) => (char === 'n' ? '\n' : char))
-    : value;
 }
 
 export function buildTree(names: readonly string[]): TreeNode[] {

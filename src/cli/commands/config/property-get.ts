@@ -1,7 +1,7 @@
+import { textOf } from '../../../config/property-text';
 import { didYouMean } from '../../../text/nearest';
 import { quoted } from '../../../text/printable';
 import { defineCommand } from '../../command';
-import { textOf } from '../../config/properties';
 import { KEY_ARGUMENT, PID_OPTION, RAW_OPTION, valuesOf } from '../../config/subject';
 import { EXIT, Failure } from '../../failure';
 import { JSON_OPTION } from '../../shared-options';

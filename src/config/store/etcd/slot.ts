@@ -1,6 +1,7 @@
 // What etcd holds for one file, and how a change to its two keys reads as versions.
 import type { IKeyValue } from 'etcd3';
 import type { Version } from '../store';
+import { handEdit } from '../versions';
 import { decodeHead, type Head } from './records';
 
 /** Bounds the memory of a member that may not write to etcd. */
@@ -44,7 +45,7 @@ export function slotAfter(old: Slot, keys: Keys, revision: number): [Slot, Versi
   if (keys.file !== undefined) {
     const bytes = bytesOf(keys);
     if (head?.at === revision) versions = [...head.earlier, { ...head.stamp, bytes }];
-    else unrecorded.push((versions[0] = handEdit(revision, bytes)));
+    else unrecorded.push((versions[0] = handEditAt(revision, bytes)));
   }
   const slot = {
     fileRevision: keys.file === undefined ? old.fileRevision : keys.file ? revision : 0,
@@ -69,7 +70,7 @@ export function slotListed(old: Slot, keys: Keys, revision: number): Slot {
   // A deletion leaves no trace of its revision, so the listing's stands in.
   const seen = old.unrecorded.filter(({ at }) => at > (head?.at ?? 0) && at < (fileRevision || revision));
   const current =
-    !bytes && seen.at(-1)?.bytes === null ? seen.pop()! : handEdit(fileRevision || revision, bytes);
+    !bytes && seen.at(-1)?.bytes === null ? seen.pop()! : handEditAt(fileRevision || revision, bytes);
   return { ...slot, current, unrecorded: [...seen, current] };
 }
 
@@ -79,6 +80,6 @@ function bytesOf({ file }: Keys): Uint8Array | null {
 }
 
 /** Every member gives it the same revision, with no need to agree. */
-function handEdit(at: number, bytes: Uint8Array | null): HandEdit {
-  return { at, bytes, revision: `etcd-${at}`, time: new Date().toISOString(), user: null, origin: 'file' };
+function handEditAt(at: number, bytes: Uint8Array | null): HandEdit {
+  return { ...handEdit(`etcd-${at}`, bytes), at };
 }
