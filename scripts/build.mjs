@@ -1,9 +1,13 @@
-// Builds dist/: compiles the library and the command, then runs each bundler.
-import { chmodSync, rmSync } from 'node:fs';
+// Builds dist/ if it is out of date: compiles the library and the command, then bundles what runs in a browser.
+import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
-import { filesIn, root, tsc } from './project.mjs';
+import { filesIn, refresh, root, tsc } from './project.mjs';
 
-rmSync(join(root, 'dist'), { recursive: true, force: true });
-tsc('-p', 'tsconfig.json');
-chmodSync(join(root, 'dist/src/cli/main.js'), 0o755);
-for (const bundler of filesIn('scripts', /\/bundle-[\w-]+\.mjs$/)) await import(`../${bundler}`);
+const inputs = ['src', 'mbeans', 'scripts'].flatMap((folder) => filesIn(folder, /\.\w+$/));
+
+await refresh('dist', [...inputs, 'tsconfig.json', 'package.json', 'package-lock.json'], async () => {
+  tsc('-p', 'tsconfig.json');
+  chmodSync(join(root, 'dist/src/cli/main.js'), 0o755);
+  await import('./bundle-client.mjs');
+  await import('./bundle-console.mjs');
+});

@@ -44,6 +44,17 @@ async function checkClone(clone) {
   assert.equal(output(clone, 'git', 'status', '--porcelain'), '');
 }
 
+/** The package's frames in a stack trace lead to indented code, and one names a function of the source. */
+function checkTrace(trace) {
+  const frames = trace.matchAll(/at (?:async )?(?:(.+) \()?(\S+mbean-agent\/dist\/(\S+))\.js:(\d+)/g);
+  let named = false;
+  for (const [frame, name, path, module, line] of frames) {
+    assert.match(readFileSync(`${path}.js`, 'utf8').split('\n')[line - 1], /^ {4}.{1,200}$/, frame);
+    named ||= readFileSync(join(root, `${module}.ts`), 'utf8').includes(`function ${name}(`);
+  }
+  assert.ok(named, trace);
+}
+
 async function checkInstall(name, source) {
   const project = join(scratch, name);
   const run = (...args) => output(project, ...args);
@@ -81,6 +92,8 @@ async function checkInstall(name, source) {
     assert.equal(run('node', file), 'function function function\n');
   assert.deepEqual(run('node', 'readme.js').trim().split('\n'), example.prints);
   assert.equal(run('node', '--import', 'mbean-agent/register', '-p', '"ended"'), 'ended\n');
+  const failedStart = "require('mbean-agent').startAgent({ port: -1 }).catch((e) => console.log(e.stack))";
+  checkTrace(run('node', '--input-type=commonjs', '-e', failedStart));
   console.log(`The package works when installed from ${name}.`);
 }
 

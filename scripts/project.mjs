@@ -1,6 +1,6 @@
 // Where the project is, and how its scripts run Node programs in it.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -25,4 +25,14 @@ export function filesIn(folder, pattern) {
     .map((path) => `${folder}/${path.split(sep).join('/')}`)
     .filter((path) => pattern.test(path))
     .sort();
+}
+
+/** Empties the folder `output` and calls `make`, unless it was made from the files `inputs` as they are now. */
+export async function refresh(output, inputs, make) {
+  const stamp = join(root, output, '.inputs');
+  const state = inputs.map((path) => `${path} ${statSync(join(root, path)).ctimeMs}\n`).join('');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === state) return;
+  rmSync(join(root, output), { recursive: true, force: true });
+  await make();
+  writeFileSync(stamp, state);
 }

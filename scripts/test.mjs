@@ -1,12 +1,11 @@
 // Compiles and runs the tests. Arguments select files by a part of their path: `npm test -- jmx/ filter`.
 import { findJava } from './java-tools.mjs';
-import { filesIn, run, tsc } from './project.mjs';
+import { filesIn, refresh, run, tsc } from './project.mjs';
 import { findTool, TOOLS } from './system-tools.mjs';
 
 const parts = process.argv.slice(2);
-tsc('-p', 'test');
-// Compiling the tests has compiled the source again, and they must run on what is shipped.
-await import('./bundle-agent.mjs');
+// Without --noResolve, the source that the tests import would be compiled again.
+await refresh('dist/test', filesIn('test', /\.ts$|tsconfig\.json$/), () => tsc('-p', 'test', '--noResolve'));
 const files = filesIn('dist/test', /\.test\.js$/).filter(
   (path) => parts.length === 0 || parts.some((part) => path.includes(part)),
 );

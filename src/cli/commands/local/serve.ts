@@ -1,7 +1,6 @@
 import { definesOption, integerOption } from '../../option-values';
 import { defineCommand } from '../../command';
 import { BASE_OPTION, DATA_OPTION, DEFINE_OPTION, ETC_OPTION } from '../../shared-options';
-import { loadAgent } from '../../agent-loader';
 import { whenAborted } from '../../host';
 
 export default defineCommand({
@@ -26,7 +25,9 @@ export default defineCommand({
     const port = input.port === undefined ? undefined : integerOption('port', input.port, 0, 65_535);
     const properties = definesOption(input.define);
     const stop = context.stopSignal();
-    const agent = await loadAgent().startAgent({
+    // Loaded here, since the help reads every command's definition.
+    const { startAgent } = require('../../../agent') as typeof import('../../../agent');
+    const agent = await startAgent({
       base,
       etc,
       data,
