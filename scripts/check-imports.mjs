@@ -7,7 +7,7 @@ import { filesIn, root } from './project.mjs';
 const layers = {
   text: [],
   log: [],
-  jmx: [],
+  jmx: ['log'],
   'config/types': ['jmx'],
   'config/format': ['config/types'],
   'config/filter': ['config/types'],
@@ -88,7 +88,7 @@ for (const file of [...filesIn('src', /\.tsx?$/), ...filesIn('mbeans', /\.ts$/)]
   if (withoutNode.includes(layer)) {
     faults.push(
       ...specifiers
-        .filter((name) => name.startsWith('node:'))
+        .filter((name) => name.startsWith('node:') && name !== 'node:async_hooks')
         .map((name) => `${file} must not import ${name}`),
     );
   }

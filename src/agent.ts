@@ -83,7 +83,7 @@ async function layGroundwork(
   onClose(() => ownFiles.close());
   await ownFiles.open();
   const settings = liveSettings(options, ownFiles, process.env, log);
-  const registry = new Registry(() => settings['limits.callTimeout']);
+  const registry = new Registry(() => settings['limits.callTimeout'], log);
   onClose(() => registry.close());
   const stateFolder = stateFolderOrWarn(folders.data, log);
   return { ...basics, folders, framework, settings, stateFolder, ownFiles, registry, figures: new Figures() };

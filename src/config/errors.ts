@@ -1,5 +1,6 @@
 import { didYouMean } from '../text/nearest';
 import { quoted } from '../text/printable';
+import { shareAcrossCopies } from '../text/thrown';
 import type { ConfigErrorCode } from './types';
 
 /** A configuration call that was refused or that failed. Its message never holds a value. */
@@ -12,6 +13,8 @@ export class ConfigError extends Error {
     this.code = code;
   }
 }
+
+shareAcrossCopies(ConfigError, 'ConfigError');
 
 export function notFound(pid: string, known: Iterable<string> = []): ConfigError {
   return new ConfigError(

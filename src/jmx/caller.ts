@@ -1,39 +1,51 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Caller } from './info';
+import { processState as state } from './process-state';
 
 export const LOCAL: Caller = Object.freeze({ user: 'local', roles: Object.freeze(['admin']) });
 const UNKNOWN: Caller = Object.freeze({ user: 'unknown', roles: Object.freeze([]) });
 
-// AsyncLocalStorage would carry the caller across awaits, but it slows every promise of the host.
-let current: Caller | undefined;
-let suspended = 0;
-
 /**
  * Who is calling the MBean. Read it before the method's first `await`. Outside a call it is the
- * application itself, unless a client's call may have resumed: then it is a user without roles.
+ * application itself, unless this may be the rest of a client's call: then it is a user without roles.
  */
 export function currentCaller(): Caller {
-  return current ?? (suspended > 0 ? UNKNOWN : LOCAL);
+  return state.caller ?? (state.suspendedCalls || state.clientWork?.getStore() ? UNKNOWN : LOCAL);
 }
 
-/** Runs the synchronous part of an MBean's code for a caller. */
-export function runAs<A, B>(
-  caller: Caller,
-  code: (target: A, argument: B) => unknown,
-  target: A,
-  argument: B,
-): unknown {
-  const outer = current;
-  current = caller;
+/** Runs code for a caller. If it returns a promise, nothing passes for the application until that settles. */
+export function runAs<T>(caller: Caller, code: () => T): T {
+  const outer = state.caller;
+  state.caller = caller;
   try {
-    return code(target, argument);
+    const result = code();
+    if (result instanceof Promise && caller !== LOCAL) {
+      const count = (step: number): number => (state.suspendedCalls = (state.suspendedCalls ?? 0) + step);
+      count(1);
+      result.then(
+        () => count(-1),
+        () => count(-1),
+      );
+    }
+    return result;
   } finally {
-    current = outer;
+    state.caller = outer;
   }
 }
 
-/** Notes that a caller's call awaits something, so that the rest of it never passes for a local admin's. */
-export function whileSuspended<T>(caller: Caller, call: Promise<T>): Promise<T> {
-  if (caller === LOCAL) return call;
-  suspended++;
-  return call.finally(() => suspended--);
+// Before Node 24 the storage slows every promise in the process, so it is on only while marked work is alive.
+const collected = new FinalizationRegistry(() => {
+  if (!state.clientMark?.deref()) state.clientWork?.disable();
+});
+
+/** Like `runAs`. The timers and callbacks that the code starts never pass for the application either. */
+export function runAsAndFollow<T>(caller: Caller, code: () => T): T {
+  // To an admin the application's role is no gain.
+  if (caller.roles.includes('admin')) return runAs(caller, code);
+  let mark = state.clientMark?.deref();
+  if (!mark) {
+    state.clientMark = new WeakRef((mark = {}));
+    collected.register(mark, undefined);
+  }
+  return (state.clientWork ??= new AsyncLocalStorage()).run(mark, runAs<T>, caller, code);
 }

@@ -2,7 +2,7 @@ import { MASK } from '../text/mask';
 import { didYouMean } from '../text/nearest';
 import { quoted } from '../text/printable';
 import { messageOf } from '../text/thrown';
-import { runAs, whileSuspended } from './caller';
+import { runAs, runAsAndFollow } from './caller';
 import { type ErrorKind, JmxError, jmxError } from './errors';
 import { andThen, type Eventually, settle } from './eventually';
 import { Findings } from './findings';
@@ -16,6 +16,8 @@ import type { Registry } from './registry';
 import type { ValueModel } from './shape';
 
 export const NO_ARGUMENTS: readonly unknown[] = [];
+
+type NamedValues = readonly (readonly [name: string, value: unknown])[];
 
 /** Runs MBeans' code for one caller: permission first, then validation, then the call, then masking. */
 export class Calls {
@@ -39,7 +41,20 @@ export class Calls {
   }
 
   /** Every value is allowed and valid before any is set. */
-  write(mbean: Registered, values: readonly (readonly [name: string, value: unknown])[]): Eventually<null> {
+  write(mbean: Registered, values: NamedValues): Eventually<null> {
+    return this.#asCaller(mbean, () => this.#write(mbean, values));
+  }
+
+  invoke(mbean: Registered, operation: OperationModel, given: Arguments): Eventually<unknown> {
+    return this.#asCaller(mbean, () => this.#invoke(mbean, operation, given));
+  }
+
+  /** Covers the whole call, since constraints, constructors and listeners are the application's code too. */
+  #asCaller<T>(mbean: Registered, call: () => T): T {
+    return (mbean.builtIn ? runAs : runAsAndFollow)(this.#guard.caller, call);
+  }
+
+  #write(mbean: Registered, values: NamedValues): Eventually<null> {
     const writes = values.map(([name, given]) => ({ attribute: attributeOf(mbean, name, 'set'), given }));
     for (const { attribute, given } of writes) this.#authorize(mbean, attribute.writing, [given]);
 
@@ -78,7 +93,7 @@ export class Calls {
     );
   }
 
-  invoke(mbean: Registered, operation: OperationModel, given: Arguments): Eventually<unknown> {
+  #invoke(mbean: Registered, operation: OperationModel, given: Arguments): Eventually<unknown> {
     const values = positional(operation, given);
     this.#authorize(mbean, operation, values);
 
@@ -180,17 +195,21 @@ export class Calls {
     argument: A,
     timeout?: number,
   ): Eventually<unknown> {
-    const { caller } = this.#guard;
     const hide = this.#guard.filterFor(mbean);
-    try {
-      const value = runAs(caller, code, mbean.instance, argument);
-      if (!isThenable(value)) return present(value, name, result, hide);
-      return whileSuspended(caller, this.#registry.deadlines.race(value, `${name} of ${mbean.name}`, timeout))
-        .then((settled) => present(settled, name, result, hide))
-        .catch((thrown: unknown) => Promise.reject(failure(name, result, thrown, hide)));
-    } catch (thrown) {
+    const show = (value: unknown): unknown => present(value, name, result, hide);
+    const fail = (thrown: unknown): never => {
       throw failure(name, result, thrown, hide);
-    }
+    };
+    const outcome = runAs(this.#guard.caller, () => {
+      try {
+        const value = code(mbean.instance, argument);
+        return isThenable(value) ? Promise.resolve(value).then(show).catch(fail) : show(value);
+      } catch (thrown) {
+        return fail(thrown);
+      }
+    });
+    if (!(outcome instanceof Promise)) return outcome;
+    return this.#registry.deadlines.race(outcome, `${name} of ${mbean.name}`, timeout);
   }
 }
 

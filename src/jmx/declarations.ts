@@ -1,6 +1,7 @@
 // What decorators and `defineMBean` record, and how it is read back along a prototype chain.
 import 'reflect-metadata';
 import type { AttributeOptions, MBeanOptions, OperationOptions, ParamOptions } from './options';
+import { processState } from './process-state';
 
 const DECLARATIONS = 'mbean-agent:declarations';
 const PARAMS = 'mbean-agent:params';
@@ -36,15 +37,21 @@ export type AttributeDeclaration = MemberDeclaration<'attribute', AttributeOptio
 export type OperationDeclaration = MemberDeclaration<'operation', OperationOptions>;
 export type Declaration = MBeanDeclaration | AttributeDeclaration | OperationDeclaration;
 
-let counter = 0;
+const cooperating = (processState.declarations ??= new WeakSet());
 
 export function nextOrder(): number {
-  return counter++;
+  return (processState.declarationCount = (processState.declarationCount ?? 0) + 1);
 }
 
 export function record(holder: object, declaration: Declaration): void {
   const own = ownDeclarations(holder) ?? new Set();
   Reflect.defineMetadata(DECLARATIONS, own.add(declaration), holder);
+  cooperating.add(declaration);
+}
+
+/** Whether it was made by a copy of this package that cannot learn the caller from this one. */
+export function isFromStrangeCopy(declaration: Declaration): boolean {
+  return !cooperating.has(declaration);
 }
 
 export function ownDeclarations(holder: object): Set<Declaration> | undefined {

@@ -1,5 +1,6 @@
 import { quoted } from '../text/printable';
 import { modelOf } from './model';
+import { processState } from './process-state';
 
 export interface NotificationDetails {
   message?: string;
@@ -8,7 +9,7 @@ export interface NotificationDetails {
 
 type Outlet = (type: string, details: NotificationDetails) => void;
 
-const outlets = new WeakMap<object, Set<Outlet>>();
+const outlets = (processState.outlets ??= new WeakMap());
 
 /** Sends a notification from every name that the MBean is registered under. Throws if its type is not declared. */
 export function emitNotification(mbean: object, type: string, details: NotificationDetails = {}): void {

@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from '../text/thrown';
 import type { ErrorBody, ErrorData } from './info';
 
 /** JSON-RPC's own errors. */
@@ -48,6 +49,8 @@ export class JmxError extends Error {
     return Object.keys(data).length > 0 ? { code, message, data } : { code, message };
   }
 }
+
+shareAcrossCopies(JmxError, 'JmxError');
 
 export function jmxError(
   kind: ErrorKind,

@@ -26,7 +26,7 @@ export class MBeanServer {
 
   /** `name` overrides the declared one. Throws if the name is in use. */
   register(mbean: object, name?: string): Registration {
-    return this.#registry.register(mbean, name);
+    return this.#registry.register(mbean, name, { builtIn: false });
   }
 
   getDefaultDomain(): string {

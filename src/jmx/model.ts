@@ -5,6 +5,7 @@ import {
   type Declaration,
   declarationsOf,
   emitted,
+  isFromStrangeCopy,
   type MBeanDeclaration,
   type OperationDeclaration,
   ownDeclarations,
@@ -60,10 +61,16 @@ export interface MBeanModel {
   /** The overloads of each name. */
   readonly operations: ReadonlyMap<string, readonly OperationModel[]>;
   readonly notifications: readonly NotificationInfo[];
+  /** What its author should know. Each completes a sentence that starts with the MBean's name. */
+  readonly warnings: readonly string[];
 }
 
 type Members = Record<string, unknown>;
 type Method = (this: object, ...args: unknown[]) => unknown;
+
+const STRANGE_COPY =
+  'was declared with another version of mbean-agent, which cannot work with this one: its currentCaller() takes ' +
+  'every client for an admin, and its notifications are lost. Install one version for both, as with npm dedupe';
 
 const cache = new WeakMap<object, { declared: number; model: MBeanModel }>();
 
@@ -126,6 +133,7 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
     attributes,
     operations,
     notifications: [...notifications.values()],
+    warnings: declarations.some(isFromStrangeCopy) ? [STRANGE_COPY] : [],
   };
 }
 

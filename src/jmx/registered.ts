@@ -8,4 +8,6 @@ export interface Registered {
   readonly objectName: ObjectName;
   readonly instance: object;
   readonly model: MBeanModel;
+  /** Whether it is the agent's own, and so runs none of the application's code. */
+  readonly builtIn: boolean;
 }

@@ -1,10 +1,11 @@
+import { AgentLog, type Logger } from '../log/logger';
 import { didYouMean } from '../text/nearest';
 import { quoted } from '../text/printable';
 import { Deadlines } from './deadlines';
 import { MBeanServerDelegate, REGISTERED, UNREGISTERED } from './delegate';
 import { connectOutlet, emitNotification } from './emit';
 import { jmxError } from './errors';
-import { modelOf } from './model';
+import { type MBeanModel, modelOf } from './model';
 import { NotificationLog } from './notifications';
 import { ObjectName } from './object-name';
 import type { Registered } from './registered';
@@ -23,6 +24,7 @@ export interface Registration {
 export class Registry {
   readonly notifications = new NotificationLog();
   readonly deadlines: Deadlines;
+  readonly log: Logger;
   readonly #byCanonicalName = new Map<string, Registered>();
   readonly #byName = new Map<string, Registered>();
   /** Patterns and other spellings that have been resolved since the last change. */
@@ -30,8 +32,10 @@ export class Registry {
   #sorted: Registered[] | undefined;
   readonly #delegate = new MBeanServerDelegate();
   readonly #disconnects = new Set<() => void>();
+  readonly #warnedOf = new WeakSet<MBeanModel>();
 
-  constructor(callTimeout: () => number = () => DEFAULT_CALL_TIMEOUT) {
+  constructor(callTimeout: () => number = () => DEFAULT_CALL_TIMEOUT, log: Logger = new AgentLog()) {
+    this.log = log;
     this.deadlines = new Deadlines(callTimeout);
     this.register(this.#delegate);
   }
@@ -40,7 +44,7 @@ export class Registry {
     return this.#byName.size;
   }
 
-  register(instance: object, statedName?: string): Registration {
+  register(instance: object, statedName?: string, { builtIn = true } = {}): Registration {
     const model = modelOf(instance);
     const given = statedName ?? model.name;
     if (given === undefined)
@@ -55,7 +59,10 @@ export class Registry {
     if (this.#byCanonicalName.has(objectName.canonicalName))
       throw new Error(`An MBean is already registered as ${quoted(name)}`);
 
-    const entry: Registered = { name, objectName, instance, model };
+    if (!this.#warnedOf.has(model)) for (const warning of model.warnings) this.log.warn(`${name} ${warning}`);
+    this.#warnedOf.add(model);
+
+    const entry: Registered = { name, objectName, instance, model, builtIn };
     const disconnect = connectOutlet(instance, (type, details) =>
       this.notifications.emit(entry, type, details),
     );

@@ -22,6 +22,19 @@ export function codeOf(thrown: unknown): string | undefined {
   return typeof code === 'string' ? code : undefined;
 }
 
+/** Makes `instanceof` accept this error class's instances from any copy of the package in the process. */
+export function shareAcrossCopies(type: abstract new (...args: never[]) => Error, name: string): void {
+  const brand = Symbol.for(`mbean-agent.${name}.v1`);
+  Object.defineProperty(type.prototype, brand, { value: true });
+  Object.defineProperty(type, Symbol.hasInstance, {
+    value(this: unknown, value: unknown): boolean {
+      // A subclass inherits this method, and keeps the usual meaning.
+      if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
+      return typeof value === 'object' && value !== null && brand in value;
+    },
+  });
+}
+
 function ownMessage(thrown: unknown): string {
   if (typeof thrown !== 'object' || thrown === null) return String(thrown);
   const { message, name } = thrown as Partial<Error>;
