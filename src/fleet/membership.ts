@@ -95,11 +95,13 @@ export class Membership {
 
   async #renew(link: Link): Promise<void> {
     if (this.#lease && !(await link.renewLease(this.#lease))) this.#lease = undefined;
+    // An etcd that keeps its status from this user still shows that it is full when it refuses a write.
+    if (await link.hasSpaceAlarm().catch(() => false)) return this.#follower.setFull(true);
     const { url, rejected } = this.#record();
     const last = this.#reported?.record;
     // Neither a binding nor a server that starts to listen gives an event.
     const differs = url !== last?.url || rejected.join('/') !== last.rejected.join('/');
-    if (!this.#lease || this.#failing || differs) await this.#report(link);
+    if (!this.#lease || this.#failing || this.#follower.full || differs) await this.#report(link);
   }
 
   async #report(link: Link): Promise<void> {
@@ -118,6 +120,7 @@ export class Membership {
     });
     this.#size = Number(responses[1]!.response_range.count);
     this.#failing = false;
+    this.#follower.setFull(false);
   }
 
   #record(): MemberRecord {
@@ -139,7 +142,8 @@ export class Membership {
       try {
         if (link && !this.#closed) await step(link);
       } catch (error) {
-        const expected = !link!.open || this.#failing || messageOf(error).includes('lease not found');
+        const expected =
+          !link!.open || this.#failing || this.#follower.full || messageOf(error).includes('lease not found');
         if (!expected) this.#log.warn(`Cannot register as a member of the fleet: ${messageOf(error)}`);
         this.#failing = true;
       }

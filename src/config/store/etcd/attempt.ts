@@ -46,6 +46,12 @@ export async function catchUp(
   return follower.expect(() => mirror.slot(name) !== slot && mirror.revision >= Math.max(...revisions));
 }
 
-export function storageFailure({ message }: EtcdError): ConfigError {
-  return new ConfigError('STORAGE_FAILED', `etcd did not take the request: ${message}`);
+/** etcd changed nothing, and may take the same work in smaller parts. */
+export class Oversized extends ConfigError {}
+
+export function storageFailure({ kind, message }: EtcdError): ConfigError {
+  return new (kind === 'oversized' ? Oversized : ConfigError)(
+    'STORAGE_FAILED',
+    `etcd did not take the request: ${message}`,
+  );
 }

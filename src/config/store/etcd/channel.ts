@@ -9,7 +9,7 @@ import { messageOf } from '../../../text/thrown';
 import type { Address } from './address';
 import { EtcdError } from './etcd-error';
 
-export type Service = 'KV' | 'Watch' | 'Lease' | 'Auth';
+export type Service = 'KV' | 'Watch' | 'Lease' | 'Auth' | 'Maintenance';
 export type Stream = Duplex & { cancel(): void };
 /** A gRPC method. Without a request and a callback, it opens a stream. */
 export type Method = (...args: unknown[]) => Stream;

@@ -3,9 +3,10 @@ import { messageOf } from '../../../text/thrown';
 /**
  * - `unreachable`, `leaderless`: no answer. A write may have been applied, or may yet be.
  * - `full`: etcd is over its quota. It applies the write that crosses the line, and still reports this.
+ * - `oversized`: the request has more bytes or operations than etcd allows, and changed nothing.
  * - `compacted`, `login` (it is missing, or its token has lapsed), `refused`: etcd answered, and changed nothing.
  */
-export type Kind = 'unreachable' | 'leaderless' | 'full' | 'compacted' | 'login' | 'refused';
+export type Kind = 'unreachable' | 'leaderless' | 'full' | 'oversized' | 'compacted' | 'login' | 'refused';
 
 const KINDS: [RegExp, Kind][] = [
   [/no leader|leader changed|etcdserver: request timed out/, 'leaderless'],
@@ -40,7 +41,10 @@ export class EtcdError extends Error {
     if (thrown instanceof EtcdError) return thrown;
     const { code, details = messageOf(thrown) } = thrown as { code?: number; details?: string };
     if (/request is too large|received message larger than max/.test(details)) {
-      return new EtcdError('refused', "the request is larger than etcd's limit, --max-request-bytes");
+      return new EtcdError('oversized', "the request is larger than etcd's limit, --max-request-bytes");
+    }
+    if (/too many operations/.test(details)) {
+      return new EtcdError('oversized', "the request has more operations than etcd's limit, --max-txn-ops");
     }
     if (/user name is empty/.test(details)) {
       return new EtcdError('login', 'etcd needs a login: set store.user and store.password');

@@ -5,7 +5,7 @@ import { ConfigError } from '../../errors';
 import type { ConfigStore, StoreListener, Version, Write } from '../store';
 import { randomRevision, sameBytes, versionsOf } from '../versions';
 import type { Address } from './address';
-import { transact } from './attempt';
+import { Oversized, transact } from './attempt';
 import { Commit } from './commit';
 import { Follower } from './follower';
 import { isOwnFile, nameFault } from './layout';
@@ -16,6 +16,7 @@ import { Transactions } from './transactions';
 /** How long a start with no local copy waits for etcd, and a write for its turn among other members' writes. */
 const PATIENCE_MS = 20_000;
 const LONGEST_YIELD_MS = 20;
+const MOST_DRAFTS = 64;
 
 export interface EtcdStoreOptions {
   readonly address: Address;
@@ -29,8 +30,11 @@ export interface EtcdStoreOptions {
 /** Configurations in etcd. All versions reach the listener through one watch, so every member has one order. */
 export class EtcdStore implements ConfigStore {
   readonly folder = undefined;
-  /** Within etcd's defaults of 128 operations and 1.5 MiB, although a draft travels up to three times. */
-  readonly groupLimit = { drafts: 64, bytes: 256 * 1024 };
+  /**
+   * Within etcd's defaults of 128 operations and 1.5 MiB, although a draft travels up to three times. etcd does
+   * not tell its limits, so `drafts` halves when it refuses a group, and grows by one when it takes a full one.
+   */
+  readonly groupLimit = { drafts: MOST_DRAFTS, bytes: 256 * 1024 };
   readonly history: SharedHistory;
   readonly follower: Follower;
   readonly #options: EtcdStoreOptions;
@@ -73,11 +77,15 @@ export class EtcdStore implements ConfigStore {
       for (const [name, version] of copy) if (this.#admits(name)) this.#publish(name, version);
     }
 
-    let stale = false;
+    const noSpace =
+      `${this.#options.address.url} is out of space, and takes no writes until it is compacted and ` +
+      "defragmented, and 'etcdctl alarm disarm' has run";
+    let reported = 'well';
     const report = (): void => {
-      if (stale === (follower.trouble !== null)) return;
-      stale = !stale;
-      listener.trouble(follower.trouble);
+      const state = follower.trouble !== null ? 'stale' : follower.full ? 'full' : 'well';
+      if (state === reported) return;
+      reported = state;
+      listener.trouble(state === 'full' ? noSpace : follower.trouble);
       void this.#copy?.flush();
     };
     follower.observe(report);
@@ -120,7 +128,18 @@ export class EtcdStore implements ConfigStore {
   async #commit(name: string, commit: Commit): Promise<boolean> {
     const before = this.#files.get(name);
     this.#commits.set(name, commit);
-    const applied = await commit.run(this.#transactions).finally(() => this.#commits.delete(name));
+    const { groupLimit } = this;
+    const { length } = commit.versions;
+    let applied = false;
+    try {
+      applied = await commit.run(this.#transactions);
+      if (applied && length === groupLimit.drafts) groupLimit.drafts = Math.min(length + 1, MOST_DRAFTS);
+    } catch (error) {
+      if (!(error instanceof Oversized) || length === 1) throw error;
+      groupLimit.drafts = Math.floor(length / 2);
+    } finally {
+      this.#commits.delete(name);
+    }
     if (applied && !commit.seen && this.#files.get(name) === before && !this.follower.link) {
       // etcd went away between its answer and its event. The watch would bring these versions a second time.
       this.follower.startOver();

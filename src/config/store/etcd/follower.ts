@@ -20,6 +20,8 @@ export class Follower {
   readonly mirror: Mirror;
   /** Why etcd is out of reach. Null while it is followed, and during a short break. */
   trouble: string | null = null;
+  /** Whether etcd is out of space, so that it serves reads and refuses writes. */
+  full = false;
   /** Whether every node has been tried since etcd was last followed. */
   exhausted = false;
   /** How often everything was read, as opposed to followed change by change. */
@@ -91,6 +93,11 @@ export class Follower {
     return holds();
   }
 
+  setFull(full: boolean): void {
+    this.full = full;
+    this.#notify();
+  }
+
   /** Reads everything again at the next chance, in place of following on. */
   startOver(): void {
     this.#mustList = true;
@@ -136,7 +143,7 @@ export class Follower {
   async #follow(host: string): Promise<EtcdError> {
     const { mirror } = this;
     const { followed } = this.layout;
-    const link = (this.#link = new Link(host, this.#address));
+    const link = (this.#link = new Link(host, this.#address, () => this.setFull(true)));
     // Even at the start the keys come first, since a short deadline soon gives up on a node that is mute.
     const keys = await link.list(followed, true);
     const due = keys.kvs.reduce((latest, kv) => Math.max(latest, Number(kv.mod_revision)), 0);

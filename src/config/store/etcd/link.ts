@@ -26,12 +26,15 @@ export class Link {
   readonly ended: Promise<EtcdError>;
   readonly #channel: Channel;
   readonly #login: Address['login'];
+  readonly #onFull: () => void;
   readonly #calls = new Set<Stream>();
   #token: Promise<string | undefined> | undefined;
   #reason: EtcdError | undefined;
   #announceEnd!: (reason: EtcdError) => void;
 
-  constructor(host: string, { tls, login }: Address) {
+  /** `onFull` is called whenever etcd refuses a call for lack of space. */
+  constructor(host: string, { tls, login }: Address, onFull = (): void => {}) {
+    this.#onFull = onFull;
     this.host = host;
     this.#channel = new Channel(host, tls);
     this.#login = login;
@@ -48,6 +51,12 @@ export class Link {
 
   txn(request: rpc.ITxnRequest): Promise<rpc.ITxnResponse> {
     return this.#call('KV', 'txn', request, CALL_MS);
+  }
+
+  /** The node answers by itself, so this costs the cluster no proposal. */
+  async hasSpaceAlarm(): Promise<boolean> {
+    const { errors } = await this.#call<rpc.IStatusResponse>('Maintenance', 'status', {}, CALL_MS);
+    return errors.some((error) => error.includes('NOSPACE'));
   }
 
   async grantLease(seconds: number): Promise<string> {
@@ -118,6 +127,7 @@ export class Link {
       } catch (thrown) {
         const error = this.#reason ?? EtcdError.from(thrown);
         if (error.unanswered) this.end(error);
+        if (error.kind === 'full') this.#onFull();
         if (error.kind !== 'login' || renewed) throw error;
         if (this.#token === token) this.#token = undefined;
       }

@@ -2,7 +2,7 @@ import type { Logger } from '../../../log/logger';
 import { quoted } from '../../../text/printable';
 import { messageOf } from '../../../text/thrown';
 import type { History, Version } from '../store';
-import { transact, withLink } from './attempt';
+import { Oversized, transact, withLink } from './attempt';
 import type { Follower } from './follower';
 import { nameFault } from './layout';
 import { decodePast } from './records';
@@ -59,15 +59,20 @@ export class SharedHistory implements History {
 
   /** Resolves once history has every hand edit of this file that the mirror knows. */
   async record(name: string): Promise<void> {
-    for (;;) {
+    for (let most = MOST_AT_ONCE; ;) {
       const slot = this.#follower.mirror.slot(name);
       if (slot.unrecorded.length === 0) return;
       let bytes = 0;
       const edits = slot.unrecorded.filter(
         (edit, index) =>
-          ((bytes += edit.bytes?.length ?? 0) <= MOST_BYTES_AT_ONCE && index < MOST_AT_ONCE) || index === 0,
+          ((bytes += edit.bytes?.length ?? 0) <= MOST_BYTES_AT_ONCE && index < most) || index === 0,
       );
-      await transact(this.#follower, name, slot, this.#transactions.record(name, slot, edits));
+      try {
+        await transact(this.#follower, name, slot, this.#transactions.record(name, slot, edits));
+      } catch (error) {
+        if (!(error instanceof Oversized) || edits.length === 1) throw error;
+        most = Math.floor(edits.length / 2);
+      }
     }
   }
 
