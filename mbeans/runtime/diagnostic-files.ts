@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ensureStateFolder } from '../../src/state/state-folder';
 
 /** Left out wherever they stand in a report: each worker thread has a report of its own inside it. */
 const PRIVATE_PARTS = new Set(['environmentVariables', 'commandLine']);
@@ -71,6 +72,7 @@ export class DiagnosticFiles {
   async #create(ending: string, fill: (path: string) => unknown): Promise<string> {
     const time = new Date().toISOString().replace(/[-:.]/g, '');
     const path = join(this.#folder, `${time}-${process.pid}-${randomBytes(2).toString('hex')}.${ending}`);
+    ensureStateFolder(dirname(this.#folder));
     await mkdir(this.#folder, { recursive: true, mode: 0o700 });
     // Made first, so that it is private before it has content.
     await writeFile(path, '', { flag: 'wx', mode: 0o600 });

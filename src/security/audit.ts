@@ -1,17 +1,10 @@
-import {
-  closeSync,
-  fstatSync,
-  mkdirSync,
-  openSync,
-  renameSync,
-  rmdirSync,
-  statSync,
-  writeSync,
-} from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, renameSync, rmdirSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Logger } from '../log/logger';
+import { ensureStateFolder } from '../state/state-folder';
 import { printable } from '../text/printable';
 import { codeOf, messageOf } from '../text/thrown';
+import { LineFile } from './line-file';
 
 const VERSION = 1;
 const ROTATE_AT = 10 * 1024 * 1024;
@@ -39,7 +32,7 @@ export interface AuditEntry {
 export class AuditLog {
   readonly #path: string | undefined;
   readonly #log: Logger;
-  #open: { fd: number; ino: number } | undefined;
+  #open: LineFile | undefined;
   #failing = false;
   #closed = false;
 
@@ -53,8 +46,7 @@ export class AuditLog {
     const line = printable(JSON.stringify({ version: VERSION, time: new Date().toISOString(), ...entry }));
     if (!this.#path) return this.#log.info(`audit ${line}`);
     try {
-      // One write to a file opened for appending, so that lines of different agents never mix.
-      writeSync(this.#descriptor(this.#path), `${line}\n`);
+      this.#append(this.#path, line);
       this.#failing = false;
     } catch (error) {
       if (!this.#failing)
@@ -72,19 +64,19 @@ export class AuditLog {
   }
 
   /** Follows the name, which another agent or logrotate may have moved to a new file. */
-  #descriptor(path: string): number {
+  #append(path: string, line: string): void {
     let stats = statSync(path, { throwIfNoEntry: false });
     if (stats && stats.size >= ROTATE_AT && rotate(path)) stats = undefined;
     if (!this.#open || this.#open.ino !== stats?.ino) {
       this.#release();
-      const fd = openSync(path, 'a', 0o600);
-      this.#open = { fd, ino: fstatSync(fd).ino };
+      if (!stats) ensureStateFolder(dirname(path));
+      this.#open = new LineFile(path);
     }
-    return this.#open.fd;
+    this.#open.append(line, stats?.size ?? 0);
   }
 
   #release(): void {
-    if (this.#open) closeSync(this.#open.fd);
+    this.#open?.close();
     this.#open = undefined;
   }
 }

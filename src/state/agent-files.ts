@@ -1,8 +1,10 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { isProcessAlive } from './process-alive';
+import { ensureStateFolder } from './state-folder';
 
 const VERSION = 1;
+const CHECK_MS = 2000;
 
 /** How the command finds a running agent and logs in to it. */
 export interface AgentFile {
@@ -13,19 +15,30 @@ export interface AgentFile {
   readonly pid: number;
 }
 
-/** Announces an agent, and returns the function that withdraws it. */
+/** Announces an agent, again if its file is removed, and returns the function that withdraws it. */
 export function writeAgentFile(stateFolder: string, url: string, token: string | undefined): () => void {
   const folder = join(stateFolder, 'agents');
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
   // An agent that was killed could not remove its file. One with our URL is gone whatever its process id says.
   for (const [path, old] of filesIn(folder)) {
     if (old.url === url || !isProcessAlive(old.pid)) rmSync(path, { force: true });
   }
   const path = join(folder, `${process.pid}-${Math.random().toString(36).slice(2)}.json`);
   const content: AgentFile = { version: VERSION, url, token: token ?? null, pid: process.pid };
-  writeFileSync(`${path}.tmp`, `${JSON.stringify(content)}\n`, { mode: 0o600 });
-  renameSync(`${path}.tmp`, path);
-  return () => rmSync(path, { force: true });
+  const write = (): void => {
+    ensureStateFolder(stateFolder);
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    writeFileSync(`${path}.tmp`, `${JSON.stringify(content)}\n`, { mode: 0o600 });
+    renameSync(`${path}.tmp`, path);
+  };
+  write();
+  const check = setInterval(() => {
+    // An installation that is removed whole must not grow back.
+    if (!existsSync(path) && existsSync(dirname(dirname(stateFolder)))) attempt(write);
+  }, CHECK_MS).unref();
+  return () => {
+    clearInterval(check);
+    rmSync(path, { force: true });
+  };
 }
 
 /** The agents on a state folder whose processes still run. */

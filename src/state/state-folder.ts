@@ -1,19 +1,28 @@
-import { accessSync, chmodSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { accessSync, chmodSync, constants, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
 /** Where the agent keeps its own state. */
 export function stateFolderOf(data: string): string {
   return join(data, 'mbean');
 }
 
-/** Creates the state folder, private and hidden from git. Throws if it cannot be written. */
+/** Returns the state folder of a data folder, ready for use. */
 export function openStateFolder(data: string): string {
   const folder = stateFolderOf(data);
-  mkdirSync(data, { recursive: true });
+  ensureStateFolder(folder);
+  return folder;
+}
+
+/**
+ * Makes the state folder exist, private and hidden from git. Throws if it cannot be written. Whatever creates
+ * something in it calls this first, since `git clean` or an operator may have removed it.
+ */
+export function ensureStateFolder(folder: string): void {
+  mkdirSync(dirname(folder), { recursive: true });
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   if (statSync(folder).mode & 0o077) chmodSync(folder, 0o700);
   accessSync(folder, constants.W_OK);
   const ignore = join(folder, '.gitignore');
-  if (!existsSync(ignore)) writeFileSync(ignore, '*\n');
-  return folder;
+  // A full disk leaves it empty.
+  if (!statSync(ignore, { throwIfNoEntry: false })?.size) writeFileSync(ignore, '*\n');
 }

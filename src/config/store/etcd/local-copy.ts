@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Logger } from '../../../log/logger';
+import { ensureStateFolder } from '../../../state/state-folder';
 import { codeOf, messageOf } from '../../../text/thrown';
 import type { Version } from '../store';
 import type { Address } from './address';
@@ -71,6 +72,7 @@ export class LocalCopy {
     const started = performance.now();
     const draft = `${this.#path}.${randomUUID()}`;
     try {
+      ensureStateFolder(dirname(draft));
       await this.#write(draft);
       await rename(draft, this.#path);
       this.#failing = false;

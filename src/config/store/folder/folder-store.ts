@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { join, relative } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
+import { ensureStateFolder } from '../../../state/state-folder';
 import { messageOf } from '../../../text/thrown';
 import { ConfigError } from '../../errors';
 import type { ConfigStore, History, StoreListener, Version, Write } from '../store';
@@ -45,7 +46,8 @@ export class FolderStore implements ConfigStore {
   #recording: NodeJS.Timeout | undefined;
 
   constructor(options: FolderStoreOptions) {
-    const { folder, stateFolder, historyKeep, log, disk = realDisk } = options;
+    const { folder, stateFolder, historyKeep, log } = options;
+    const disk = keepingStateFolder(options.disk ?? realDisk, stateFolder);
     // Agents with different folders may share a state folder. A relative path survives a move of both.
     const own = (kind: string): string | undefined =>
       stateFolder &&
@@ -156,4 +158,13 @@ export class FolderStore implements ConfigStore {
     }
     await this.#scanner.scan('all');
   }
+}
+
+/** A disk on which making a folder inside the state folder first brings that back, if it has been removed. */
+function keepingStateFolder(disk: Disk, stateFolder: string | undefined): Disk {
+  const mkdir: Disk['mkdir'] = (path, mode) => {
+    if (stateFolder && path.startsWith(stateFolder + sep)) ensureStateFolder(stateFolder);
+    return disk.mkdir(path, mode);
+  };
+  return { ...disk, mkdir };
 }
