@@ -1,10 +1,10 @@
 // Edits <etc>/users.properties for `mbean user`. Every error is one line for the operator.
 import { join } from 'node:path';
 import { CfgDocument, FormatError } from '../../config/format/document';
+import { editFile, readRegularFile } from '../../config/store/folder/edit-file';
 import { didYouMean } from '../../text/nearest';
 import { quoted } from '../../text/printable';
 import { hashPassword } from './passwords';
-import { readIfPresent, replaceFile } from './replace-file';
 import { GROUP_PREFIX, parseUsers } from './users';
 
 /** Basic authentication ends a name at its first colon. */
@@ -55,7 +55,7 @@ export async function removeUser(etc: string, name: string): Promise<void> {
 
 /** Sorted by name, with groups expanded. One who cannot log in, as this process reads the file, has no roles. */
 export async function listUsers(etc: string): Promise<{ name: string; roles: readonly string[] }[]> {
-  const bytes = await readIfPresent(usersFileIn(etc));
+  const bytes = readRegularFile(usersFileIn(etc)) ?? Buffer.alloc(0);
   return naming(etc, () => {
     const { users } = parseUsers(bytes);
     const names = userNames(CfgDocument.parse(bytes, 'properties')).sort();
@@ -64,7 +64,7 @@ export async function listUsers(etc: string): Promise<{ name: string; roles: rea
 }
 
 function edit(etc: string, change: (document: CfgDocument) => void): Promise<void> {
-  return replaceFile(usersFileIn(etc), (bytes) =>
+  return editFile(usersFileIn(etc), (bytes = Buffer.alloc(0)) =>
     naming(etc, () => {
       const document = CfgDocument.parse(bytes, 'properties');
       change(document);

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
-import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { workStem } from '../../../src/config/store/folder/work-files';
 import { digestSettings, verifyPassword } from '../../../src/security/users/passwords';
 import { parseUsers } from '../../../src/security/users/users';
 import {
@@ -51,14 +53,17 @@ test('edits keep the other bytes, the mode and a link', async (t) => {
   assert.deepEqual([modeOf(etc), lstatSync(usersFileIn(etc)).isSymbolicLink()], [0o640, true]);
 });
 
-test('edits at the same time all count, and a draft left by a crash holds up none', async (t) => {
+test('edits at the same time all count, and a lock left by a crash holds up none', async (t) => {
   const names = ['a', 'b', 'c', 'd', 'e', 'f'];
   const etc = tempFolder(t, { 'users.properties': [...names, 'z'].map((name) => `${name}=x\n`).join('') });
   await Promise.all(names.map((name) => removeUser(etc, name)));
   assert.equal(readFileSync(usersFileIn(etc), 'utf8'), 'z=x\n');
 
-  const crashed = tempFolder(t, { 'users.properties': 'a=x\n', '.users.properties.draft': '' });
-  utimesSync(join(crashed, '.users.properties.draft'), 1, 1);
+  const crashed = tempFolder(t, { 'users.properties': 'a=x\n' });
+  const dying = `require(${JSON.stringify(require.resolve('../../../src/config/store/folder/edit-file'))})
+    .editFile(process.argv[1], () => process.kill(process.pid, 'SIGKILL'))`;
+  spawnSync(process.execPath, ['-e', dying, usersFileIn(crashed)]);
+  assert.ok(readdirSync(crashed).includes(`${workStem('users.properties')}.lock`));
   await removeUser(crashed, 'a');
   assert.deepEqual(readdirSync(crashed), ['users.properties']);
 });

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
-import { replaceFile } from '../../../security/users/replace-file';
+import { editFile, readRegularFile } from '../../../config/store/folder/edit-file';
 import { defineCommand } from '../../command';
 import { STORE_OPTIONS, withStore } from '../../fleet/open-store';
-import { readRegularFile } from '../../fleet/read-file';
 import { transfer } from '../../fleet/transfer';
 
 export default defineCommand({
@@ -22,7 +21,7 @@ export default defineCommand({
           names: [...files.keys()],
           readSource: (name) => files.get(name)!,
           readTarget: (name) => readRegularFile(join(input.dir, name)),
-          write: (name, bytes) => replaceFile(join(input.dir, name), () => Buffer.from(bytes)),
+          write: (name, bytes) => editFile(join(input.dir, name), () => bytes),
         },
         input,
         context,

@@ -9,7 +9,7 @@ import { codeOf } from '../../../text/thrown';
 import { defineCommand } from '../../command';
 import { EXIT, Failure } from '../../failure';
 import { STORE_OPTIONS, withStore } from '../../fleet/open-store';
-import { readRegularFile } from '../../fleet/read-file';
+import { readRegularFile } from '../../../config/store/folder/edit-file';
 import { transfer } from '../../fleet/transfer';
 
 export default defineCommand({

@@ -28,6 +28,7 @@ export const realDisk = {
   readlink: (path: string): string => fs.readlinkSync(path),
   realpath: (path: string): string => fs.realpathSync.native(path),
   rename: fs.renameSync,
+  run,
   stat: (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false }),
   statfs: (path: string): fs.StatsFs => fs.statfsSync(path),
   symlink: fs.symlinkSync,
@@ -36,6 +37,17 @@ export const realDisk = {
 };
 
 export type Disk = typeof realDisk;
+
+/** What a program of the system prints. Undefined if it is missing or fails. */
+async function run(program: string, args: readonly string[]): Promise<string | undefined> {
+  const { execFile } = require('node:child_process') as typeof import('node:child_process');
+  const options = { env: { PATH: process.env.PATH, LC_ALL: 'C' }, timeout: 5000 };
+  try {
+    return (await promisify(execFile)(program, args, options)).stdout;
+  } catch {
+    return undefined;
+  }
+}
 
 export function withFile<T>(disk: Disk, path: string, flags: string | number, use: (fd: number) => T): T {
   const fd = disk.open(path, flags, 0o600);

@@ -1,6 +1,7 @@
 // The stored form of history: one JSON object a line.
 import { type Disk, quietly, readAt } from './disk';
 import type { JournalEntry } from './journal';
+import { permissionsOf } from './permissions';
 
 const VERSION = 1;
 const LINE_END = 0x0a;
@@ -14,8 +15,18 @@ export interface Line {
 type Stored = Omit<JournalEntry, 'bytes'> & { version: number; n: number; base64: string | null };
 
 export function encodeLine(entry: JournalEntry, n: number): string {
-  const { revision, time, user, origin, touched, baseline, mode, bytes } = entry;
-  const head = JSON.stringify({ version: VERSION, n, revision, time, user, origin, touched, baseline, mode });
+  const { revision, time, user, origin, touched, baseline, bytes } = entry;
+  const head = JSON.stringify({
+    version: VERSION,
+    n,
+    revision,
+    time,
+    user,
+    origin,
+    touched,
+    baseline,
+    ...permissionsOf(entry),
+  });
   const base64 = bytes && `"${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64')}"`;
   // Base64 needs no escapes, and it is most of the line.
   return `${head.slice(0, -1)},"base64":${base64}}\n`;

@@ -1,12 +1,11 @@
 import { MemoryHistory } from '../memory-history';
 import type { History, Version } from '../store';
 import { randomRevision } from '../versions';
+import type { Permissions } from './permissions';
 import { derivedRevision, type Snapshot } from './snapshot';
 
-export interface JournalEntry extends Version {
-  /** On a deletion, the permissions that the file had, so that it does not come back more open. */
-  readonly mode?: number;
-}
+/** A deletion has the permissions that the file had last. */
+export type JournalEntry = Version & Permissions;
 
 /** History as the folder store writes it. Files carry no revisions, so this is where those are remembered. */
 export interface Journal extends History {

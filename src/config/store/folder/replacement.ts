@@ -1,9 +1,17 @@
-import type { Stats } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf } from '../../../text/thrown';
+import type { RenameAdvice } from './acls';
 import { type Disk, mayWrite, quietly, syncFolderOf, writeAll } from './disk';
 import { overwrite, saveBackup } from './in-place';
-import type { Snapshot } from './snapshot';
+import {
+  canHaveSameReaders,
+  copyOwnerAndMode,
+  lastPermissions,
+  type Permissions,
+  permissionsOf,
+  restorePermissions,
+} from './permissions';
+import { refuseSpecialFile, signatureOf, type Snapshot } from './snapshot';
 
 const MOST_LINKS = 40;
 /** A mount point cannot be renamed over. Nor, on Windows, can a file that another program has open. */
@@ -15,8 +23,9 @@ export interface ReplacementPlan {
   readonly before: Snapshot;
   /** Null deletes the file. */
   readonly bytes: Uint8Array | null;
-  /** The permissions for a file that does not exist yet. */
-  readonly mode: number | undefined;
+  /** For a file that does not exist yet. Without a mode, it gets what any new file would. */
+  readonly permissions: Permissions;
+  readonly advice: RenameAdvice;
   readonly temporaryName: string;
   readonly backupPath: string;
 }
@@ -25,6 +34,8 @@ export interface ReplacementPlan {
 export class Replacement {
   /** Settles once the step that was taken would survive a power cut, with the error if it might not. */
   durable: Promise<unknown> = Promise.resolve();
+  /** Once prepared, what history should keep in case the file has to be brought back. */
+  permissions: Permissions;
   readonly #disk: Disk;
   readonly #plan: ReplacementPlan;
   readonly #target: string;
@@ -35,12 +46,18 @@ export class Replacement {
   constructor(disk: Disk, plan: ReplacementPlan) {
     this.#disk = disk;
     this.#plan = plan;
+    this.permissions = permissionsOf(plan.before.stats ?? plan.permissions);
     this.#target = plan.before.linked && plan.bytes ? followLinks(disk, plan.path) : plan.path;
   }
 
   async prepare(): Promise<void> {
     const { name, before, bytes, backupPath } = this.#plan;
-    if (bytes === null) return;
+    if (!before.stats) refuseSpecialFile(this.#disk, this.#target);
+    if (bytes === null) {
+      if (before.stats && !this.#advice)
+        this.permissions = await lastPermissions(this.#disk, this.#target, before.stats);
+      return;
+    }
     this.#inPlace ||= !(await this.#writeTemporary(bytes));
     if (!this.#inPlace) return;
     if (!before.bytes) throw new Error('it cannot be replaced, nor backed up to be written in place');
@@ -51,13 +68,15 @@ export class Replacement {
 
   /** False if the file turns out not to allow a rename. It must then be prepared again. */
   commit(): boolean {
-    const { bytes } = this.#plan;
+    const { before, bytes } = this.#plan;
+    if (!before.stats) refuseSpecialFile(this.#disk, this.#target);
     if (bytes !== null && this.#inPlace) {
       this.#overwrite(bytes);
+      this.#renewAdvice();
       return true;
     }
     // Freeing the old file's blocks can wait for the device. An open handle moves that wait to the thread pool.
-    const holdsOld = this.#plan.before.stats && process.platform === 'linux';
+    const holdsOld = before.stats && process.platform === 'linux';
     const old = holdsOld ? quietly(() => this.#disk.open(this.#target, 'r')) : undefined;
     let synced: Promise<unknown> | undefined;
     try {
@@ -73,6 +92,7 @@ export class Replacement {
       this.durable = Promise.resolve(closed).then(() => synced);
     }
     this.#leftover = undefined;
+    this.#renewAdvice();
     return true;
   }
 
@@ -95,18 +115,26 @@ export class Replacement {
     }
   }
 
-  /** False if no file with the same owner can be made beside the target. */
+  /** False if no file with the same names, owner and readers can be made beside the target. */
   async #writeTemporary(bytes: Uint8Array): Promise<boolean> {
     const disk = this.#disk;
-    const { before, mode, temporaryName } = this.#plan;
+    const { before, permissions, temporaryName } = this.#plan;
+    const { stats } = before;
     const folder = dirname(this.#target);
-    if (before.stats && !mayWrite(disk, folder)) return false;
+    if (stats && (stats.nlink > 1 || this.#advice === false || !mayWrite(disk, folder))) return false;
     const path = join(folder, temporaryName);
     if (disk.lstat(path)) disk.unlink(path);
-    const fd = disk.open(path, 'wx', before.stats ? 0o600 : (mode ?? 0o666) & 0o777);
+    const isNew = !stats && permissions.mode === undefined;
+    const fd = disk.open(path, 'wx', isNew ? 0o666 : 0o600);
     this.#leftover = path;
     try {
-      if (before.stats && !copyOwnerAndMode(disk, fd, before.stats)) return false;
+      if (stats) {
+        const keeps = this.#advice ?? (await canHaveSameReaders(disk, this.#target, path, stats.mode));
+        this.#plan.advice.set(this.#target, before.signature, keeps);
+        if (!keeps || !copyOwnerAndMode(disk, fd, stats)) return false;
+      } else if (!isNew) {
+        await restorePermissions(disk, fd, path, permissions);
+      }
       writeAll(disk, fd, bytes);
       await disk.fsync(fd);
       return true;
@@ -114,17 +142,18 @@ export class Replacement {
       disk.close(fd);
     }
   }
-}
 
-function copyOwnerAndMode(disk: Disk, fd: number, wanted: Stats): boolean {
-  const made = disk.fstat(fd);
-  try {
-    if (made.uid !== wanted.uid || made.gid !== wanted.gid) disk.fchown(fd, wanted.uid, wanted.gid);
-    if (made.mode !== wanted.mode) disk.fchmod(fd, wanted.mode & 0o7777);
-    return true;
-  } catch (error) {
-    if (['EPERM', 'EINVAL', 'ENOTSUP'].includes(codeOf(error) ?? '')) return false;
-    throw error;
+  /** Whether a rename keeps the file's readers, if that is known. */
+  get #advice(): boolean | undefined {
+    return this.#plan.advice.get(this.#target, this.#plan.before.signature);
+  }
+
+  /** The agent's own write changes the signature, but not the answer. */
+  #renewAdvice(): void {
+    const keeps = this.#advice;
+    const signature = signatureOf(quietly(() => this.#disk.stat(this.#target)));
+    if (keeps !== undefined && signature) this.#plan.advice.set(this.#target, signature, keeps);
+    else this.#plan.advice.delete(this.#target);
   }
 }
 

@@ -43,6 +43,20 @@ export function derivedRevision(name: string, { stats }: Snapshot): string {
   return createHash('sha256').update(identity).digest('hex').slice(0, REVISION_LENGTH);
 }
 
+/** Throws if the name belongs to something that no write may replace. */
+export function refuseSpecialFile(disk: Disk, path: string): void {
+  const stats = disk.stat(path);
+  if (!stats || stats.isFile()) return;
+  const kind = stats.isDirectory()
+    ? 'folder'
+    : stats.isFIFO()
+      ? 'named pipe'
+      : stats.isSocket()
+        ? 'socket'
+        : 'device';
+  throw new Error(`it is a ${kind}, not a regular file`);
+}
+
 export function takeSnapshot(disk: Disk, path: string, limit = FILE_LIMIT): Snapshot {
   let linked = false;
   const read = (fd: number): Snapshot => {
@@ -73,7 +87,8 @@ export function takeSnapshot(disk: Disk, path: string, limit = FILE_LIMIT): Snap
     return withFile(disk, path, READ_FLAGS, read);
   } catch (error) {
     const code = codeOf(error);
-    if (code === 'ENOENT' || code === 'EISDIR') return { ...ABSENT, linked };
+    // A socket cannot be opened at all.
+    if (code === 'ENOENT' || code === 'EISDIR' || code === 'ENXIO') return { ...ABSENT, linked };
     return { ...ABSENT, linked, error, signature: 'failed', unreadable: `the file cannot be read (${code})` };
   }
 }

@@ -5,6 +5,7 @@ import type { StoredFile, StoreListener, Version } from '../store';
 import { handEdit, randomRevision } from '../versions';
 import { type Disk, quietly } from './disk';
 import type { Journal } from './journal';
+import { type Permissions, permissionsOf } from './permissions';
 import { Settling, STILL_MS, type UnfinishedTest } from './settling';
 import { ABSENT, derivedRevision, sameContent, signatureOf, type Snapshot, takeSnapshot } from './snapshot';
 
@@ -14,7 +15,7 @@ const COARSEST_CLOCK_MS = 2000;
 export interface Tracked {
   readonly file: StoredFile;
   readonly signature: string;
-  readonly mode: number | undefined;
+  readonly permissions: Permissions;
   /** Whether history has this version. */
   readonly recorded: boolean;
   /** Whether an equal signature proves equal bytes. */
@@ -97,7 +98,7 @@ export class Tracker {
     const last = this.#journal.last(name);
     const known = this.files.get(name)!;
     const agreed = !last || last.revision === version.revision;
-    const recorded = last !== undefined || this.#journal.append(name, [version]);
+    const recorded = last !== undefined || this.#journal.append(name, [{ ...version, ...known.permissions }]);
     this.files.set(name, { ...known, recorded, signature: agreed ? known.signature : '' });
     return agreed;
   }
@@ -204,8 +205,8 @@ export class Tracker {
     const { bytes, unreadable } = snapshot;
     const revision = unreadable ? randomRevision() : this.#journal.newRevision(name, snapshot);
     const version = handEdit(revision, bytes);
-    const mode = bytes ? undefined : known?.mode;
-    return { version, recorded: !unreadable && this.#journal.append(name, [{ ...version, mode }]) };
+    const permissions = permissionsOf(snapshot.stats ?? known?.permissions ?? last);
+    return { version, recorded: !unreadable && this.#journal.append(name, [{ ...version, ...permissions }]) };
   }
 
   #noteLink(name: string, { linked, stats }: Snapshot): void {
@@ -220,7 +221,13 @@ export class Tracker {
     if (bytes === null && unreadable === undefined) {
       if (!this.files.delete(name)) return;
     } else {
-      this.files.set(name, { file, signature, mode: stats?.mode, recorded, aged: isAged(snapshot) });
+      this.files.set(name, {
+        file,
+        signature,
+        permissions: permissionsOf(stats),
+        recorded,
+        aged: isAged(snapshot),
+      });
     }
     this.#listener.changed(file);
   }

@@ -5,10 +5,12 @@ import { messageOf } from '../../../text/thrown';
 import { ConfigError } from '../../errors';
 import type { Version, Write } from '../store';
 import { handEdit, randomRevision, sameBytes, versionsOf } from '../versions';
+import { RenameAdvice } from './acls';
 import { type Disk, mayWrite, quietly } from './disk';
 import { repair } from './in-place';
 import type { Journal } from './journal';
 import type { Acquired, Locks } from './locks';
+import { permissionsOf } from './permissions';
 import { Replacement } from './replacement';
 import { ABSENT, sameContent, type Snapshot, takeSnapshot } from './snapshot';
 import type { Tracker } from './tracker';
@@ -25,6 +27,8 @@ export interface WriterOptions {
   readonly folder: string;
   /** Takes the locks and backups when the configuration folder cannot. */
   readonly spareFolder: string | undefined;
+  /** The mode of a new file, if not the usual one. */
+  readonly newMode?: number;
   readonly locks: Locks;
   readonly log: Logger;
 }
@@ -42,12 +46,14 @@ export class Writer {
   readonly #tracker: Tracker;
   readonly #journal: Journal;
   readonly #options: WriterOptions;
+  readonly #advice: RenameAdvice;
 
   constructor(disk: Disk, tracker: Tracker, journal: Journal, options: WriterOptions) {
     this.#disk = disk;
     this.#tracker = tracker;
     this.#journal = journal;
     this.#options = options;
+    this.#advice = new RenameAdvice(disk);
   }
 
   /** Clears up after agents that were killed while they wrote. */
@@ -73,9 +79,11 @@ export class Writer {
 
   async write(name: string, edit: () => Write | undefined): Promise<string[]> {
     const deadline = performance.now() + PATIENCE_MS;
+    const attempt = (): Promise<Committed | 'nothing' | 'again'> =>
+      this.#advice.during(() => this.#attempt(name, edit, deadline));
     let committed: Committed | 'nothing' | 'again';
     try {
-      while ((committed = await this.#attempt(name, edit, deadline)) === 'again') {
+      while ((committed = await attempt()) === 'again') {
         if (performance.now() > deadline) throw new Error('another program keeps writing to it');
         await delay(5);
       }
@@ -119,7 +127,10 @@ export class Writer {
         path: tracker.pathOf(name),
         before,
         bytes: write.drafts.at(-1)!.bytes,
-        mode: before.stats ? undefined : this.#journal.last(name)?.mode,
+        permissions: before.stats
+          ? {}
+          : permissionsOf(this.#journal.last(name) ?? { mode: this.#options.newMode }),
+        advice: this.#advice,
         temporaryName: `${stem}.tmp`,
         backupPath: `${work}.bak`,
       });
@@ -170,7 +181,7 @@ export class Writer {
           if (now.error && !before.error) throw now.error as Error;
           const same = now.signature === before.signature && sameContent(now, before);
           if (!same || base !== this.#tracker.files.get(name)?.file.revision || !holdsLock()) return 'again';
-          if (needless || replacement.commit()) return this.#record(name, write, before, replacement.durable);
+          if (needless || replacement.commit()) return this.#record(name, write, replacement);
         } finally {
           this.#journal.unlock();
         }
@@ -181,14 +192,14 @@ export class Writer {
     }
   }
 
-  #record(name: string, write: Write, before: Snapshot, durable: Promise<unknown>): Committed {
+  #record(name: string, write: Write, { durable, permissions }: Replacement): Committed {
     const { bytes } = write.drafts.at(-1)!;
     const found = takeSnapshot(this.#disk, this.#tracker.pathOf(name));
     const snapshot = sameContent(found, { bytes })
       ? found
       : { ...found, unreadable: undefined, signature: '' };
     const versions = versionsOf(write.drafts, this.#journal.newRevision(name, snapshot));
-    const entries = versions.map((entry) => (entry.bytes ? entry : { ...entry, mode: before.stats?.mode }));
+    const entries = versions.map((entry) => ({ ...entry, ...permissions }));
     this.#tracker.hold(name);
     return { versions, snapshot, durable, recorded: this.#journal.append(name, entries) };
   }
