@@ -1,6 +1,6 @@
 // The parameters that the ConfigMBean's operations share.
 import type { Change, Properties } from '../src/config/types';
-import type { ParamOptions } from '../src/jmx/options';
+import type { ConfigParamOptions, Holding } from '../src/jmx/config-use';
 import { IsBoolean, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/validators';
 
 function isPropertyValue(value: unknown): boolean {
@@ -26,31 +26,38 @@ class ChangeArgument implements Change {
   @IsOptional() @IsBoolean() dryRun?: boolean;
 }
 
-function text(name: string, description: string): ParamOptions {
-  return { name, description, type: String };
+function text(name: string, holds: Holding, description: string): ConfigParamOptions {
+  return { name, holds, description, type: String };
 }
 
-export const PID = text('pid', "The configuration's PID, which is its file's name without .cfg");
-export const PROPERTY = text('property', "The property's key");
-export const FACTORY_PID = text('factoryPid', "The factory's PID");
-export const ALIAS = text('alias', 'What tells this configuration from the others of its factory');
-export const REVISION = text('revision', 'A revision that getHistory lists');
-export const SUFFIX = text('value', 'The text to add');
-export const FILTER: ParamOptions = {
-  ...text('filter', 'An LDAP filter, such as (service.pid=app.*)'),
+export const PID = text('pid', 'pid', "The configuration's PID, which is its file's name without .cfg");
+export const PROPERTY = text('property', 'key', "The property's key");
+export const FACTORY_PID = text('factoryPid', 'factoryPid', "The factory's PID");
+export const ALIAS = text('alias', 'alias', 'What tells this configuration from the others of its factory');
+export const REVISION = text('revision', 'plain', 'A revision that getHistory lists');
+export const SUFFIX = text('value', 'value', 'The text to add');
+export const FILTER: ConfigParamOptions = {
+  ...text('filter', 'plain', 'An LDAP filter, such as (service.pid=app.*)'),
   optional: true,
 };
 // Karaf's access rules name setProperty by three strings, so an overload for other types would slip past them.
-export const VALUE = text('value', 'The new value. Placeholders in it stay live');
-export const PROPERTIES: ParamOptions = {
+export const VALUE = text('value', 'value', 'The new value. Placeholders in it stay live');
+export const PROPERTIES: ConfigParamOptions = {
   name: 'properties',
+  holds: 'properties',
   description: 'Values by key',
   type: Object,
   constraints: [HasPropertyValues],
 };
-export const KEYS: ParamOptions = { name: 'properties', description: 'The keys to remove', type: [String] };
-export const CHANGE: ParamOptions = {
+export const KEYS: ConfigParamOptions = {
+  name: 'properties',
+  holds: 'plain',
+  description: 'The keys to remove',
+  type: [String],
+};
+export const CHANGE: ConfigParamOptions = {
   name: 'change',
+  holds: 'change',
   description: 'Keys to set and to delete, and the options ifRevision, literal and dryRun',
   type: ChangeArgument,
 };

@@ -6,24 +6,67 @@ import { textOf } from '../src/config/property-text';
 import type { Applied, Change, Configuration, HistoryEntry, Problem, Properties } from '../src/config/types';
 import type { Edit } from '../src/config/writing/edit';
 import { currentCaller } from '../src/jmx/caller';
+import { isRecord } from '../src/jmx/collection-types';
+import type {
+  ConfigMBeanOptions,
+  ConfigOperationOptions,
+  ConfigParamOptions,
+  ConfigUse,
+  RuledCall,
+} from '../src/jmx/config-use';
 import { Attribute, MBean, Operation } from '../src/jmx/decorators';
 import { emitNotification } from '../src/jmx/emit';
 import type { Caller, JsonSchema } from '../src/jmx/info';
-import type { OperationOptions, ParamOptions, Value } from '../src/jmx/options';
+import type { Value } from '../src/jmx/options';
 import * as the from './config-params';
+
+type Options = ConfigOperationOptions;
+type Arguments = RuledCall[1];
 
 const FACTORY = { name: 'createFactoryConfiguration', returns: { type: String } };
 
-function reads(description: string, params: ParamOptions[], returns: Value): OperationOptions {
-  return { description, params, returns, impact: 'INFO' };
+const listing = (args: Arguments): RuledCall[] => [['listProperties', args?.slice(0, 1)]];
+
+function editsOf(args: Arguments): RuledCall[] {
+  if (!args) return [['setProperty', undefined]];
+  const [pid, change] = args;
+  const { set, delete: removed } = isRecord(change) ? change : {};
+  const edits = [
+    ...Object.entries(isRecord(set) ? set : {}).map((entry): RuledCall => ['setProperty', [pid, ...entry]]),
+    ...(Array.isArray(removed) ? removed : []).map((key): RuledCall => ['deleteProperty', [pid, key]]),
+  ];
+  return edits.length > 0 ? edits : [['create', [pid]]];
 }
 
-function changes(description: string, params: ParamOptions[], more?: OperationOptions): OperationOptions {
-  return { description, params, returns: { type: null }, impact: 'ACTION', roles: ['manager'], ...more };
+/** Unless `use` says otherwise, Karaf's rules for `listProperties` cover it. */
+function reads(
+  description: string,
+  params: ConfigParamOptions[],
+  returns: Value,
+  use?: Partial<ConfigUse>,
+): Options {
+  return {
+    description,
+    params,
+    returns,
+    impact: 'INFO',
+    use: { reads: true, writes: false, amountsTo: listing, ...use },
+  };
 }
 
-@MBean(undefined, {
+function changes(description: string, params: ConfigParamOptions[], more?: Options): Options {
+  const use = { reads: false, writes: true };
+  return { description, params, returns: { type: null }, impact: 'ACTION', roles: ['manager'], use, ...more };
+}
+
+/** The use of a change that Karaf lacks, and that tells what was there before. */
+function revealing(edits: (args: Arguments) => RuledCall[]): ConfigUse {
+  return { reads: true, writes: true, amountsTo: (args) => [...edits(args), ...listing(args)] };
+}
+
+const OPTIONS: ConfigMBeanOptions = {
   description: 'The configuration files: read them, change them and undo changes',
+  configurations: { read: 'listProperties', list: 'Configs' },
   notifications: [
     {
       name: 'javax.management.Notification',
@@ -31,7 +74,9 @@ function changes(description: string, params: ParamOptions[], more?: OperationOp
       types: ['config.created', 'config.updated', 'config.deleted', 'config.invalid'],
     },
   ],
-})
+};
+
+@MBean(undefined, OPTIONS)
 export class ConfigMBean {
   readonly #service: Configurations;
   readonly #accessOf: (caller: Caller) => ConfigAccess;
@@ -60,7 +105,14 @@ export class ConfigMBean {
     return this.#service.queries.find(this.#access, pid) !== undefined;
   }
 
-  @Operation(reads('The properties as key=value strings, sorted by key', [the.PID], { type: [String] }))
+  @Operation(
+    reads(
+      'The properties as key=value strings, sorted by key',
+      [the.PID],
+      { type: [String] },
+      { amountsTo: undefined, linesOf: 'getProperties' },
+    ),
+  )
   listProperties(pid: string): string[] {
     const properties = this.getProperties(pid);
     return Object.keys(properties)
@@ -86,7 +138,14 @@ export class ConfigMBean {
     return this.#service.queries.get(this.#access, pid);
   }
 
-  @Operation(reads('Every configuration, or those that match a filter', [the.FILTER], { type: [Object] }))
+  @Operation(
+    reads(
+      'Every configuration, or those that match a filter',
+      [the.FILTER],
+      { type: [Object] },
+      { amountsTo: () => listing(undefined) },
+    ),
+  )
   listConfigurations(filter?: string): Configuration[] {
     return this.#service.queries.list(this.#access, filter);
   }
@@ -171,13 +230,20 @@ export class ConfigMBean {
   }
 
   @Operation(
-    changes('Makes several changes, all or none', [the.PID, the.CHANGE], { returns: { type: Object } }),
+    changes('Makes several changes, all or none', [the.PID, the.CHANGE], {
+      returns: { type: Object },
+      use: revealing(editsOf),
+    }),
   )
   apply(pid: string, change: Change): Promise<Applied> {
     return this.#service.apply(this.#access, pid, change);
   }
 
-  @Operation(changes("Brings back a revision's exact bytes", [the.PID, the.REVISION]))
+  @Operation(
+    changes("Brings back a revision's exact bytes", [the.PID, the.REVISION], {
+      use: revealing((args) => [['update', args && [args[0], {}]]]),
+    }),
+  )
   async rollback(pid: string, revision: string): Promise<void> {
     await this.#service.rollback(this.#access, pid, revision);
   }

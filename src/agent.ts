@@ -122,8 +122,7 @@ async function openParts(
   followAccessFiles(ownFiles, gate, log);
 
   const configMBean = new ConfigMBean(configurations, (caller) => gate.configAccessOf(caller));
-  const { name } = registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
-  gate.guardConfigMBean(registry.resolve(name));
+  registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
   return { ...groundwork, configurations, gate };
 }
 

@@ -1,4 +1,12 @@
 // An MBean's declarations, resolved into what the registry needs to describe and call it.
+import type {
+  ConfigMBeanOptions,
+  ConfigMembers,
+  ConfigOperationOptions,
+  ConfigParamOptions,
+  ConfigUse,
+  Holding,
+} from './config-use';
 import { constraintsOfClass } from './constraints';
 import {
   type AttributeDeclaration,
@@ -25,12 +33,14 @@ export interface Action {
   /** The decorator's `roles`. */
   readonly roles: readonly string[] | undefined;
   readonly params: readonly ParameterModel[];
+  readonly use?: ConfigUse;
 }
 
 export interface ParameterModel {
   readonly name: string;
   readonly description: string;
   readonly value: ValueModel;
+  readonly holds?: Holding;
 }
 
 export interface AttributeModel {
@@ -61,6 +71,8 @@ export interface MBeanModel {
   /** The overloads of each name. */
   readonly operations: ReadonlyMap<string, readonly OperationModel[]>;
   readonly notifications: readonly NotificationInfo[];
+  /** Set for an MBean that serves configurations. */
+  readonly configurations: ConfigMembers | undefined;
   /** What its author should know. Each completes a sentence that starts with the MBean's name. */
   readonly warnings: readonly string[];
 }
@@ -95,6 +107,7 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
   }
   const className = mbean.constructor?.name ?? 'Object';
   const heads = declarations.filter((each): each is MBeanDeclaration => each.kind === 'mbean');
+  const { configurations }: ConfigMBeanOptions = heads[0]?.options ?? {};
   // A subclass that declares a member again replaces its parent's declaration.
   const members = new Map(
     declarations.flatMap((each) =>
@@ -110,7 +123,10 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
         throw new TypeError(`${className} has two attributes named ${attribute.name}`);
       attributes.set(attribute.name, attribute);
     } else {
-      const operation = operationOf(mbean, member);
+      const { use }: ConfigOperationOptions = member.options;
+      if (configurations && !use)
+        throw new TypeError(`${className}.${member.key} must declare its use of configurations`);
+      const operation = { ...operationOf(mbean, member), use: configurations && use };
       operations.set(operation.name, [...(operations.get(operation.name) ?? []), operation]);
     }
   }
@@ -133,6 +149,7 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
     attributes,
     operations,
     notifications: [...notifications.values()],
+    configurations,
     warnings: declarations.some(isFromStrangeCopy) ? [STRANGE_COPY] : [],
   };
 }
@@ -228,13 +245,14 @@ function operationOf(mbean: object, declaration: OperationDeclaration): Operatio
     (access?.get ? access.get(target) : (target as Members)[key]) as Method;
   if (typeof methodOf(mbean) !== 'function') throw new TypeError(`The operation ${key} is not a method`);
 
-  const stated = options.params ?? paramsOf(declaration);
+  const stated: (ConfigParamOptions | undefined)[] = options.params ?? paramsOf(declaration);
   const types = (emitted('paramtypes', owner, key) ?? []) as unknown[];
   const length = options.params?.length ?? Math.max(stated.length, types.length, methodOf(mbean).length);
   const params = Array.from({ length }, (_, index) => ({
     name: stated[index]?.name ?? `p${index + 1}`,
     description: stated[index]?.description ?? '',
     value: new ValueModel(stated[index], types[index]),
+    holds: stated[index]?.holds,
   }));
   const { name = key.replace(/^#/, ''), description = '', impact = 'UNKNOWN', roles } = options;
   return {

@@ -49,7 +49,7 @@ export function followAccessFiles(files: OwnFiles, gate: Gate, log: Logger): voi
         ([name, rules]) =>
           [name.slice(0, -'.cfg'.length), rules instanceof Error ? 'unreadable' : rules] as const,
       );
-      gate.policy.book = byPid.length > 0 ? new RuleBook(new Map(byPid)) : undefined;
+      gate.rules = new RuleBook(new Map(byPid));
     },
   );
 }

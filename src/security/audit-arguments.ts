@@ -29,11 +29,13 @@ export function maskConfigArguments(
     isRecord(map)
       ? Object.fromEntries(Object.entries(map).map(([key, value]) => [key, masked(key, value)]))
       : MASK;
-  return params.map(({ name, value: { type } }, index) => {
+  return params.map(({ holds }, index) => {
     const given = args[index] ?? null;
-    if (name === 'value') return shortened(masked(args[index - 1], given));
-    if (name === 'properties' && type.kind !== 'list') return shortened(maskedMap(given));
-    if (name !== 'change') return shortened(given);
+    if (holds === undefined) return MASK;
+    if (holds === 'value')
+      return shortened(masked(args[params.findIndex((each) => each.holds === 'key')], given));
+    if (holds === 'properties') return shortened(maskedMap(given));
+    if (holds !== 'change') return shortened(given);
     if (!isRecord(given)) return MASK;
     const { set, delete: removed, ifRevision, literal, dryRun } = given;
     return shortened({

@@ -1,78 +1,87 @@
 import { spellingsOf } from '../config/pid';
-import { isRecord } from '../jmx/collection-types';
-import type { Action } from '../jmx/model';
-import type { Registered } from '../jmx/registered';
-import type { Policy } from './policy';
+import type { Holding } from '../jmx/config-use';
+import type { Action, MBeanModel } from '../jmx/model';
+import { isProtectedPid } from '../protocol/protected-pids';
+import { ADMIN, allowedByDefault, MANAGER } from './roles';
+import type { MBeanRules } from './rules/mbean-rules';
 
 type Arguments = readonly unknown[] | undefined;
-type Call = [operation: string, args: Arguments];
 
-const asRead = (args: Arguments): Call[] => [['listProperties', args?.slice(0, 1)]];
+/** Stands for an alias that the service has yet to make up. */
+const SOME_ALIAS = '00000000-0000-4000-8000-000000000000';
 
-/** Karaf's rule files do not know these operations, so each is checked as the calls that it amounts to. */
-const EQUIVALENTS = new Map<string, (args: Arguments) => Call[]>([
-  ['exists', asRead],
-  ['getProperty', asRead],
-  ['getProperties', asRead],
-  ['getConfiguration', asRead],
-  ['getHistory', asRead],
-  ['getSchema', asRead],
-  // Its results are then filtered one by one.
-  ['listConfigurations', () => asRead(undefined)],
-  // These two return a diff, which shows values.
-  ['rollback', (args) => [['update', args && [args[0], {}]], ...asRead(args)]],
-  [
-    'apply',
-    (args) => [...(args ? editsOf(args[0], args[1]) : [['setProperty', undefined] as Call]), ...asRead(args)],
-  ],
-]);
-
-function editsOf(pid: unknown, change: unknown): Call[] {
-  const { set, delete: removed } = isRecord(change) ? change : {};
-  const edits = [
-    ...Object.entries(isRecord(set) ? set : {}).map(([key, value]): Call => [
-      'setProperty',
-      [pid, key, value],
-    ]),
-    ...(Array.isArray(removed) ? removed : []).map((key): Call => ['deleteProperty', [pid, key]]),
-  ];
-  return edits.length > 0 ? edits : [['create', [pid]]];
+/** The PID that a call touches, if its arguments name one. */
+export function pidOf({ params }: Action, args: Arguments): string | undefined {
+  const given = (what: Holding): string | undefined => {
+    const value = args?.[params.findIndex(({ holds }) => holds === what)];
+    return typeof value === 'string' ? value : undefined;
+  };
+  const factoryPid = given('factoryPid');
+  return factoryPid === undefined
+    ? given('pid')
+    : spellingsOf(`${factoryPid}~${given('alias') ?? SOME_ALIAS}`)[0];
 }
 
-/** The policy for the ConfigMBean, whose calls are about a PID. */
+/** What the holder of some roles may do with an MBean that serves configurations. */
 export class ConfigPolicy {
-  readonly #policy: Policy;
+  readonly #held: ReadonlySet<string>;
+  readonly #model: MBeanModel;
+  readonly #rules: MBeanRules;
 
-  constructor(
-    readonly mbean: Registered,
-    policy: Policy,
-  ) {
-    this.#policy = policy;
+  constructor(held: ReadonlySet<string>, model: MBeanModel, rules: MBeanRules) {
+    this.#held = held;
+    this.#model = model;
+    this.#rules = rules;
   }
 
-  /** `a-b` and `a~b` are one configuration, so a call must be allowed under both spellings. */
-  allows(held: ReadonlySet<string>, action: Action, args: Arguments): boolean {
-    const pid = args?.[0];
-    if (typeof pid !== 'string' || !/[-~]/.test(pid)) return this.#allowsAsSpelled(held, action, args);
-    return [pid, ...spellingsOf(pid)].every((spelling) =>
-      this.#allowsAsSpelled(held, action, args!.with(0, spelling)),
-    );
+  /** Without `args`, whether some arguments would be allowed. */
+  allows(operation: Action, args: Arguments, pid = pidOf(operation, args)): boolean {
+    const at = operation.params.findIndex(({ holds }) => holds === 'pid' || holds === 'factoryPid');
+    const given = args?.[at];
+    if (typeof given !== 'string') return this.#allowsAsSpelled(operation, args, pid);
+    // `a-b` and `a~b` are one configuration, so a call must be allowed under both spellings.
+    return spellingsOf(given).every((each) => this.#allowsAsSpelled(operation, args!.with(at, each), pid));
   }
 
-  mayRead(held: ReadonlySet<string>, pid: unknown): boolean {
-    return this.allows(held, this.#operation('listProperties'), [pid]);
+  mayRead(pid: unknown): boolean {
+    return this.allows(this.#operation(this.#model.configurations!.read), [pid]);
   }
 
-  #allowsAsSpelled(held: ReadonlySet<string>, action: Action, args: Arguments): boolean {
-    const equivalent = EQUIVALENTS.get(action.name);
-    if (!equivalent || this.#policy.isNamed(this.mbean, action, args))
-      return this.#policy.allows(held, this.mbean, action, args);
-    return equivalent(args).every(([name, given]) =>
-      this.#policy.allows(held, this.mbean, this.#operation(name), given),
-    );
+  /** Whether the list of PIDs would show this one. */
+  mayList(pid: string): boolean {
+    const { reading } = this.#model.attributes.get(this.#model.configurations!.list)!;
+    return this.#rules.allows(this.#held, reading, []) && this.mayRead(pid);
+  }
+
+  /** Whether some change of this PID could be allowed. */
+  mayWrite(pid: string): boolean {
+    if (!this.#held.has(ADMIN) && isProtectedPid(pid)) return false;
+    for (const overloads of this.#model.operations.values())
+      if (overloads.some((each) => each.use!.writes && this.allows(each, undefined, pid))) return true;
+    return false;
+  }
+
+  #allowsAsSpelled(operation: Action, args: Arguments, pid: string | undefined): boolean {
+    const [held, rules] = [this.#held, this.#rules];
+    const { reads, writes, amountsTo } = operation.use!;
+    const reading = reads ? rules.reading.allow(held, pid) : undefined;
+    const writing = writes ? rules.writing.allow(held, pid) : undefined;
+    if (reading === false || writing === false) return false;
+
+    // An `@` rule takes the place of the default, but opens nothing that is kept for admins.
+    const forAdmins = operation.roles?.includes(MANAGER) === false;
+    const byDefault = (action: Action): boolean =>
+      allowedByDefault(held, action) || (!forAdmins && (action.changes ? writing : reading) === true);
+    if (!amountsTo || rules.names(operation, args))
+      return rules.allows(held, operation, args, byDefault(operation));
+    if (forAdmins && !byDefault(operation)) return false;
+    return amountsTo(args).every(([name, given]) => {
+      const karafs = this.#operation(name);
+      return rules.allows(held, karafs, given, byDefault(karafs));
+    });
   }
 
   #operation(name: string): Action {
-    return this.mbean.model.operations.get(name)![0]!;
+    return this.#model.operations.get(name)![0]!;
   }
 }

@@ -15,11 +15,10 @@ import type { Credentials } from '../protocol/methods';
 import { MASK } from '../text/mask';
 import { type AuditEntry, AuditLog } from './audit';
 import { type Authenticate, Authenticator } from './authenticator';
-import { ConfigPolicy } from './config-policy';
 import { DenialQuota } from './denial-quota';
-import type { Directory } from './directory';
-import { Policy } from './policy';
-import { type Authority, configAccess, Session } from './session';
+import type { Directory, Identity } from './directory';
+import { RuleBook } from './rules/rule-book';
+import { type Authority, Session } from './session';
 
 export interface GateOptions {
   readonly registry: Registry;
@@ -33,19 +32,23 @@ export interface GateOptions {
   isSecretProperty(this: void, pid: string, key: string, value: unknown): boolean;
 }
 
+const NOBODY: Identity = { tracked: true, current: () => undefined };
+
 /** The one way in. A route gets a session here, and has no other way to the MBeans. */
 export class Gate implements Authority {
   /** Whether logins are off. */
   readonly open: boolean;
   readonly registry: Registry;
-  readonly policy = new Policy();
   readonly hide: TextFilter;
   readonly isSecretProperty: GateOptions['isSecretProperty'];
-  configPolicy: ConfigPolicy | undefined;
+  /** The rule files as they are now. */
+  rules = new RuleBook(new Map());
+  readonly sessions = new WeakMap<Caller, Session>();
   readonly #authenticator: Authenticator;
   readonly #auditLog: AuditLog;
   readonly #quota = new DenialQuota();
   readonly #figures: Figures;
+  #configMBean: Registered | undefined;
   readonly #watched = new Map<Session, () => void>();
 
   constructor({
@@ -124,13 +127,12 @@ export class Gate implements Authority {
     return new Session({ tracked: true, current: () => caller }, caller, 'local', this).mbeans;
   }
 
-  /** Tells the gate which MBean's calls are about PIDs. */
-  guardConfigMBean(mbean: Registered): void {
-    this.configPolicy = new ConfigPolicy(mbean, this.policy);
-  }
-
+  /** A caller that is neither the application nor one of this gate's sessions may do nothing. */
   configAccessOf(caller: Caller): ConfigAccess {
-    return caller === LOCAL ? LOCAL_ACCESS : configAccess(caller, this.configPolicy!);
+    if (caller === LOCAL) return LOCAL_ACCESS;
+    const session = this.sessions.get(caller) ?? new Session(NOBODY, caller, 'local', this);
+    this.#configMBean ??= this.registry.query().find(({ builtIn, model }) => builtIn && model.configurations);
+    return session.configAccess(this.#configMBean!);
   }
 
   /** Keeps a lasting session's roles current, and calls `revoked` if its user or password goes. */

@@ -11,16 +11,17 @@ import { isProtectedPid } from '../protocol/protected-pids';
 import { quoted } from '../text/printable';
 import type { AuditEntry } from './audit';
 import { maskArguments, maskConfigArguments } from './audit-arguments';
-import type { ConfigPolicy } from './config-policy';
+import { ConfigPolicy, pidOf } from './config-policy';
 import type { Identity } from './directory';
-import type { Policy } from './policy';
 import { ADMIN, effectiveRoles, VIEWER } from './roles';
+import type { RuleBook } from './rules/rule-book';
 
 /** What the sessions of one agent share. */
 export interface Authority {
   readonly registry: Registry;
-  readonly policy: Policy;
-  readonly configPolicy: ConfigPolicy | undefined;
+  readonly rules: RuleBook;
+  /** By the callers that they have handed to MBeans. */
+  readonly sessions: WeakMap<Caller, Session>;
   readonly hide: TextFilter;
   isSecretProperty(pid: string, key: string, value: unknown): boolean;
   audit(entry: AuditEntry): void;
@@ -42,19 +43,24 @@ export class Session implements Guard {
   readonly address: string;
   readonly #identity: Identity;
   readonly #authority: Authority;
-  #caller: Caller;
-  #held: ReadonlySet<string>;
+  readonly #user: string;
+  /** What the identity last gave. `#caller` and `#held` follow from it. */
+  #proven: Caller | undefined;
+  #caller!: Caller;
+  #held!: ReadonlySet<string>;
 
-  constructor(identity: Identity, caller: Caller, address: string, authority: Authority) {
+  constructor(identity: Identity, { user }: Caller, address: string, authority: Authority) {
     this.address = address;
     this.#identity = identity;
     this.#authority = authority;
-    this.#caller = caller;
-    this.#held = effectiveRoles(caller.roles);
+    this.#user = user;
+    this.#become(identity.current());
     this.mbeans = new MBeanConnection(authority.registry, this);
   }
 
+  /** With the roles of this moment, which are none once the login is revoked. */
   get caller(): Caller {
+    this.stillValid();
     return this.#caller;
   }
 
@@ -65,17 +71,14 @@ export class Session implements Guard {
 
   /** Catches up with users.properties. Once it is false, the session may do nothing. */
   stillValid(): boolean {
-    const caller = this.#identity.current();
-    if (!caller) this.#held = new Set();
-    else if (caller !== this.#caller) [this.#caller, this.#held] = [caller, effectiveRoles(caller.roles)];
-    return this.#held.size > 0;
+    const proven = this.#identity.current();
+    if (proven !== this.#proven) this.#become(proven);
+    return proven !== undefined;
   }
 
   filterFor(mbean: Registered): TextFilter | undefined {
     // The configuration service knows more about its secrets than names can tell, and masks them itself.
-    return this.#held.has(ADMIN) || mbean === this.#authority.configPolicy?.mbean
-      ? undefined
-      : this.#authority.hide;
+    return this.#held.has(ADMIN) || mbean.model.configurations ? undefined : this.#authority.hide;
   }
 
   checkBrowsing(method: string): void {
@@ -85,30 +88,28 @@ export class Session implements Guard {
   }
 
   allows(mbean: Registered, action: Action, args?: readonly unknown[]): boolean {
-    const { policy, configPolicy } = this.#authority;
-    return mbean === configPolicy?.mbean
-      ? configPolicy.allows(this.#held, action, args)
-      : policy.allows(this.#held, mbean, action, args);
+    return action.use
+      ? this.#configPolicy(mbean).allows(action, args)
+      : this.#authority.rules.of(mbean).allows(this.#held, action, args);
   }
 
   mayReceive(mbean: Registered, { type, userData }: Notification): boolean {
     if (!this.#held.has(VIEWER)) return false;
-    const { configPolicy } = this.#authority;
     const about = userData as { pid?: string; attributeName?: string } | null;
-    if (mbean === configPolicy?.mbean) return configPolicy.mayRead(this.#held, about?.pid);
+    if (mbean.model.configurations) return this.#configPolicy(mbean).mayRead(about?.pid);
     const attribute =
       type === ATTRIBUTE_CHANGE ? mbean.model.attributes.get(about?.attributeName ?? '') : undefined;
     return this.allows(mbean, attribute?.reading ?? LISTENING, []);
   }
 
   deny(mbean: Registered, action: Action, args: readonly unknown[]): Error {
-    this.#audit('denial', mbean.name, action.name, this.#masked(mbean, action, args, false), 'denied');
+    this.#audit('denial', mbean.name, action.name, this.#masked(action, args, false), 'denied');
     const withOthers = this.allows(mbean, action) ? ' with these arguments' : '';
     return this.#denial(`call ${action.name} of ${mbean.name}${withOthers}`);
   }
 
   record(mbean: Registered, action: Action, args: readonly unknown[], error?: unknown): void {
-    const masked = this.#masked(mbean, action, args, error === undefined);
+    const masked = this.#masked(action, args, error === undefined);
     if (!(error instanceof JmxError)) this.#audit('change', mbean.name, action.name, masked, 'ok');
     else if (error.type === 'SecurityException')
       this.#audit('denial', mbean.name, action.name, masked, 'denied');
@@ -123,16 +124,48 @@ export class Session implements Guard {
       );
   }
 
+  /** What the configuration service enforces for this user. A write that waits in a queue is checked by the roles of its turn. */
+  configAccess(mbean: Registered): ConfigAccess {
+    const policy = (): ConfigPolicy => this.#configPolicy(mbean);
+    const isAdmin = (): boolean => this.stillValid() && this.#held.has(ADMIN);
+    return {
+      user: this.#user,
+      get trusted() {
+        return isAdmin();
+      },
+      mayRead: (pid) => policy().mayRead(pid),
+      checkWrite: (pid) => {
+        if (policy().mayWrite(pid)) return;
+        const why = !isAdmin() && isProtectedPid(pid) ? ', which is protected: only an admin may' : '';
+        throw this.#denial(`change ${quoted(pid)}${why}`);
+      },
+      denial: (reason) => denial(this.#caller, `is refused: ${reason}`),
+    };
+  }
+
+  #become(proven: Caller | undefined): void {
+    this.#proven = proven;
+    this.#held = proven ? effectiveRoles(proven.roles) : new Set();
+    this.#caller = Object.freeze({ user: this.#user, roles: Object.freeze([...(proven?.roles ?? [])]) });
+    this.#authority.sessions.set(this.#caller, this);
+  }
+
+  #configPolicy(mbean: Registered): ConfigPolicy {
+    this.stillValid();
+    return new ConfigPolicy(this.#held, mbean.model, this.#authority.rules.of(mbean));
+  }
+
   /** `applied` says that the service has the values, and so knows which are secret. If not, all are masked. */
-  #masked(mbean: Registered, action: Action, args: readonly unknown[], applied: boolean): unknown[] {
+  #masked(action: Action, args: readonly unknown[], applied: boolean): unknown[] {
     const authority = this.#authority;
-    if (mbean !== authority.configPolicy?.mbean) return maskArguments(action, args, authority.hide);
-    const known =
-      applied && action.params[0]?.name === 'pid' && !(args[1] as { dryRun?: unknown } | undefined)?.dryRun;
+    if (!action.use) return maskArguments(action, args, authority.hide);
+    const change = args[action.params.findIndex(({ holds }) => holds === 'change')];
+    const pid =
+      applied && !(change as { dryRun?: unknown } | undefined)?.dryRun ? pidOf(action, args) : undefined;
     return maskConfigArguments(
       action,
       args,
-      (key, value) => !known || authority.isSecretProperty(args[0] as string, key, value),
+      (key, value) => pid === undefined || authority.isSecretProperty(pid, key, value),
     );
   }
 
@@ -163,20 +196,4 @@ export class Session implements Guard {
 
 function denial({ user, roles }: Caller, what: string): Error {
   return jmxError('SecurityException', `${quoted(user)} (${roles.join(', ') || 'no role'}) ${what}`);
-}
-
-/** What the configuration service enforces for a caller. */
-export function configAccess(caller: Caller, policy: ConfigPolicy): ConfigAccess {
-  const held = effectiveRoles(caller.roles);
-  const trusted = held.has(ADMIN);
-  return {
-    user: caller.user,
-    trusted,
-    mayRead: (pid) => policy.mayRead(held, pid),
-    checkWrite(pid) {
-      if (!trusted && isProtectedPid(pid))
-        throw denial(caller, `may not change ${quoted(pid)}, which is protected: only an admin may`);
-    },
-    denial: (reason) => denial(caller, `is refused: ${reason}`),
-  };
 }

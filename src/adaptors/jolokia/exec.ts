@@ -4,7 +4,7 @@ import type { OperationModel } from '../../jmx/model';
 import { miscounted } from '../../jmx/overloads';
 import { convert } from './conversion';
 import type { ExecRequest } from './request';
-import { isListProperties, targetOf } from './target';
+import { targetOf } from './target';
 
 export function exec(mbeans: MBeanConnection, request: ExecRequest, mostDepth: number): Eventually<unknown> {
   const mbean = targetOf(mbeans, request.mbean);
@@ -26,10 +26,10 @@ export function exec(mbeans: MBeanConnection, request: ExecRequest, mostDepth: n
   const args = only ? convertedFor(only) : given;
 
   const result = mbeans.invoke(mbean.name, name, args, signature);
-  if (!isListProperties(mbean, name)) return result;
-  return andThen(result, (lines) =>
-    asMap(lines as string[], () => mbeans.invoke(mbean.name, 'getProperties', args)),
-  );
+  // Jolokia's clients expect Karaf's map.
+  const mapped = only?.use?.linesOf;
+  if (!mapped) return result;
+  return andThen(result, (lines) => asMap(lines as string[], () => mbeans.invoke(mbean.name, mapped, args)));
 }
 
 /** `name`, or `name(type,type)`. */

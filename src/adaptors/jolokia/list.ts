@@ -12,7 +12,6 @@ import { badRequest } from './faults';
 import type { Options } from './options';
 import { childOf, joinPath } from './paths';
 import { spell } from './request';
-import { isListProperties } from './target';
 
 /** Gives JSON. */
 export function list(
@@ -75,13 +74,13 @@ function infoOf(mbean: Registered): object {
   const { attributes, operations, notifications, className, description } = mbean.model;
   const mapOf = (entries: [string, unknown][]): object | undefined =>
     entries.length > 0 ? Object.fromEntries(entries) : undefined;
-  const operationOf = ({ name, params, returns, description: desc }: OperationModel): object => ({
+  const operationOf = ({ params, returns, use, description: desc }: OperationModel): object => ({
     args: params.map((param) => ({
       name: param.name,
       type: param.value.type.javaType,
       desc: param.description,
     })),
-    ret: isListProperties(mbean, name) ? 'java.util.Map' : returns.type.javaType,
+    ret: use?.linesOf ? 'java.util.Map' : returns.type.javaType,
     desc,
   });
   const op = mapOf(

@@ -9,12 +9,3 @@ export function targetOf(mbeans: MBeanConnection, name: ObjectName): Registered 
   if (found.length !== 1) mbeans.getMBeanInfo(name.toString());
   return found[0]!;
 }
-
-/** Karaf's `listProperties` gives a map, where ours gives `key=value` strings. Through Jolokia it gives Karaf's. */
-export function isListProperties({ objectName, model }: Registered, operation: string): boolean {
-  return (
-    operation === 'listProperties' &&
-    model.className === 'ConfigMBean' &&
-    objectName.domain === 'org.apache.karaf'
-  );
-}

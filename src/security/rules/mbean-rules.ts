@@ -1,6 +1,11 @@
+import type { Action } from '../../jmx/model';
+import { allowedByDefault, hasAny } from '../roles';
+import { PidRules, READ, WRITE } from './pid-rules';
 import type { Rule, Rules } from './rules';
 
-export interface Decision {
+type Arguments = readonly unknown[] | undefined;
+
+interface Decision {
   /** Any one of them suffices. Empty allows nobody, and `*` any user. */
   readonly roles: readonly string[];
   /** Whether the rule spells out the member's name. */
@@ -14,11 +19,36 @@ const ADMINS_ALONE = ['admin'];
 
 /** The rule files of one MBean. It never changes, so it can be kept as long as its `RuleBook`. */
 export class MBeanRules {
+  readonly reading: PidRules;
+  readonly writing: PidRules;
   readonly #files: readonly (Rules | 'unreadable')[];
+  /** Those that hold whatever the arguments are. Null where no rule applies. */
+  readonly #decisions = new WeakMap<Action, Decision | null>();
 
   /** The most specific file first. */
   constructor(files: readonly (Rules | 'unreadable')[]) {
     this.#files = files;
+    this.reading = new PidRules(files, READ);
+    this.writing = new PidRules(files, WRITE);
+  }
+
+  /** By the rules, or where none applies `byDefault`. Without `args`, whether some arguments would be allowed. */
+  allows(
+    held: ReadonlySet<string>,
+    action: Action,
+    args: Arguments,
+    byDefault = allowedByDefault(held, action),
+  ): boolean {
+    const decision = this.#files.length > 0 && this.#decisionFor(action, args);
+    if (!decision) return byDefault;
+    if (decision.orDefaults && byDefault) return true;
+    // A wildcard may tighten a decorator's roles, but only a rule that names the member may loosen them.
+    return hasAny(held, decision.roles) && (decision.named || !action.roles || byDefault);
+  }
+
+  /** Whether a rule that applies to this call spells out the member's name. */
+  names(action: Action, args: Arguments): boolean {
+    return this.#decideCall(action, args, true) !== undefined;
   }
 
   /** If not, one decision holds for every call of the member with the same signature. */
@@ -35,7 +65,7 @@ export class MBeanRules {
   decide(
     member: string,
     signature: readonly string[],
-    args: readonly unknown[] | undefined,
+    args: Arguments,
     { namedOnly = false }: { namedOnly?: boolean } = {},
   ): Decision | undefined {
     const types = signature.join(',');
@@ -68,6 +98,24 @@ export class MBeanRules {
     }
     return found.length > 0 ? { ...withFound([], true), orDefaults: true } : undefined;
   }
+
+  #decisionFor(action: Action, args: Arguments): Decision | null {
+    let decision = this.#decisions.get(action);
+    if (decision !== undefined) return decision;
+    decision = this.#decideCall(action, args, false) ?? null;
+    if (!this.dependsOnArguments(action.name)) this.#decisions.set(action, decision);
+    return decision;
+  }
+
+  #decideCall(action: Action, args: Arguments, namedOnly: boolean): Decision | undefined {
+    const signature = ruledSignature(action);
+    return this.decide(action.name, signature, args?.slice(0, signature.length), { namedOnly });
+  }
+}
+
+/** The types of the parameters that rules see. */
+export function ruledSignature({ signature, params }: Action): readonly string[] {
+  return params.at(-1)?.holds === 'paging' ? signature.slice(0, -1) : signature;
 }
 
 function covers(wildcard: string, member: string): boolean {

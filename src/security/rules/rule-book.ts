@@ -1,7 +1,6 @@
-import { type Decision, MBeanRules } from './mbean-rules';
+import type { Registered } from '../../jmx/registered';
+import { MBeanRules } from './mbean-rules';
 import type { Rules } from './rules';
-
-export type { Decision, MBeanRules };
 
 const ROOT = 'jmx.acl';
 const ANY_SEGMENT = '_';
@@ -10,7 +9,9 @@ const ANY_SEGMENT = '_';
 export class RuleBook {
   /** In the order in which they are tried. */
   readonly #files: { pid: string; segments: string[]; rules: Rules | 'unreadable' }[];
-  readonly #views = new Map<string, MBeanRules>();
+  /** MBeans under the same files share their rules, and so their decisions. */
+  readonly #byFiles = new Map<string, MBeanRules>();
+  readonly #byMBean = new WeakMap<Registered, MBeanRules>();
 
   /** `files` is keyed by PID. An unreadable one allows admins alone. */
   constructor(files: ReadonlyMap<string, Rules | 'unreadable'>) {
@@ -20,7 +21,14 @@ export class RuleBook {
       .sort((a, b) => bySpecificity(a.segments, b.segments));
   }
 
-  /** `properties` are the object name's, as it was registered. MBeans under the same files get the same object. */
+  of(mbean: Registered): MBeanRules {
+    let rules = this.#byMBean.get(mbean);
+    if (!rules)
+      this.#byMBean.set(mbean, (rules = this.forMBean(mbean.objectName.domain, mbean.objectName.entries)));
+    return rules;
+  }
+
+  /** `properties` are the object name's, as it was registered. */
   forMBean(domain: string, properties: readonly (readonly [key: string, value: string])[]): MBeanRules {
     const ordered = [
       ...properties.filter(([key]) => key === 'type'),
@@ -33,8 +41,8 @@ export class RuleBook {
         segments.every((segment, at) => segment === ANY_SEGMENT || segment === own[at]),
     );
     const key = files.map(({ pid }) => pid).join('/');
-    if (!this.#views.has(key)) this.#views.set(key, new MBeanRules(files.map(({ rules }) => rules)));
-    return this.#views.get(key)!;
+    if (!this.#byFiles.has(key)) this.#byFiles.set(key, new MBeanRules(files.map(({ rules }) => rules)));
+    return this.#byFiles.get(key)!;
   }
 }
 

@@ -15,7 +15,8 @@ const NAME = /^\s*([^\s()[\]",=:]+)/;
 const WILDCARD = /^\*?[^*]*\*?$/;
 const SIGNATURE = /^\s*\(([^()=]*)\)/;
 const TYPE = /^[\w$.[\];]+$/;
-const ANY = /^/;
+/** The test that every argument passes. */
+export const ANY = /^/;
 
 /** Reads the selector at the start of `text`, and gives what follows it. Throws a `SyntaxError`. */
 export function readSelector(text: string): { selector: Selector; rest: string } {
