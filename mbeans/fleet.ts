@@ -1,5 +1,5 @@
 import type { ConfigAccess } from '../src/config/access';
-import type { Follower } from '../src/config/store/etcd/follower';
+import type { Replicator } from '../src/config/store/etcd/replicator';
 import type { Member } from '../src/fleet/member';
 import type { Membership } from '../src/fleet/membership';
 import { currentCaller } from '../src/jmx/caller';
@@ -14,19 +14,19 @@ export class FleetMBean {
   @Attribute({ description: "This member's id in Members", type: String })
   readonly id: string;
 
-  readonly #follower: Follower;
+  readonly #replicator: Replicator;
   readonly #membership: Membership;
   readonly #accessOf: (caller: Caller) => ConfigAccess;
 
   constructor(
     store: string,
-    follower: Follower,
+    replicator: Replicator,
     membership: Membership,
     accessOf: (caller: Caller) => ConfigAccess,
   ) {
     this.store = store;
     this.id = membership.id;
-    this.#follower = follower;
+    this.#replicator = replicator;
     this.#membership = membership;
     this.#accessOf = accessOf;
   }
@@ -36,12 +36,12 @@ export class FleetMBean {
     type: Boolean,
   })
   get stale(): boolean {
-    return this.#follower.trouble !== null;
+    return this.#replicator.trouble !== null;
   }
 
   @Attribute({ description: 'Why this member is stale, or null', type: String, optional: true })
   get staleReason(): string | null {
-    return this.#follower.trouble;
+    return this.#replicator.trouble;
   }
 
   @Attribute({
@@ -50,7 +50,7 @@ export class FleetMBean {
     optional: true,
   })
   get node(): string | null {
-    return this.#follower.link?.host ?? null;
+    return this.#replicator.client?.host ?? null;
   }
 
   @Attribute({
@@ -59,7 +59,7 @@ export class FleetMBean {
     metric: 'gauge',
   })
   get revision(): number {
-    return this.#follower.mirror.lastChange;
+    return this.#replicator.mirror.lastChange;
   }
 
   @Attribute({
@@ -68,7 +68,7 @@ export class FleetMBean {
     metric: 'counter',
   })
   get fullReads(): number {
-    return this.#follower.listings;
+    return this.#replicator.listings;
   }
 
   @Attribute({

@@ -10,6 +10,9 @@ import { pathToFileURL } from 'node:url';
 import { COMPILER_OPTIONS, examplesIn } from './doc-examples.mjs';
 import { root } from './project.mjs';
 
+/** This package included. */
+const MOST_PACKAGES = 30;
+
 const scratch = mkdtempSync(join(tmpdir(), 'mbean-install-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 const env = { ...process.env, MBEAN_AGENT_PORT: '0' };
@@ -53,6 +56,20 @@ function checkTrace(trace) {
     named ||= readFileSync(join(root, `${module}.ts`), 'utf8').includes(`function ${name}(`);
   }
   assert.ok(named, trace);
+}
+
+/** Installs the package alone, and judges what that brings. */
+function checkWeight(source) {
+  const project = join(scratch, 'alone');
+  mkdirSync(project);
+  writeFileSync(join(project, 'package.json'), '{}');
+  output(project, 'npm', 'install', '--loglevel=error', '--ignore-scripts', source);
+  const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));
+  const paths = Object.keys(packages).filter(Boolean);
+  const scripted = paths.filter((path) => packages[path].hasInstallScript);
+  assert.deepEqual(scripted, [], `These have an install script: ${scripted.join(', ')}`);
+  assert.ok(paths.length <= MOST_PACKAGES, `An install has ${paths.length} packages:\n${paths.join('\n')}`);
+  console.log(`An install has ${paths.length} packages, and no install script.`);
 }
 
 async function checkInstall(name, source) {
@@ -104,5 +121,6 @@ const packed = output(clone, 'npm', 'pack', '--silent', '--pack-destination', sc
   .trim()
   .split('\n')
   .at(-1);
+checkWeight(join(scratch, packed));
 await checkInstall('pack', join(scratch, packed));
 await checkInstall('git', `git+${pathToFileURL(clone).href}`);

@@ -2,11 +2,11 @@
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
-const { Etcd3 } = require('etcd3');
+const { EtcdClient } = require('../dist/src/config/store/etcd/etcd-client.js');
 const { startAgent } = require('../dist/src/index.js');
 
 const [base, store] = process.argv.slice(2);
-const BARE_KEY = '/bare/probe';
+const BARE_KEY = Buffer.from('/bare/probe');
 const silent = { error() {}, warn() {}, info() {}, debug() {} };
 const agent = await startAgent({ base, store, port: 0, logger: silent });
 
@@ -14,7 +14,6 @@ const agent = await startAgent({ base, store, port: 0, logger: silent });
 const now = () => Number(process.hrtime.bigint() / 1000n) / 1000;
 const seen = { agent: {}, bare: {} };
 let bare;
-let watcher;
 
 agent.config.onChange(({ pid }) => {
   if (pid === 'probe') seen.agent[agent.config.get(pid).properties.n] = now();
@@ -22,22 +21,23 @@ agent.config.onChange(({ pid }) => {
 
 const requests = {
   async watchBare() {
-    const hosts = await agent.mbeans.getAttribute('mbean.agent:type=Fleet', 'Node');
-    bare = new Etcd3({ hosts, grpcOptions: { 'grpc.enable_http_proxy': 0 } });
-    watcher = await bare.watch().key(BARE_KEY).create();
-    watcher.on('put', ({ value }) => (seen.bare[/^n = (\d+)/m.exec(value)[1]] = now()));
+    bare = new EtcdClient(await agent.mbeans.getAttribute('mbean.agent:type=Fleet', 'Node'), {});
+    const { revision } = await bare.range({ key: BARE_KEY });
+    await bare.watch({ key: BARE_KEY }, revision, (events) => {
+      for (const { value } of events) seen.bare[/^n = (\d+)/m.exec(value)[1]] = now();
+    });
   },
   async write(kind, n, padding) {
     const sent = now();
     if (kind === 'agent') await agent.config.apply('probe', { set: { padding, n } });
-    else await bare.put(BARE_KEY).value(`padding = ${padding}\nn = ${n}\n`).exec();
+    else
+      await bare.txn({
+        success: [{ put: { key: BARE_KEY, value: Buffer.from(`padding = ${padding}\nn = ${n}\n`) } }],
+      });
     return { sent, acknowledged: now() };
   },
   seen: () => seen,
-  async closeBare() {
-    await watcher.cancel();
-    bare.close();
-  },
+  closeBare: () => bare.end(),
 };
 
 const answer = async ([name, ...args]) => process.send({ result: await requests[name](...args) });

@@ -12,7 +12,6 @@ import { measureLoad, measureSpread } from './drill-fleet-figures.mjs';
 import { startEtcd } from './etcd.mjs';
 
 const require = createRequire(import.meta.url);
-const { Etcd3 } = require('etcd3');
 const { connect } = require('../dist/src/client/index.js');
 
 const CONFIG = 'org.apache.karaf:type=config,name=*';
@@ -111,7 +110,7 @@ async function writeThroughFaults() {
     await moreWrites();
     await node.start();
   }
-  await compact();
+  await cluster.compact();
   paused.child.kill('SIGCONT');
   await until(
     'the paused member has read everything again',
@@ -188,13 +187,6 @@ async function sameOnAll(pid) {
   const [first, ...others] = await Promise.all(members.map((member) => member.call('getConfiguration', pid)));
   for (const other of others) assert.deepEqual(other, first);
   return first;
-}
-
-async function compact() {
-  const etcd = new Etcd3({ hosts: cluster.hosts, grpcOptions: { 'grpc.enable_http_proxy': 0 } });
-  const { header } = await etcd.put('/elsewhere').value('').exec();
-  await etcd.kv.compact({ revision: header.revision, physical: true });
-  etcd.close();
 }
 
 async function until(what, check) {

@@ -60,6 +60,7 @@ async function createCluster(tool, size, flags, tls) {
   });
   const hosts = nodes.map(({ host }) => host);
   const kill = () => Promise.all(nodes.map((node) => node.kill()));
+  const call = (...request) => nodes.find((node) => node.running).call(...request);
   const abandon = () => nodes.forEach((node) => node.signal('SIGKILL'));
   process.on('exit', abandon);
   return {
@@ -68,6 +69,12 @@ async function createCluster(tool, size, flags, tls) {
     url: (prefix) => `etcd://${hosts.join(',')}/${prefix}`,
     start: () => Promise.all(nodes.map((node) => node.start())),
     kill,
+    call,
+    /** Drops every past revision. */
+    async compact() {
+      const { header } = await call('kv/range', { key: Buffer.from('/') });
+      await call('kv/compaction', { revision: header.revision, physical: true });
+    },
     async leader() {
       for (const node of nodes) if (node.running && (await node.metrics()).etcd_server_is_leader) return node;
       return undefined;
@@ -129,6 +136,19 @@ class EtcdNode {
     if (!this.running) return;
     this.signal('SIGKILL');
     await once(this.#child, 'exit');
+  }
+
+  /** Calls etcd's JSON API, as in `call('kv/put', { key, value })`. Buffers are sent, and come back, as base64. */
+  async call(path, request = {}, token) {
+    const response = await fetch(`http://${this.host}/v3/${path}`, {
+      method: 'POST',
+      headers: { connection: 'close', ...(token && { authorization: token }) },
+      body: JSON.stringify(request, (_, value) =>
+        value?.type === 'Buffer' ? Buffer.from(value.data).toString('base64') : value,
+      ),
+    });
+    if (!response.ok) throw new Error(`etcd refused ${path}: ${await response.text()}`);
+    return response.json();
   }
 
   /** Its Prometheus figures, each summed over its labels. */

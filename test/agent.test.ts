@@ -84,7 +84,7 @@ test('declaring MBeans loads no server code, and an agent loads nothing that it 
     new mbean.MBeanServer().register(mbean.defineMBean({ a: 1 }, { name: 'a:k=v', attributes: { a: {} } }));
     const declaring = loaded('/ws/', '/jayson/', '/chokidar/', '/class-validator/', '/reflect-metadata/');
     const agent = await mbean.startAgent({ port: 0 });
-    console.log(JSON.stringify([declaring, loaded('/jayson/', '/etcd3/', '/class-validator/cjs/index.js')]));
+    console.log(JSON.stringify([declaring, loaded('/jayson/', '/@connectrpc/', '/@bufbuild/', '/class-validator/cjs/index.js')]));
     await agent.close();`;
   assert.deepEqual(await runScript(t, script), [['/reflect-metadata/'], ['/jayson/']]);
 });

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { Follower } from '../config/store/etcd/follower';
-import type { Link } from '../config/store/etcd/link';
+import type { Replicator } from '../config/store/etcd/replicator';
+import type { EtcdClient } from '../config/store/etcd/etcd-client';
 import type { Logger } from '../log/logger';
 import { messageOf } from '../text/thrown';
 import { VERSION } from '../text/version';
@@ -25,12 +25,12 @@ export interface Self {
 export class Membership {
   readonly id = randomUUID().slice(-12);
   readonly #since = new Date().toISOString();
-  readonly #follower: Follower;
+  readonly #replicator: Replicator;
   readonly #self: Self;
   readonly #log: Logger;
-  #lease: string | undefined;
-  /** The last report, and the link that took it or refused it. */
-  #reported: { readonly link: Link; readonly record: MemberRecord } | undefined;
+  #lease: bigint | undefined;
+  /** The last report, and the client that took it or refused it. */
+  #reported: { readonly client: EtcdClient; readonly record: MemberRecord } | undefined;
   #size = 1;
   #others: MemberRecord[] = [];
   #failing = false;
@@ -39,24 +39,24 @@ export class Membership {
   #renewal: NodeJS.Timeout | undefined;
   #pause: NodeJS.Timeout | undefined;
 
-  constructor(follower: Follower, self: Self, log: Logger) {
-    this.#follower = follower;
+  constructor(replicator: Replicator, self: Self, log: Logger) {
+    this.#replicator = replicator;
     this.#self = self;
     this.#log = log;
   }
 
   /** Never fails: a member that cannot register now does so later. */
   async join(): Promise<void> {
-    this.#follower.observe(() => this.#isBehind() && this.#reportSoon());
-    // A renewal that gets no answer ends the link, so this is also how a silent outage is noticed.
-    this.#renewal = setInterval(() => void this.#enqueue((link) => this.#renew(link)), RENEW_MS).unref();
-    await this.#enqueue((link) => this.#report(link));
+    this.#replicator.observe(() => this.#isBehind() && this.#reportSoon());
+    // A renewal that gets no answer ends the client, so this is also how a silent outage is noticed.
+    this.#renewal = setInterval(() => void this.#enqueue((client) => this.#renew(client)), RENEW_MS).unref();
+    await this.#enqueue((client) => this.#report(client));
   }
 
   /** Sorted by name and URL. While etcd is away, the members last seen, none of them known to be up to date. */
   async members(): Promise<Member[]> {
-    const { link, layout, mirror } = this.#follower;
-    const listing = await link?.list(layout.members).catch(() => undefined);
+    const { client, layout, mirror } = this.#replicator;
+    const listing = await client?.list(layout.members).catch(() => undefined);
     if (listing) {
       const records = listing.kvs.flatMap(({ value }) => decodeMember(value) ?? []);
       this.#others = records.filter(({ id }) => id !== this.id);
@@ -76,12 +76,14 @@ export class Membership {
     clearInterval(this.#renewal);
     clearTimeout(this.#pause);
     await this.#work;
-    if (this.#lease) await this.#follower.link?.revokeLease(this.#lease, LEAVE_MS).catch(() => {});
+    if (this.#lease) await this.#replicator.client?.revokeLease(this.#lease, LEAVE_MS).catch(() => {});
   }
 
   #isBehind(): boolean {
-    const { link, mirror } = this.#follower;
-    return !!link && (link !== this.#reported?.link || mirror.lastChange > this.#reported.record.revision);
+    const { client, mirror } = this.#replicator;
+    return (
+      !!client && (client !== this.#reported?.client || mirror.lastChange > this.#reported.record.revision)
+    );
   }
 
   #reportSoon(): void {
@@ -89,38 +91,38 @@ export class Membership {
     const pause = Math.max(PAUSE_MS.least, PAUSE_MS.perMember * this.#size) * (1 + Math.random());
     this.#pause = setTimeout(() => {
       this.#pause = undefined;
-      void this.#enqueue(async (link) => (this.#isBehind() ? this.#report(link) : undefined));
+      void this.#enqueue(async (client) => (this.#isBehind() ? this.#report(client) : undefined));
     }, pause).unref();
   }
 
-  async #renew(link: Link): Promise<void> {
-    if (this.#lease && !(await link.renewLease(this.#lease))) this.#lease = undefined;
+  async #renew(client: EtcdClient): Promise<void> {
+    if (this.#lease && !(await client.renewLease(this.#lease))) this.#lease = undefined;
     // An etcd that keeps its status from this user still shows that it is full when it refuses a write.
-    if (await link.hasSpaceAlarm().catch(() => false)) return this.#follower.setFull(true);
+    if (await client.hasSpaceAlarm().catch(() => false)) return this.#replicator.setFull(true);
     const { url, rejected } = this.#record();
     const last = this.#reported?.record;
     // Neither a binding nor a server that starts to listen gives an event.
     const differs = url !== last?.url || rejected.join('/') !== last.rejected.join('/');
-    if (!this.#lease || this.#failing || this.#follower.full || differs) await this.#report(link);
+    if (!this.#lease || this.#failing || this.#replicator.full || differs) await this.#report(client);
   }
 
-  async #report(link: Link): Promise<void> {
-    const { layout } = this.#follower;
-    const isNewLink = link !== this.#reported?.link;
+  async #report(client: EtcdClient): Promise<void> {
+    const { layout } = this.#replicator;
+    const isNewClient = client !== this.#reported?.client;
     const record = this.#record();
-    this.#reported = { link, record };
-    if (this.#lease && isNewLink && !(await link.renewLease(this.#lease))) this.#lease = undefined;
-    this.#lease ??= await link.grantLease(LEASE_SECONDS);
+    this.#reported = { client, record };
+    if (this.#lease && isNewClient && !(await client.renewLease(this.#lease))) this.#lease = undefined;
+    this.#lease ??= await client.grantLease(LEASE_SECONDS);
     const value = Buffer.from(JSON.stringify(record));
-    const { responses } = await link.txn({
+    const { replies } = await client.txn({
       success: [
-        { request_put: { key: layout.member(this.id), value, lease: this.#lease } },
-        { request_range: { ...layout.members, count_only: true } },
+        { put: { key: layout.member(this.id), value, lease: this.#lease } },
+        { range: { ...layout.members, countOnly: true } },
       ],
     });
-    this.#size = Number(responses[1]!.response_range.count);
+    this.#size = Number(replies[1]!.range.count);
     this.#failing = false;
-    this.#follower.setFull(false);
+    this.#replicator.setFull(false);
   }
 
   #record(): MemberRecord {
@@ -132,18 +134,21 @@ export class Membership {
       host: hostname(),
       since: this.#since,
       version: VERSION,
-      revision: this.#follower.mirror.revision,
+      revision: this.#replicator.mirror.revision,
     };
   }
 
-  #enqueue(step: (link: Link) => Promise<void>): Promise<void> {
+  #enqueue(step: (client: EtcdClient) => Promise<void>): Promise<void> {
     return (this.#work = this.#work.then(async () => {
-      const { link } = this.#follower;
+      const { client } = this.#replicator;
       try {
-        if (link && !this.#closed) await step(link);
+        if (client && !this.#closed) await step(client);
       } catch (error) {
         const expected =
-          !link!.open || this.#failing || this.#follower.full || messageOf(error).includes('lease not found');
+          !client!.open ||
+          this.#failing ||
+          this.#replicator.full ||
+          messageOf(error).includes('lease not found');
         if (!expected) this.#log.warn(`Cannot register as a member of the fleet: ${messageOf(error)}`);
         this.#failing = true;
       }

@@ -1,7 +1,7 @@
 import type { Address } from '../config/store/etcd/address';
 import { EtcdError } from '../config/store/etcd/etcd-error';
 import { Layout } from '../config/store/etcd/layout';
-import { Link } from '../config/store/etcd/link';
+import { EtcdClient } from '../config/store/etcd/etcd-client';
 import { Mirror } from '../config/store/etcd/mirror';
 import { Transactions } from '../config/store/etcd/transactions';
 import { versionsOf } from '../config/store/versions';
@@ -10,12 +10,12 @@ import { versionsOf } from '../config/store/versions';
 export class StoreClient {
   /** By name, whether or not that is fit for a file. */
   readonly files = new Map<string, Uint8Array>();
-  readonly #link: Link;
+  readonly #client: EtcdClient;
   readonly #mirror: Mirror;
   readonly #transactions: Transactions;
 
-  private constructor(link: Link, mirror: Mirror, transactions: Transactions) {
-    this.#link = link;
+  private constructor(client: EtcdClient, mirror: Mirror, transactions: Transactions) {
+    this.#client = client;
     this.#mirror = mirror;
     this.#transactions = transactions;
     for (const [name, { current }] of mirror.slots) if (current?.bytes) this.files.set(name, current.bytes);
@@ -26,12 +26,12 @@ export class StoreClient {
     const layout = new Layout(address.prefix);
     const mirror = new Mirror(layout);
     for (let index = 0; ; index++) {
-      const link = new Link(address.hosts[index]!, address);
+      const client = new EtcdClient(address.hosts[index]!, address);
       try {
-        await mirror.load(await link.list(layout.followed));
-        return new StoreClient(link, mirror, new Transactions(layout, mirror, historyKeep));
+        await mirror.load(await client.list(layout.followed));
+        return new StoreClient(client, mirror, new Transactions(layout, mirror, historyKeep));
       } catch (error) {
-        link.end();
+        client.end();
         if (!EtcdError.from(error).unanswered || index === address.hosts.length - 1) throw error;
       }
     }
@@ -43,7 +43,7 @@ export class StoreClient {
       ...each,
       origin: 'file' as const,
     }));
-    const { succeeded } = await this.#link.txn(
+    const { succeeded } = await this.#client.txn(
       this.#transactions.commit(name, this.#mirror.slot(name), versions),
     );
     this.#mirror.marked ||= succeeded;
@@ -51,6 +51,6 @@ export class StoreClient {
   }
 
   close(): void {
-    this.#link.end();
+    this.#client.end();
   }
 }

@@ -27,9 +27,9 @@ export function etcdFleet({ settings, folders, framework, stateFolder, log }: Gr
         return [...new Set(errors.flatMap(({ pid }) => pid ?? []))].sort();
       };
       const self = { name: framework.name, url: () => advertised(url(), settings), rejected };
-      const membership = new Membership(store.follower, self, log);
+      const membership = new Membership(store.replicator, self, log);
       registry.register(
-        new FleetMBean(address.url, store.follower, membership, (caller) => gate.configAccessOf(caller)),
+        new FleetMBean(address.url, store.replicator, membership, (caller) => gate.configAccessOf(caller)),
       );
       onClose(() => membership.leave());
       await membership.join();

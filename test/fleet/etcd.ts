@@ -4,7 +4,6 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { Etcd3 } from 'etcd3';
 import { startAgent } from '../../src/index';
 import { clientOf } from '../config/service';
 import { defer } from '../support/cleanup';
@@ -34,43 +33,43 @@ export async function ownEtcd(t, options = {}) {
   return cluster;
 }
 
+const decode = (base64 = '') => Buffer.from(base64, 'base64').toString();
+
+/** The range of the keys that start with `prefix`. */
+export const below = (prefix) => ({
+  key: Buffer.from(prefix),
+  range_end: Buffer.from(prefix.slice(0, -1) + String.fromCharCode(prefix.charCodeAt(prefix.length - 1) + 1)),
+});
+
+export async function dump(cluster, prefix, token?): Promise<Record<string, string>> {
+  const { kvs = [] } = await cluster.call('kv/range', below(prefix), token);
+  return Object.fromEntries(kvs.map(({ key, value }) => [decode(key), decode(value)]));
+}
+
 /** A fresh prefix that holds `files`, with what an operator does to it by etcdctl, and a way to start members. */
 export async function fleetOn(t, cluster, files = {}) {
   const prefix = `test/${randomUUID()}`;
   const url = cluster.url(prefix);
   const key = (path) => `/${prefix}/${path}`;
-  // A client for each use, since one that has seen etcd die stays away for seconds.
-  const etcd = async (use) => {
-    const client = new Etcd3({ hosts: cluster.hosts, grpcOptions: { 'grpc.enable_http_proxy': 0 } });
-    try {
-      return await use(client);
-    } finally {
-      client.close();
-    }
-  };
-  const put = (path, value) => etcd((client) => client.put(key(path)).value(value).exec());
+  const at = (path) => ({ key: Buffer.from(key(path)) });
+  const put = (path, value) => cluster.call('kv/put', { ...at(path), value: Buffer.from(value) });
+  const get = async (path) => (await cluster.call('kv/range', at(path))).kvs?.[0];
   const fleet = {
     prefix,
     url,
     key,
-    etcd,
+    /** Calls etcd's JSON API. */
+    etcd: cluster.call,
     put,
+    /** A key as etcd's JSON API describes it. */
+    get,
+    delete: (path) => cluster.call('kv/deleterange', at(path)),
     save: (name, content) => put(`files/${name}`, content),
-    remove: (name) =>
-      etcd((client) =>
-        client
-          .delete()
-          .key(key(`files/${name}`))
-          .exec(),
-      ),
-    read: async (name) => (await etcd((client) => client.get(key(`files/${name}`)).string())) ?? undefined,
+    remove: (name) => fleet.delete(`files/${name}`),
+    read: (name) => get(`files/${name}`).then((kv) => kv && decode(kv.value)),
     /** Every key below `path`, with its value. */
-    dump: (path = '') => etcd((client) => client.getAll().prefix(key(path)).strings()),
-    compact: () =>
-      etcd(async (client) => {
-        const { header } = await client.put('/elsewhere').value('').exec();
-        await client.kv.compact({ revision: header.revision, physical: true });
-      }),
+    dump: (path = '') => dump(cluster, key(path)),
+    compact: cluster.compact,
     start: (options = {}) => startMember(t, { store: url, ...options }),
   };
   for (const [name, content] of Object.entries(files)) await fleet.save(name, content);

@@ -63,12 +63,10 @@ withEtcd(() =>
         );
       }
 
-      await fleet.etcd(async ({ kv, maintenance }) => {
-        await kv.compact({ revision: (await maintenance.status()).header.revision, physical: true });
-        await maintenance.defragment();
-        const { alarms } = await maintenance.alarm({ action: 'Get' });
-        for (const alarm of alarms) await maintenance.alarm({ ...alarm, action: 'Deactivate' });
-      });
+      await fleet.compact();
+      await fleet.etcd('maintenance/defragment');
+      const { alarms } = await fleet.etcd('maintenance/alarm', { action: 'GET' });
+      for (const alarm of alarms) await fleet.etcd('maintenance/alarm', { ...alarm, action: 'DEACTIVATE' });
       for (const member of members) await until(async () => (await member.problems()).length === 0);
       await writer.call('create', 'a');
     });

@@ -3,13 +3,11 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { Etcd3 } from 'etcd3';
 import { run } from '../cli/run';
 import { failure } from '../config/service';
-import { defer } from '../support/cleanup';
 import { tempFolder } from '../support/folder';
 import { findTool, TOOLS } from '../support/system-tools';
-import { ownEtcd, startMember, withEtcd } from './etcd';
+import { below, dump, ownEtcd, startMember, withEtcd } from './etcd';
 
 const PASSWORD = 'correct-horse';
 
@@ -17,31 +15,19 @@ withEtcd(() =>
   describe('getting into etcd', { concurrency: 2 }, () => {
     test('a login is used, renewed when its token lapses, and shown nowhere', async (t) => {
       const cluster = await ownEtcd(t, { flags: ['--bcrypt-cost=4'] });
-      const clientAs = (auth?) => {
-        const client = new Etcd3({
-          hosts: cluster.hosts,
-          auth,
-          grpcOptions: { 'grpc.enable_http_proxy': 0 },
-        });
-        defer(t, () => client.close());
-        return client;
-      };
       const store = cluster.url('acme');
       const as = (user, password = PASSWORD) =>
         startMember(t, { store, settings: { 'store.user': user, 'store.password': password } });
       const early = await as('app');
-      const setUp = clientAs();
-      await (await setUp.user('root').create(PASSWORD)).addRole(await setUp.role('root').create());
-      for (const [name, permission] of [
-        ['app', 'Readwrite'],
-        ['reader', 'Read'],
-      ] as const) {
-        const role = await setUp.role(name).create();
-        await role.grant({ permission, range: setUp.range({ prefix: '/acme/' }) });
-        await (await setUp.user(name).create(PASSWORD)).addRole(role);
+      for (const [name, permType] of [['root'], ['app', 'READWRITE'], ['reader', 'READ']]) {
+        await cluster.call('auth/role/add', { name });
+        if (permType) await cluster.call('auth/role/grant', { name, perm: { permType, ...below('/acme/') } });
+        await cluster.call('auth/user/add', { name, password: PASSWORD });
+        await cluster.call('auth/user/grant', { user: name, role: name });
       }
-      await setUp.auth.authEnable();
-      const root = clientAs({ username: 'root', password: PASSWORD });
+      await cluster.call('auth/enable');
+      const root = async () =>
+        (await cluster.call('auth/authenticate', { name: 'root', password: PASSWORD })).token;
 
       await assert.rejects(startMember(t, { store }), /needs a login/);
       await assert.rejects(
@@ -51,7 +37,7 @@ withEtcd(() =>
       const a = await as('app');
       await a.call('setProperty', 'a', 'x', '1');
       // This makes etcd forget the user's tokens.
-      await root.user('app').setPassword(PASSWORD);
+      await cluster.call('auth/user/changepw', { name: 'app', password: PASSWORD }, await root());
       await a.call('appendProperty', 'a', 'x', '2');
       await early.call('appendProperty', 'a', 'x', '3');
 
@@ -67,7 +53,7 @@ withEtcd(() =>
         await a.call('getConfiguration', 'a'),
         await a.fleet('Store'),
       ];
-      assert.doesNotMatch(JSON.stringify([shown, await root.getAll().prefix('/acme/').strings()]), /horse/);
+      assert.doesNotMatch(JSON.stringify([shown, await dump(cluster, '/acme/', await root())]), /horse/);
     });
 
     test("etcd's certificate is verified, and the member presents its own", async (t) => {

@@ -91,12 +91,9 @@ withEtcd((shared) =>
     test('the record has a lease, and a member whose lease has run out registers again', async (t) => {
       const fleet = await fleetOn(t, await shared());
       const [a, b] = [await fleet.start(), await fleet.start()];
-      const key = fleet.key(`members/${await b.fleet('Id')}`);
-      await fleet.etcd(async (etcd) => {
-        const [{ lease: ID }] = (await etcd.get(key).exec()).kvs;
-        assert.equal((await etcd.leaseClient.leaseTimeToLive({ ID })).grantedTTL, '15');
-        await etcd.leaseClient.leaseRevoke({ ID });
-      });
+      const { lease: ID } = await fleet.get(`members/${await b.fleet('Id')}`);
+      assert.equal((await fleet.etcd('lease/timetolive', { ID })).grantedTTL, '15');
+      await fleet.etcd('lease/revoke', { ID });
       await until(async () => (await others(a)).length === 1);
       assert.equal((await others(a))[0].id, await b.fleet('Id'));
     });
@@ -106,8 +103,7 @@ withEtcd((shared) =>
       const [a, b] = [await fleet.start(), await fleet.start()];
       for (let n = 0; n < 60; n++) await a.call('setProperty', 'a', 'x', `${n}`);
       await until(async () => (await others(a))[0].upToDate);
-      const key = fleet.key(`members/${await b.fleet('Id')}`);
-      const [{ version }] = (await fleet.etcd((etcd) => etcd.get(key).exec())).kvs;
+      const { version } = await fleet.get(`members/${await b.fleet('Id')}`);
       assert.ok(Number(version) < 30, `${version} writes`);
     });
   }),

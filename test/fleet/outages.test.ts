@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { failure, until } from '../config/service';
 import { tempFolder } from '../support/folder';
-import { fleetOn, ownEtcd, relayTo, withEtcd } from './etcd';
+import { below, fleetOn, ownEtcd, relayTo, withEtcd } from './etcd';
 
 const copyOf = ({ base }) => {
   const folder = join(base, 'data/mbean');
@@ -194,7 +194,7 @@ withEtcd((shared) => {
 
     test('an emptied prefix does not empty the members, whether they run or restart', async (t) => {
       const { fleet, a, restart } = await setUp(t);
-      await fleet.etcd((etcd) => etcd.delete().prefix(fleet.key('')).exec());
+      await fleet.etcd('kv/deleterange', below(fleet.key('')));
       await until(() => a.fleet('Stale'));
       await a.close();
       const again = await restart();

@@ -136,7 +136,7 @@ withEtcd((shared) =>
         await fleet.put(path, '{"id":');
       assert.equal((await a.fleet('Members')).length, 1);
       await a.call('appendProperty', 'a', 'x', '4');
-      await fleet.etcd((etcd) => etcd.delete().key(fleet.key('heads/a.cfg')).exec());
+      await fleet.delete('heads/a.cfg');
       await a.call('appendProperty', 'a', 'x', '5');
       assert.deepEqual(await (await fleet.start()).values('a'), { x: '345' });
       assert.equal(afters(await a.call('getHistory', 'a'))[0], '345');
@@ -144,18 +144,13 @@ withEtcd((shared) =>
 
     test('more files than a page holds all arrive, and none from a neighbouring prefix', async (t) => {
       const fleet = await fleetOn(t, await shared());
-      await fleet.etcd(async (etcd) => {
-        for (let from = 0; from < 600; from += 100) {
-          const puts = Array.from({ length: 100 }, (_, n) =>
-            etcd.put(fleet.key(`files/p${from + n}.cfg`)).value('x=1'),
-          );
-          await etcd
-            .if('/none', 'Create', '==', 0)
-            .then(...puts)
-            .commit();
-        }
-        await etcd.put(`/${fleet.prefix}2/files/other.cfg`).value('').exec();
-      });
+      for (let from = 0; from < 600; from += 100) {
+        const success = Array.from({ length: 100 }, (_, n) => ({
+          request_put: { key: Buffer.from(fleet.key(`files/p${from + n}.cfg`)), value: Buffer.from('x=1') },
+        }));
+        await fleet.etcd('kv/txn', { success });
+      }
+      await fleet.etcd('kv/put', { key: Buffer.from(`/${fleet.prefix}2/files/other.cfg`) });
       const a = await fleet.start();
       assert.equal((await a.pids()).length, 600);
       await a.close();
@@ -222,7 +217,7 @@ withEtcd((shared) =>
           `${start({ store: fleet.url })}.then((agent) => agent.config.apply('a', { set: { x: 1 } })).then(() => console.log('done'))`,
         ),
         runNode(
-          `${start({})}.then(() => console.log(Object.keys(require.cache).filter((path) => /etcd|grpc/.test(path.slice(process.cwd().length)))))`,
+          `${start({})}.then(() => console.log(Object.keys(require.cache).filter((path) => /etcd|connectrpc|bufbuild/.test(path.slice(process.cwd().length)))))`,
         ),
       ]);
       assert.deepEqual([member, plain.stdout], [{ stdout: 'done\n', stderr: '' }, '[]\n']);

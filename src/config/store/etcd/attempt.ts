@@ -1,18 +1,21 @@
-import type { ITxnRequest, ITxnResponse } from 'etcd3';
 import { ConfigError } from '../../errors';
 import { EtcdError } from './etcd-error';
-import type { Follower } from './follower';
-import type { Link } from './link';
+import type { Replicator } from './replicator';
+import type { EtcdClient, TxnReply } from './etcd-client';
+import type { EtcdRequest } from './protocol';
 import type { Slot } from './slot';
 
 const MOST_TRIES = 3;
 
 /** Does what is safe to repeat, on another node if one gives no answer. Throws `STORAGE_FAILED`. */
-export async function withLink<T>(follower: Follower, work: (link: Link) => Promise<T>): Promise<T> {
+export async function withClient<T>(
+  replicator: Replicator,
+  work: (client: EtcdClient) => Promise<T>,
+): Promise<T> {
   for (let tries = 1; ; tries++) {
-    const link = await follower.reach();
+    const client = await replicator.reach();
     try {
-      return await work(link);
+      return await work(client);
     } catch (thrown) {
       const error = EtcdError.from(thrown);
       if (tries === MOST_TRIES || !(error.unanswered || error.kind === 'compacted'))
@@ -23,27 +26,27 @@ export async function withLink<T>(follower: Follower, work: (link: Link) => Prom
 
 /** Sends a transaction whose outcome the mirror will tell, and gives whether it held once the mirror shows it. */
 export async function transact(
-  follower: Follower,
+  replicator: Replicator,
   name: string,
   slot: Slot,
-  request: ITxnRequest,
+  request: EtcdRequest<'Txn'>,
 ): Promise<boolean> {
-  const response = await withLink(follower, (link) => link.txn(request));
-  if (!response.succeeded) await catchUp(follower, name, slot, response);
-  else if (request.success) await follower.expect(() => follower.mirror.slot(name) !== slot);
+  const response = await withClient(replicator, (client) => client.txn(request));
+  if (!response.succeeded) await catchUp(replicator, name, slot, response);
+  else if (request.success) await replicator.expect(() => replicator.mirror.slot(name) !== slot);
   return response.succeeded;
 }
 
 /** After a failed comparison, waits until the mirror has what made it fail. */
 export async function catchUp(
-  follower: Follower,
+  replicator: Replicator,
   name: string,
   slot: Slot,
-  failed: ITxnResponse,
+  failed: TxnReply,
 ): Promise<boolean> {
-  const { mirror } = follower;
-  const revisions = failed.responses.map((each) => Number(each.response_range.kvs[0]?.mod_revision ?? 0));
-  return follower.expect(() => mirror.slot(name) !== slot && mirror.revision >= Math.max(...revisions));
+  const { mirror } = replicator;
+  const revisions = failed.replies.map(({ range }) => Number(range.kvs[0]?.modRevision ?? 0));
+  return replicator.expect(() => mirror.slot(name) !== slot && mirror.revision >= Math.max(...revisions));
 }
 
 /** etcd changed nothing, and may take the same work in smaller parts. */

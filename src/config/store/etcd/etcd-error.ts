@@ -6,9 +6,18 @@ import { messageOf } from '../../../text/thrown';
  * - `oversized`: the request has more bytes or operations than etcd allows, and changed nothing.
  * - `compacted`, `login` (it is missing, or its token has lapsed), `refused`: etcd answered, and changed nothing.
  */
-export type Kind = 'unreachable' | 'leaderless' | 'full' | 'oversized' | 'compacted' | 'login' | 'refused';
+export type FailureKind =
+  'unreachable' | 'leaderless' | 'full' | 'oversized' | 'compacted' | 'login' | 'refused';
 
-const KINDS: [RegExp, Kind][] = [
+/** etcd's words, their kind, and clearer words where they are needed. */
+const KINDS: [RegExp, FailureKind, string?][] = [
+  [
+    /request is too large|received message larger than max/,
+    'oversized',
+    "the request is larger than etcd's limit, --max-request-bytes",
+  ],
+  [/too many operations/, 'oversized', "the request has more operations than etcd's limit, --max-txn-ops"],
+  [/user name is empty/, 'login', 'etcd needs a login: set store.user and store.password'],
   [/no leader|leader changed|etcdserver: request timed out/, 'leaderless'],
   [/database space exceeded/, 'full'],
   [/revision has been compacted/, 'compacted'],
@@ -16,13 +25,12 @@ const KINDS: [RegExp, Kind][] = [
 ];
 /** gRPC's INVALID_ARGUMENT, NOT_FOUND, PERMISSION_DENIED, FAILED_PRECONDITION, OUT_OF_RANGE and UNAUTHENTICATED. */
 const REFUSALS = new Set([3, 5, 7, 9, 11, 16]);
-const DEADLINE_EXCEEDED = 4;
 
 export class EtcdError extends Error {
   override readonly name: string = 'EtcdError';
-  readonly kind: Kind;
+  readonly kind: FailureKind;
 
-  constructor(kind: Kind, message: string) {
+  constructor(kind: FailureKind, message: string) {
     super(message);
     this.kind = kind;
   }
@@ -39,21 +47,14 @@ export class EtcdError extends Error {
   /** What is not known to be a refusal counts as no answer. */
   static from(thrown: unknown): EtcdError {
     if (thrown instanceof EtcdError) return thrown;
-    const { code, details = messageOf(thrown) } = thrown as { code?: number; details?: string };
-    if (/request is too large|received message larger than max/.test(details)) {
-      return new EtcdError('oversized', "the request is larger than etcd's limit, --max-request-bytes");
-    }
-    if (/too many operations/.test(details)) {
-      return new EtcdError('oversized', "the request has more operations than etcd's limit, --max-txn-ops");
-    }
-    if (/user name is empty/.test(details)) {
-      return new EtcdError('login', 'etcd needs a login: set store.user and store.password');
-    }
-    if (code === DEADLINE_EXCEEDED) return new EtcdError('unreachable', 'no answer in time');
-    const kind = KINDS.find(([pattern]) => pattern.test(details))?.[1];
-    const message = details
-      .replace(/^No connection established\. Last error: (Error: )?/, '')
-      .replace(/\.? (Resolution note:|\(\d{4}-\d\d-\d\dT).*/s, '');
-    return new EtcdError(kind ?? (REFUSALS.has(code ?? -1) ? 'refused' : 'unreachable'), message.trim());
+    // A host name with several addresses fails with an error for each, and no message of its own.
+    const errors: unknown[] = thrown instanceof AggregateError ? thrown.errors : [thrown];
+    return new EtcdError('unreachable', errors.map((error) => messageOf(error).trim()).join(', '));
+  }
+
+  /** From the gRPC status that etcd answered with. */
+  static fromStatus(code: number, text: string): EtcdError {
+    const [, kind, message = text] = KINDS.find(([pattern]) => pattern.test(text)) ?? [];
+    return new EtcdError(kind ?? (REFUSALS.has(code) ? 'refused' : 'unreachable'), message);
   }
 }

@@ -7,7 +7,7 @@ import { randomRevision, sameBytes, versionsOf } from '../versions';
 import type { Address } from './address';
 import { Oversized, transact } from './attempt';
 import { Commit } from './commit';
-import { Follower } from './follower';
+import { Replicator } from './replicator';
 import { isOwnFile, nameFault } from './layout';
 import { LocalCopy } from './local-copy';
 import { SharedHistory } from './shared-history';
@@ -36,7 +36,7 @@ export class EtcdStore implements ConfigStore {
    */
   readonly groupLimit = { drafts: MOST_DRAFTS, bytes: 256 * 1024 };
   readonly history: SharedHistory;
-  readonly follower: Follower;
+  readonly replicator: Replicator;
   readonly #options: EtcdStoreOptions;
   readonly #transactions: Transactions;
   readonly #copy: LocalCopy | undefined;
@@ -50,9 +50,9 @@ export class EtcdStore implements ConfigStore {
   constructor(options: EtcdStoreOptions) {
     const { address, stateFolder, historyKeep, log } = options;
     this.#options = options;
-    this.follower = new Follower(address, log, () => [...(this.#unpublished ?? this.#files).keys()]);
-    this.#transactions = new Transactions(this.follower.layout, this.follower.mirror, historyKeep);
-    this.history = new SharedHistory(this.follower, this.#transactions, log);
+    this.replicator = new Replicator(address, log, () => [...(this.#unpublished ?? this.#files).keys()]);
+    this.#transactions = new Transactions(this.replicator.layout, this.replicator.mirror, historyKeep);
+    this.history = new SharedHistory(this.replicator, this.#transactions, log);
     this.#copy = stateFolder ? new LocalCopy(stateFolder, address, this.#files, log) : undefined;
   }
 
@@ -61,19 +61,22 @@ export class EtcdStore implements ConfigStore {
   }
 
   async open(listener: StoreListener): Promise<void> {
-    const { follower } = this;
+    const { replicator } = this;
     this.#listener = listener;
     const copy = (this.#unpublished = await this.#copy?.load());
-    follower.mirror.onChange = (name, versions) => this.#take(name, versions);
-    follower.start();
-    await follower.until(() => follower.link ?? (copy ? follower.trouble : follower.exhausted), PATIENCE_MS);
+    replicator.mirror.onChange = (name, versions) => this.#take(name, versions);
+    replicator.start();
+    await replicator.until(
+      () => replicator.client ?? (copy ? replicator.trouble : replicator.exhausted),
+      PATIENCE_MS,
+    );
     this.#unpublished = undefined;
-    if (follower.link) {
+    if (replicator.client) {
       this.#copy?.changed();
       await this.#copy?.flush();
     } else if (!copy) {
-      throw new Error(`${follower.trouble}; there is no local copy to start from`);
-    } else if (follower.mirror.revision === 0) {
+      throw new Error(`${replicator.trouble}; there is no local copy to start from`);
+    } else if (replicator.mirror.revision === 0) {
       for (const [name, version] of copy) if (this.#admits(name)) this.#publish(name, version);
     }
 
@@ -82,46 +85,46 @@ export class EtcdStore implements ConfigStore {
       "defragmented, and 'etcdctl alarm disarm' has run";
     let reported = 'well';
     const report = (): void => {
-      const state = follower.trouble !== null ? 'stale' : follower.full ? 'full' : 'well';
+      const state = replicator.trouble !== null ? 'stale' : replicator.full ? 'full' : 'well';
       if (state === reported) return;
       reported = state;
-      listener.trouble(state === 'full' ? noSpace : follower.trouble);
+      listener.trouble(state === 'full' ? noSpace : replicator.trouble);
       void this.#copy?.flush();
     };
-    follower.observe(report);
+    replicator.observe(report);
     report();
   }
 
   async refresh(names: readonly string[]): Promise<void> {
-    for (const name of this.follower.link ? names : []) {
-      const slot = this.follower.mirror.slot(name);
-      await transact(this.follower, name, slot, this.#transactions.check(name, slot)).catch(() => {});
+    for (const name of this.replicator.client ? names : []) {
+      const slot = this.replicator.mirror.slot(name);
+      await transact(this.replicator, name, slot, this.#transactions.check(name, slot)).catch(() => {});
     }
   }
 
   async write(name: string, edit: () => Write | undefined): Promise<string[]> {
-    const { follower } = this;
+    const { replicator } = this;
     const fault = nameFault(name);
     if (fault) throw new ConfigError('CONFIG_READ_ONLY', `${quoted(name)} cannot go to etcd: ${fault}`);
     const deadline = performance.now() + PATIENCE_MS;
     for (let lost = 0; performance.now() < deadline; lost++) {
       if (lost > 1) await sleep(Math.random() * Math.min(lost, LONGEST_YIELD_MS));
-      await follower.reach();
+      await replicator.reach();
       await this.history.record(name);
-      const slot = follower.mirror.slot(name);
+      const slot = replicator.mirror.slot(name);
       if (slot.unrecorded.length > 0) continue;
       const versions = versionsOf(edit()?.drafts ?? []);
       // Even the answer that there is nothing to do must rest on the file as it is now.
       const done = await (versions.length > 0
-        ? this.#commit(name, new Commit(follower, name, slot, versions))
-        : transact(follower, name, slot, this.#transactions.check(name, slot)));
+        ? this.#commit(name, new Commit(replicator, name, slot, versions))
+        : transact(replicator, name, slot, this.#transactions.check(name, slot)));
       if (done) return versions.map(({ revision }) => revision);
     }
     throw new ConfigError('STORAGE_FAILED', `Others kept changing ${name}, so this change was not made`);
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.history.close(), this.follower.close()]);
+    await Promise.all([this.history.close(), this.replicator.close()]);
     await this.#copy?.flush();
   }
 
@@ -140,9 +143,9 @@ export class EtcdStore implements ConfigStore {
     } finally {
       this.#commits.delete(name);
     }
-    if (applied && !commit.seen && this.#files.get(name) === before && !this.follower.link) {
+    if (applied && !commit.seen && this.#files.get(name) === before && !this.replicator.client) {
       // etcd went away between its answer and its event. The watch would bring these versions a second time.
-      this.follower.startOver();
+      this.replicator.startOver();
       for (const version of commit.versions) this.#publish(name, version);
     }
     return applied;

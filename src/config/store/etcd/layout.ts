@@ -4,24 +4,25 @@ import { stemOf } from '../../file-names';
 import { isOwnPid } from '../../own-files';
 import { foldCase, pidFault } from '../../pid';
 import { EtcdError } from './etcd-error';
-import type { Range } from './link';
+import type { KeyRange } from './etcd-client';
 
 export const LAYOUT_VERSION = '1';
 const SEQUENCE_DIGITS = 12;
 
-export type Place = { readonly kind: 'layout' } | { readonly kind: 'file' | 'head'; readonly name: string };
+export type KeyPlace =
+  { readonly kind: 'layout' } | { readonly kind: 'file' | 'head'; readonly name: string };
 
 export class Layout {
   readonly version: Buffer;
   /** What members follow: `files/`, `heads/` and `layout`, which sort next to each other. */
-  readonly followed: Range;
-  readonly members: Range;
+  readonly followed: KeyRange;
+  readonly members: KeyRange;
   readonly #prefix: string;
 
   constructor(prefix: string) {
     this.#prefix = prefix;
     this.version = this.#key('layout');
-    this.followed = { key: this.#key('files/'), range_end: this.#key('layout\0') };
+    this.followed = { key: this.#key('files/'), rangeEnd: this.#key('layout\0') };
     this.members = this.#below('members');
   }
 
@@ -33,7 +34,7 @@ export class Layout {
     return this.#key(`heads/${name}`);
   }
 
-  past(name: string): Range {
+  past(name: string): KeyRange {
     return this.#below(`past/${name}`);
   }
 
@@ -46,7 +47,7 @@ export class Layout {
   }
 
   /** What a followed key is. One that is not UTF-8 is nothing, since no name would lead back to it. */
-  placeOf(key: Buffer): Place | undefined {
+  placeOf(key: Buffer): KeyPlace | undefined {
     const path = key.toString('utf8', this.#prefix.length + 1);
     if (path === 'layout') return { kind: 'layout' };
     const [, folder, name] = /^(files|heads)\/(.+)$/s.exec(path) ?? [];
@@ -58,8 +59,8 @@ export class Layout {
     return Buffer.from(`${this.#prefix}/${path}`);
   }
 
-  #below(path: string): Range {
-    return { key: this.#key(`${path}/`), range_end: this.#key(`${path}0`) };
+  #below(path: string): KeyRange {
+    return { key: this.#key(`${path}/`), rangeEnd: this.#key(`${path}0`) };
   }
 }
 

@@ -1,11 +1,10 @@
-import type { IEvent } from 'etcd3';
 import { inSlices } from '../../../jmx/slices';
 import type { Version } from '../store';
 import { sameBytes } from '../versions';
 import { EtcdError } from './etcd-error';
 import { checkLayoutVersion, type Layout } from './layout';
-import type { Listing } from './link';
-import { EMPTY_SLOT, type Keys, type Slot, slotAfter, slotListed } from './slot';
+import type { KeyEvent, Listing } from './etcd-client';
+import { EMPTY_SLOT, type SlotKeys, type Slot, slotAfter, slotListed } from './slot';
 
 /** The followed keys in memory, as they all were at one etcd revision. */
 export class Mirror {
@@ -37,7 +36,7 @@ export class Mirror {
    * that the listing lacks count as deleted. No watch may be running.
    */
   async load({ kvs, revision }: Listing, held: readonly string[] = []): Promise<void> {
-    const listed = new Map<string, Keys>();
+    const listed = new Map<string, SlotKeys>();
     let marked = false;
     await inSlices(kvs, (kv) => {
       const place = this.#layout.placeOf(kv.key);
@@ -72,11 +71,11 @@ export class Mirror {
   }
 
   /** Takes a watch's events. Throws at a change that calls for a new listing. */
-  follow(events: readonly IEvent[]): void {
-    let changed = new Map<string, Keys>();
-    for (const [index, { type, kv }] of events.entries()) {
+  follow(events: readonly KeyEvent[]): void {
+    let changed = new Map<string, SlotKeys>();
+    for (const [index, kv] of events.entries()) {
       const place = this.#layout.placeOf(kv.key);
-      const deleted = (type as unknown) === 'Delete';
+      const { deleted } = kv;
       if (place && place.kind !== 'file' && deleted) {
         throw new EtcdError('compacted', "the store's own keys were deleted");
       }
@@ -87,8 +86,8 @@ export class Mirror {
         changed.set(place.name, { ...changed.get(place.name), [place.kind]: deleted ? null : kv });
       }
       // etcd never splits a transaction's events between responses.
-      if (events[index + 1]?.kv.mod_revision === kv.mod_revision) continue;
-      this.#commit(changed, Number(kv.mod_revision));
+      if (events[index + 1]?.modRevision === kv.modRevision) continue;
+      this.#commit(changed, kv.modRevision);
       changed = new Map();
     }
   }
@@ -104,9 +103,8 @@ export class Mirror {
     for (const { fileRevision, headRevision } of this.#slots.values()) {
       missing += Math.sign(fileRevision) + Math.sign(headRevision);
     }
-    await inSlices(kvs, ({ key, mod_revision }) => {
+    await inSlices(kvs, ({ key, modRevision: listed }) => {
       const place = this.#layout.placeOf(key);
-      const listed = Number(mod_revision);
       if (place?.kind === 'layout') differs ||= listed > this.revision;
       else if (place) {
         const known = this.slot(place.name)[`${place.kind}Revision`];
@@ -117,7 +115,7 @@ export class Mirror {
     return !differs && missing === 0;
   }
 
-  #commit(changed: ReadonlyMap<string, Keys>, revision: number): void {
+  #commit(changed: ReadonlyMap<string, SlotKeys>, revision: number): void {
     this.revision = revision;
     for (const [name, keys] of changed) {
       const [slot, versions] = slotAfter(this.slot(name), keys, revision);

@@ -2,20 +2,24 @@ import type { Logger } from '../../../log/logger';
 import { quoted } from '../../../text/printable';
 import { messageOf } from '../../../text/thrown';
 import type { History, Version } from '../store';
-import { Oversized, transact, withLink } from './attempt';
-import type { Follower } from './follower';
+import { Oversized, transact, withClient } from './attempt';
+import type { RangePage } from './etcd-client';
+import { EtcdError } from './etcd-error';
 import { nameFault } from './layout';
 import { decodePast } from './records';
+import type { Replicator } from './replicator';
 import type { Transactions } from './transactions';
 
 /** Members wait a random part of this before they record a hand edit, so the first one spares the others. */
 const SPREAD_MS = 1000;
 const MOST_AT_ONCE = 32;
 const MOST_BYTES_AT_ONCE = 512 * 1024;
+/** Few, since each may be as large as a file, and a reader holds a page in memory. */
+const PAGE_VERSIONS = 8n;
 
 /** The history in etcd, which all members share. Whichever comes first adds a hand edit to it. */
 export class SharedHistory implements History {
-  readonly #follower: Follower;
+  readonly #replicator: Replicator;
   readonly #transactions: Transactions;
   readonly #log: Logger;
   /** The files that may have unrecorded hand edits. */
@@ -24,43 +28,53 @@ export class SharedHistory implements History {
   #recording: Promise<void> | undefined;
   #closed = false;
 
-  constructor(follower: Follower, transactions: Transactions, log: Logger) {
-    this.#follower = follower;
+  constructor(replicator: Replicator, transactions: Transactions, log: Logger) {
+    this.#replicator = replicator;
     this.#transactions = transactions;
     this.#log = log;
-    follower.observe(() => this.#schedule());
+    replicator.observe(() => this.#schedule());
   }
 
   async *read(name: string): AsyncIterable<Version> {
-    const { layout, mirror } = this.#follower;
+    const { layout, mirror } = this.#replicator;
     // A member that may not write to etcd still lists the hand edits that it has seen.
     await this.record(name).catch(() => {});
     const { unrecorded } = mirror.slot(name);
-    const { kvs } = await withLink(this.#follower, (link) => link.list(layout.past(name)));
+    const request = { ...layout.past(name), limit: PAGE_VERSIONS };
     const listed = new Set<string>();
-    for (const { value } of kvs) {
-      const version = decodePast(value);
-      if (!version) continue;
-      listed.add(version.revision);
-      yield version;
-    }
+    let page: RangePage | undefined;
+    do {
+      page = await withClient(this.#replicator, (client) =>
+        client.range(request, page).catch((error: unknown) => {
+          // The revision of the earlier pages is gone, so the next try goes on at the present one.
+          if (page && EtcdError.from(error).kind === 'compacted') page = { ...page, revision: 0 };
+          throw error;
+        }),
+      );
+      for (const { value } of page.kvs) {
+        const version = decodePast(value);
+        if (!version) continue;
+        listed.add(version.revision);
+        yield version;
+      }
+    } while (page.more);
     yield* unrecorded.filter(({ revision }) => !listed.has(revision));
   }
 
   async clear(name: string): Promise<void> {
     for (let done = false; !done;) {
       await this.record(name);
-      const slot = this.#follower.mirror.slot(name);
+      const slot = this.#replicator.mirror.slot(name);
       if (slot.unrecorded.length > 0) continue;
       const request = this.#transactions[slot.head ? 'clear' : 'check'](name, slot);
-      done = await transact(this.#follower, name, slot, request);
+      done = await transact(this.#replicator, name, slot, request);
     }
   }
 
   /** Resolves once history has every hand edit of this file that the mirror knows. */
   async record(name: string): Promise<void> {
     for (let most = MOST_AT_ONCE; ;) {
-      const slot = this.#follower.mirror.slot(name);
+      const slot = this.#replicator.mirror.slot(name);
       if (slot.unrecorded.length === 0) return;
       let bytes = 0;
       const edits = slot.unrecorded.filter(
@@ -68,7 +82,7 @@ export class SharedHistory implements History {
           ((bytes += edit.bytes?.length ?? 0) <= MOST_BYTES_AT_ONCE && index < most) || index === 0,
       );
       try {
-        await transact(this.#follower, name, slot, this.#transactions.record(name, slot, edits));
+        await transact(this.#replicator, name, slot, this.#transactions.record(name, slot, edits));
       } catch (error) {
         if (!(error instanceof Oversized) || edits.length === 1) throw error;
         most = Math.floor(edits.length / 2);
@@ -78,7 +92,7 @@ export class SharedHistory implements History {
 
   /** Has a file's hand edits recorded soon. */
   notice(name: string): void {
-    if (this.#follower.mirror.slot(name).unrecorded.length > 0 && !nameFault(name)) this.#due.add(name);
+    if (this.#replicator.mirror.slot(name).unrecorded.length > 0 && !nameFault(name)) this.#due.add(name);
   }
 
   /** What is still due is left to the other members, or to the next start. */
@@ -89,7 +103,7 @@ export class SharedHistory implements History {
   }
 
   #schedule(): void {
-    if (this.#due.size === 0 || this.#timer || this.#closed || !this.#follower.link) return;
+    if (this.#due.size === 0 || this.#timer || this.#closed || !this.#replicator.client) return;
     this.#timer = setTimeout(() => {
       this.#recording = this.#recordDue().finally(() => {
         this.#timer = undefined;
@@ -102,12 +116,12 @@ export class SharedHistory implements History {
     // In an order of its own, so that members share a bulk of edits instead of racing for each.
     const names = [...this.#due];
     for (const name of names.splice(Math.floor(Math.random() * names.length)).concat(names)) {
-      if (this.#closed || !this.#follower.link) return;
+      if (this.#closed || !this.#replicator.client) return;
       this.#due.delete(name);
       try {
         await this.record(name);
       } catch (error) {
-        if (!this.#follower.link) this.#due.add(name);
+        if (!this.#replicator.client) this.#due.add(name);
         else
           this.#log.warn(`Cannot add an edit of ${quoted(name)} to the shared history: ${messageOf(error)}`);
       }

@@ -1,7 +1,7 @@
 // What etcd holds for one file, and how a change to its two keys reads as versions.
-import type { IKeyValue } from 'etcd3';
 import type { Version } from '../store';
 import { handEdit } from '../versions';
+import type { KeyValue } from './etcd-client';
 import { decodeHead, type Head } from './records';
 
 /** Bounds the memory of a member that may not write to etcd. */
@@ -14,7 +14,7 @@ export interface HandEdit extends Version {
 
 /** It never changes: a change gives a new slot. */
 export interface Slot {
-  /** The `mod_revision` of each key; 0 where there is none. */
+  /** The etcd revision at which each key last changed; 0 where there is none. */
   readonly fileRevision: number;
   readonly headRevision: number;
   readonly head: Required<Head> | undefined;
@@ -24,9 +24,9 @@ export interface Slot {
 }
 
 /** A file's keys. Null is a key that has just been deleted. */
-export interface Keys {
-  file?: IKeyValue | null;
-  head?: IKeyValue;
+export interface SlotKeys {
+  file?: KeyValue | null;
+  head?: KeyValue;
 }
 
 export const EMPTY_SLOT: Slot = {
@@ -38,7 +38,7 @@ export const EMPTY_SLOT: Slot = {
 };
 
 /** The slot after one transaction, and the versions that it brought. */
-export function slotAfter(old: Slot, keys: Keys, revision: number): [Slot, Version[]] {
+export function slotAfter(old: Slot, keys: SlotKeys, revision: number): [Slot, Version[]] {
   const head = keys.head ? decodeHead(keys.head.value, revision) : old.head;
   const unrecorded = old.unrecorded.filter(({ at }) => at > (head?.at ?? 0));
   let versions: Version[] = [];
@@ -58,9 +58,9 @@ export function slotAfter(old: Slot, keys: Keys, revision: number): [Slot, Versi
 }
 
 /** The slot as a listing at `revision` shows it. `old` may know hand edits that etcd has since overwritten. */
-export function slotListed(old: Slot, keys: Keys, revision: number): Slot {
-  const fileRevision = Number(keys.file?.mod_revision ?? 0);
-  const headRevision = Number(keys.head?.mod_revision ?? 0);
+export function slotListed(old: Slot, keys: SlotKeys, revision: number): Slot {
+  const fileRevision = keys.file?.modRevision ?? 0;
+  const headRevision = keys.head?.modRevision ?? 0;
   const head = keys.head && decodeHead(keys.head.value, headRevision);
   const bytes = bytesOf(keys);
   const slot = { fileRevision, headRevision, head: head && { ...head, earlier: [] } };
@@ -75,7 +75,7 @@ export function slotListed(old: Slot, keys: Keys, revision: number): Slot {
 }
 
 /** A copy, since a value is a view of a whole response, which it would keep in memory. */
-function bytesOf({ file }: Keys): Uint8Array | null {
+function bytesOf({ file }: SlotKeys): Uint8Array | null {
   return file ? Buffer.from(file.value) : null;
 }
 

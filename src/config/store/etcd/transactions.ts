@@ -1,11 +1,14 @@
 // Every change to a file is one transaction, which holds only if both of its keys are as the slot shows them.
 // Each also moves the head, so it can be applied at most once, however often it is sent.
-import type { ICompare, IRequestOp, ITxnRequest } from 'etcd3';
 import type { Version } from '../store';
 import { type Layout, LAYOUT_VERSION } from './layout';
 import type { Mirror } from './mirror';
+import type { EtcdRequest } from './protocol';
 import { encodeHead, encodePast, type Head } from './records';
 import type { HandEdit, Slot } from './slot';
+
+/** etcd's number for a comparison of a key's last revision. The default test is for equality. */
+const MOD_REVISION = 2;
 
 export class Transactions {
   readonly #layout: Layout;
@@ -19,22 +22,19 @@ export class Transactions {
   }
 
   /** Changes nothing. Like the others, if it fails it reads the file's key and then the head. */
-  check(name: string, slot: Slot): ITxnRequest {
+  check(name: string, slot: Slot): EtcdRequest<'Txn'> {
     const [file, head] = [this.#layout.file(name), this.#layout.head(name)];
     return {
       compare: [unchanged(file, slot.fileRevision), unchanged(head, slot.headRevision)],
-      failure: [
-        { request_range: { key: file, keys_only: true } },
-        { request_range: { key: head, keys_only: true } },
-      ],
+      failure: [{ range: { key: file, keysOnly: true } }, { range: { key: head, keysOnly: true } }],
     };
   }
 
   /** Gives the file the last of these versions, and history its hand edits and all of these. */
-  commit(name: string, slot: Slot, versions: readonly Version[]): ITxnRequest {
+  commit(name: string, slot: Slot, versions: readonly Version[]): EtcdRequest<'Txn'> {
     const key = this.#layout.file(name);
     const { bytes } = versions.at(-1)!;
-    const change = bytes ? put(key, Buffer.from(bytes)) : { request_delete_range: { key } };
+    const change = bytes ? put(key, Buffer.from(bytes)) : { delete: { key } };
     const history = this.#append(name, slot, [...slot.unrecorded, ...versions], {
       earlier: versions.slice(0, -1),
     });
@@ -42,21 +42,21 @@ export class Transactions {
   }
 
   /** Adds hand edits to history. The file may have changed again, since its key is left alone. */
-  record(name: string, slot: Slot, edits: readonly HandEdit[]): ITxnRequest {
+  record(name: string, slot: Slot, edits: readonly HandEdit[]): EtcdRequest<'Txn'> {
     const { compare, failure } = this.check(name, slot);
     const success = this.#append(name, slot, edits, { at: edits.at(-1)!.at, earlier: [] });
     return { compare: compare!.slice(1), failure, success };
   }
 
   /** Erases history but for the present version, which must be recorded. */
-  clear(name: string, slot: Slot): ITxnRequest {
+  clear(name: string, slot: Slot): EtcdRequest<'Txn'> {
     const { sequence } = slot.head!;
     const key = this.#layout.pastVersion(name, sequence);
     const past = this.#layout.past(name);
     const baseline = { ...slot.current!, baseline: true as const };
     const success = [
       put(this.#layout.head(name), encodeHead(slot.head!)),
-      { request_delete_range: baseline.bytes ? { ...past, range_end: key } : past },
+      { delete: baseline.bytes ? { ...past, rangeEnd: key } : past },
       ...(baseline.bytes ? [put(key, encodePast(baseline))] : []),
     ];
     return { ...this.check(name, slot), success };
@@ -67,7 +67,7 @@ export class Transactions {
     slot: Slot,
     versions: readonly Version[],
     more: Pick<Head, 'at' | 'earlier'>,
-  ): IRequestOp[] {
+  ): EtcdRequest<'Operation'>[] {
     const layout = this.#layout;
     const past = layout.past(name);
     const last = versions.at(-1)!;
@@ -81,21 +81,20 @@ export class Transactions {
     ];
     if (sequence - this.#keep > 1) {
       operations.push({
-        request_delete_range: { ...past, range_end: layout.pastVersion(name, sequence - this.#keep) },
+        delete: { ...past, rangeEnd: layout.pastVersion(name, sequence - this.#keep) },
       });
     }
     // Without a head the numbers start again, and what an erased head left behind would pass for newer.
-    if (!slot.head)
-      operations.push({ request_delete_range: { ...past, key: layout.pastVersion(name, sequence + 1) } });
+    if (!slot.head) operations.push({ delete: { ...past, key: layout.pastVersion(name, sequence + 1) } });
     if (!this.#mirror.marked) operations.push(put(layout.version, Buffer.from(LAYOUT_VERSION)));
     return operations;
   }
 }
 
-function put(key: Buffer, value: Buffer): IRequestOp {
-  return { request_put: { key, value } };
+function put(key: Buffer, value: Buffer): EtcdRequest<'Operation'> {
+  return { put: { key, value } };
 }
 
-function unchanged(key: Buffer, mod_revision: number): ICompare {
-  return { key, target: 'Mod', result: 'Equal', mod_revision };
+function unchanged(key: Buffer, revision: number): EtcdRequest<'Compare'> {
+  return { key, target: MOD_REVISION, modRevision: BigInt(revision) };
 }

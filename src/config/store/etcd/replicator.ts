@@ -4,7 +4,7 @@ import { ConfigError } from '../../errors';
 import type { Address } from './address';
 import { EtcdError } from './etcd-error';
 import { Layout } from './layout';
-import { CALL_MS, Link } from './link';
+import { CALL_MS, EtcdClient } from './etcd-client';
 import { Mirror } from './mirror';
 
 /** How long a member waits for a node, or for etcd's election, before it calls itself stale. */
@@ -15,7 +15,7 @@ const LONGEST_PAUSE_MS = 2000;
 const PAUSE_AFTER_REFUSAL_MS = 5000;
 
 /** Keeps the mirror current: it lists, watches, and after a break moves to another node and catches up. */
-export class Follower {
+export class Replicator {
   readonly layout: Layout;
   readonly mirror: Mirror;
   /** Why etcd is out of reach. Null while it is followed, and during a short break. */
@@ -33,7 +33,7 @@ export class Follower {
   readonly #closing = new AbortController();
   /** The last failure of each node during this break. */
   readonly #failures = new Map<string, EtcdError>();
-  #link: Link | undefined;
+  #client: EtcdClient | undefined;
   #following = false;
   #mustList = false;
   #grace: NodeJS.Timeout | undefined;
@@ -48,9 +48,9 @@ export class Follower {
     this.#held = held;
   }
 
-  /** The link, while the mirror follows it. */
-  get link(): Link | undefined {
-    return this.#following && this.#link!.open ? this.#link : undefined;
+  /** The client, while the mirror follows it. */
+  get client(): EtcdClient | undefined {
+    return this.#following && this.#client!.open ? this.#client : undefined;
   }
 
   start(): void {
@@ -78,18 +78,18 @@ export class Follower {
   }
 
   /** Waits out a short break. Throws at once while the member is stale. */
-  async reach(): Promise<Link> {
-    await this.until(() => this.link ?? this.trouble ?? this.#closing.signal.aborted, 2 * GRACE_MS);
-    if (this.link) return this.link;
+  async reach(): Promise<EtcdClient> {
+    await this.until(() => this.client ?? this.trouble ?? this.#closing.signal.aborted, 2 * GRACE_MS);
+    if (this.client) return this.client;
     throw new ConfigError('STORAGE_FAILED', this.trouble ?? this.#describe());
   }
 
   /** Waits for events that etcd is known to have. A watch that fails to bring them is replaced. */
   async expect(holds: () => boolean): Promise<boolean> {
-    const link = this.#link;
-    if (!(await this.until(() => holds() || !link?.open, CALL_MS)))
-      link?.end(new Error('its watch has stalled'));
-    if (!holds()) await this.until(() => holds() || (this.link ?? this.trouble), 2 * GRACE_MS);
+    const client = this.#client;
+    if (!(await this.until(() => holds() || !client?.open, CALL_MS)))
+      client?.end(new Error('its watch has stalled'));
+    if (!holds()) await this.until(() => holds() || (this.client ?? this.trouble), 2 * GRACE_MS);
     return holds();
   }
 
@@ -101,12 +101,12 @@ export class Follower {
   /** Reads everything again at the next chance, in place of following on. */
   startOver(): void {
     this.#mustList = true;
-    this.#link?.end(new Error('it is behind'));
+    this.#client?.end(new Error('it is behind'));
   }
 
   async close(): Promise<void> {
     this.#closing.abort();
-    this.#link?.end();
+    this.#client?.end();
     await this.#running;
     clearTimeout(this.#grace);
     this.#notify();
@@ -120,7 +120,7 @@ export class Follower {
       const host = hosts[turn % hosts.length]!;
       this.#grace ??= setTimeout(() => this.#turnStale(), GRACE_MS).unref();
       const error = await this.#follow(host).catch((thrown: unknown) => EtcdError.from(thrown));
-      this.#link?.end(error);
+      this.#client?.end(error);
       if (signal.aborted) return;
       this.#log.debug(`Lost etcd at ${host}: ${error.message}`);
       this.#mustList ||= error.kind === 'compacted';
@@ -143,27 +143,27 @@ export class Follower {
   async #follow(host: string): Promise<EtcdError> {
     const { mirror } = this;
     const { followed } = this.layout;
-    const link = (this.#link = new Link(host, this.#address, () => this.setFull(true)));
+    const client = (this.#client = new EtcdClient(host, this.#address, () => this.setFull(true)));
     // Even at the start the keys come first, since a short deadline soon gives up on a node that is mute.
-    const keys = await link.list(followed, true);
-    const due = keys.kvs.reduce((latest, kv) => Math.max(latest, Number(kv.mod_revision)), 0);
+    const keys = await client.list(followed, true);
+    const due = keys.kvs.reduce((latest, kv) => Math.max(latest, kv.modRevision), 0);
     if (this.#mustList || !(await mirror.leadsTo(keys))) {
-      const listing = await link.list(followed);
+      const listing = await client.list(followed);
       this.listings++;
       await mirror.load(listing, this.#held());
-      this.#mustList &&= !link.open;
+      this.#mustList &&= !client.open;
     } else if (due <= mirror.revision) mirror.revision = keys.revision;
 
-    await link.watch(followed, mirror.revision, (events) => {
+    await client.watch(followed, mirror.revision, (events) => {
       mirror.follow(events);
       this.#notify();
     });
-    void link.ended.then(() => this.#notify());
-    if (!(await this.until(() => mirror.revision >= due || !link.open, CALL_MS))) {
-      link.end(new EtcdError('compacted', 'too many changes were due'));
+    void client.ended.then(() => this.#notify());
+    if (!(await this.until(() => mirror.revision >= due || !client.open, CALL_MS))) {
+      client.end(new EtcdError('compacted', 'too many changes were due'));
     }
-    if (link.open) this.#turnCurrent();
-    return link.ended;
+    if (client.open) this.#turnCurrent();
+    return client.ended;
   }
 
   #turnCurrent(): void {
