@@ -31,7 +31,7 @@ export class Listeners {
       const listener = this.#byId.get(id);
       if (!listener) return;
       listener.cursor = cursor;
-      listener.deliver(notification);
+      notify(listener.deliver, notification);
     });
     connection.states.add(() => this.renew());
   }

@@ -1,12 +1,11 @@
-/** Calls a user's callback. What it throws is reported as uncaught, and leaves the client's state whole. */
+import { contain } from '../text/thrown';
+
+/** Calls a user's callback. What it throws or rejects with is printed, and harms neither the client nor its host. */
 export function notify<A extends unknown[]>(callback: ((...args: A) => void) | undefined, ...args: A): void {
-  try {
-    callback?.(...args);
-  } catch (error) {
-    queueMicrotask(() => {
-      throw error;
-    });
-  }
+  contain(
+    () => callback?.(...args),
+    (thrown) => console.error('A callback of the mbean-agent client failed:', thrown),
+  );
 }
 
 export class Observers<A extends unknown[]> {

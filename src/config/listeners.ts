@@ -1,3 +1,5 @@
+import { contain } from '../text/thrown';
+
 /** An application's callbacks. One that throws or rejects is reported, and harms no other. */
 export class Listeners<Arguments extends unknown[]> {
   readonly #entries = new Set<{ listener: (...args: Arguments) => unknown }>();
@@ -18,12 +20,7 @@ export class Listeners<Arguments extends unknown[]> {
   call(...args: Arguments): void {
     // A listener that is added meanwhile hears only of later changes.
     for (const entry of Array.from(this.#entries)) {
-      try {
-        const result = this.#entries.has(entry) && entry.listener(...args);
-        if (result instanceof Promise) result.catch(this.#report);
-      } catch (thrown) {
-        this.#report(thrown);
-      }
+      if (this.#entries.has(entry)) contain(() => entry.listener(...args), this.#report);
     }
   }
 

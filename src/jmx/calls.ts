@@ -2,12 +2,13 @@ import { MASK } from '../text/mask';
 import { didYouMean } from '../text/nearest';
 import { quoted } from '../text/printable';
 import { messageOf } from '../text/thrown';
+import { Allowance } from './allowance';
 import { runAs, runAsAndFollow } from './caller';
 import { type ErrorKind, JmxError, jmxError } from './errors';
 import { andThen, type Eventually, settle } from './eventually';
 import { Findings } from './findings';
 import type { Guard } from './guard';
-import { type TextFilter, toJson } from './json';
+import { Copying, type TextFilter, toJson } from './json';
 import { holdsMask, maskMessage, present, unmask } from './masking';
 import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from './model';
 import { type Arguments, miscounted, positional } from './overloads';
@@ -16,6 +17,13 @@ import type { Registry } from './registry';
 import type { ValueModel } from './shape';
 
 export const NO_ARGUMENTS: readonly unknown[] = [];
+
+/** What the reads of one bulk call share. */
+export interface ReadLimits {
+  /** Milliseconds for each async attribute, if less than the limit for a call. */
+  readonly timeout?: number;
+  readonly allowance: Allowance;
+}
 
 type NamedValues = readonly (readonly [name: string, value: unknown])[];
 
@@ -29,15 +37,15 @@ export class Calls {
     this.#guard = guard;
   }
 
-  read(mbean: Registered, name: string, timeout?: number): Eventually<unknown> {
+  read(mbean: Registered, name: string, limits?: ReadLimits): Eventually<unknown> {
     const attribute = attributeOf(mbean, name, 'get');
     this.#authorize(mbean, attribute.reading, NO_ARGUMENTS);
-    return this.readAllowed(mbean, attribute, timeout);
+    return this.readAllowed(mbean, attribute, limits);
   }
 
   /** For a readable attribute that the guard has just allowed. */
-  readAllowed(mbean: Registered, attribute: AttributeModel, timeout?: number): Eventually<unknown> {
-    return this.#run(mbean, attribute, attribute.value, attribute.get!, undefined, timeout);
+  readAllowed(mbean: Registered, attribute: AttributeModel, limits?: ReadLimits): Eventually<unknown> {
+    return this.#run(mbean, attribute, attribute.value, attribute.get!, undefined, limits);
   }
 
   /** Every value is allowed and valid before any is set. */
@@ -160,12 +168,19 @@ export class Calls {
   #peek(mbean: Registered, attribute: AttributeModel): unknown {
     try {
       const value = attribute.isMethod ? null : attribute.get?.(mbean.instance);
-      if (!isThenable(value)) return toJson(value);
-      value.then(undefined, () => {});
+      const copying = this.#copying(mbean, attribute.name);
+      if (!isThenable(value)) return toJson(value, undefined, '', copying);
+      Promise.resolve(value).catch(copying.rejected);
     } catch {
       // A getter that fails does not stop a write.
     }
     return null;
+  }
+
+  #copying(mbean: Registered, name: string, allowance?: Allowance): Copying {
+    return new Copying(allowance, (thrown) =>
+      this.#registry.log.error(`A promise in ${name} of ${mbean.name} was rejected: ${messageOf(thrown)}`),
+    );
   }
 
   #recorded<T>(
@@ -193,23 +208,37 @@ export class Calls {
     result: ValueModel,
     code: (instance: object, argument: A) => unknown,
     argument: A,
-    timeout?: number,
+    limits?: ReadLimits,
   ): Eventually<unknown> {
     const hide = this.#guard.filterFor(mbean);
-    const show = (value: unknown): unknown => present(value, name, result, hide);
+    const show = (value: unknown): unknown => {
+      const allowance = limits?.allowance ?? new Allowance();
+      const { used } = allowance;
+      try {
+        return present(value, name, result, hide, this.#copying(mbean, name, allowance));
+      } catch (thrown) {
+        // One value that is too large spoils no other.
+        allowance.used = used;
+        if (!(thrown instanceof JmxError) || thrown.type !== 'LimitExceededException') throw thrown;
+        throw jmxError('LimitExceededException', `${name} of ${mbean.name} was run, but ${thrown.message}`);
+      }
+    };
+    // Many calls may wait for one promise, and their copies must not all be made at once.
+    const showLater = (value: unknown): unknown =>
+      typeof value === 'object' ? this.#registry.pacer.run(() => show(value)) : show(value);
     const fail = (thrown: unknown): never => {
       throw failure(name, result, thrown, hide);
     };
     const outcome = runAs(this.#guard.caller, () => {
       try {
         const value = code(mbean.instance, argument);
-        return isThenable(value) ? Promise.resolve(value).then(show).catch(fail) : show(value);
+        return isThenable(value) ? Promise.resolve(value).then(showLater).catch(fail) : show(value);
       } catch (thrown) {
         return fail(thrown);
       }
     });
     if (!(outcome instanceof Promise)) return outcome;
-    return this.#registry.deadlines.race(outcome, `${name} of ${mbean.name}`, timeout);
+    return this.#registry.deadlines.race(outcome, `${name} of ${mbean.name}`, limits?.timeout);
   }
 }
 

@@ -1,11 +1,12 @@
 import { messageOf } from '../text/thrown';
-import { Calls, NO_ARGUMENTS } from './calls';
+import { Allowance } from './allowance';
+import { Calls, NO_ARGUMENTS, type ReadLimits } from './calls';
 import { describe } from './describe';
 import { JmxError, jmxError } from './errors';
 import type { Eventually } from './eventually';
 import type { Guard } from './guard';
 import type { AttributeValues, ErrorBody, MBeanInfo, ObjectInstance } from './info';
-import { put } from './json';
+import { put, toJson } from './json';
 import { maskNotification } from './masking';
 import type { Emitted, Follower, Following } from './notifications';
 import { type Arguments, chooseOperation } from './overloads';
@@ -85,7 +86,9 @@ export class MBeanConnection {
 
   getAttributes(name: string, attributes?: readonly string[]): Eventually<AttributeValues> {
     this.#guard.checkBrowsing('getAttributes');
-    return this.#readSeveral(this.#registry.resolve(name), attributes && new Set(attributes));
+    return this.#readSeveral(this.#registry.resolve(name), attributes && new Set(attributes), {
+      allowance: new Allowance(),
+    });
   }
 
   setAttribute(name: string, attribute: string, value: unknown): Eventually<null> {
@@ -121,14 +124,17 @@ export class MBeanConnection {
     this.#guard.checkBrowsing('read');
     const selector = parseName(pattern);
     const wanted = attributes && new Set(attributes);
+    const allowance = new Allowance();
     const slow: [Registered, Promise<AttributeValues>][] = [];
     await this.#slicer.each(this.#registry.candidates(selector), (mbean) => {
       if (!selector.matches(mbean.objectName)) return;
       const names = wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
       if (names?.size === 0) return;
-      const read = this.#readSeveral(mbean, names, timeout, except?.get(mbean.name));
-      if (read instanceof Promise) slow.push([mbean, read]);
-      else visit(mbean, read);
+      const { used } = allowance;
+      const read = this.#readSeveral(mbean, names, { timeout, allowance }, except?.get(mbean.name));
+      if (read instanceof Promise) return void slow.push([mbean, read]);
+      visit(mbean, read);
+      allowance.used = used;
     });
     const late = await Promise.all(slow.map(async ([mbean, read]) => [mbean, await read] as const));
     if (late.length > 0) await this.#slicer.each(late, ([mbean, read]) => visit(mbean, read));
@@ -152,7 +158,7 @@ export class MBeanConnection {
   #readSeveral(
     mbean: Registered,
     names: ReadonlySet<string> | undefined,
-    timeout?: number,
+    limits: ReadLimits,
     except?: string,
   ): Eventually<AttributeValues> {
     const { attributes } = mbean.model;
@@ -171,8 +177,8 @@ export class MBeanConnection {
       if (unasked && !(unasked.get && this.#guard.allows(mbean, unasked.reading, NO_ARGUMENTS))) continue;
       try {
         const value = unasked
-          ? this.#calls.readAllowed(mbean, unasked, timeout)
-          : this.#calls.read(mbean, name, timeout);
+          ? this.#calls.readAllowed(mbean, unasked, limits)
+          : this.#calls.read(mbean, name, limits);
         if (!(value instanceof Promise)) put(result.values, name, value);
         else
           pending.push(
@@ -189,9 +195,12 @@ export class MBeanConnection {
   }
 }
 
-/** Any error as the protocol reports it. */
+/** Any error as the protocol reports it. It is always fit for JSON, though an MBean may throw a `JmxError` of its own. */
 export function errorBody(error: unknown): ErrorBody {
-  return (
-    error instanceof JmxError ? error : jmxError('InternalError', `Internal error: ${messageOf(error)}`)
-  ).toJSON();
+  try {
+    if (error instanceof JmxError) return toJson(error.toJSON()) as ErrorBody;
+  } catch (thrown) {
+    error = thrown;
+  }
+  return jmxError('InternalError', `Internal error: ${messageOf(error)}`).toJSON();
 }

@@ -83,7 +83,13 @@ export function checkConstraints(
   const named = constraints.map((constraint) => ({ ...constraint, propertyName: path }));
   const defined = named.filter(({ type }) => type === 'isDefined');
   const others = named.filter(({ type }) => type !== 'isDefined');
-  executor.performValidations(owner, value, path, defined, others, errors);
+  try {
+    executor.performValidations(owner, value, path, defined, others, errors);
+  } catch (thrown) {
+    // Nothing will wait for the async constraints that have started.
+    void Promise.allSettled(executor.awaitingPromises);
+    throw thrown;
+  }
   if (executor.awaitingPromises.length === 0) return report(errors, '', findings);
   findings.pending.push(
     Promise.all(executor.awaitingPromises).then(

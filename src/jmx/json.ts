@@ -1,56 +1,95 @@
+import { Allowance, COST } from './allowance';
+import { jmxError } from './errors';
+
 /** Replaces a text by what the caller may see of it. `key` is the name that it stands under. */
 export type TextFilter = (text: string, key: string) => string;
 
-/** Copies a value into what JSON can hold, by the protocol's rules. Throws on a cycle. */
-export function toJson(value: unknown, filter?: TextFilter, key = '', ancestors?: object[]): unknown {
+/** Well short of what overflows the stack, here or in a client. */
+const MOST_DEPTH = 1000;
+
+/** The state of one copy. */
+export class Copying {
+  readonly ancestors: object[] = [];
+
+  constructor(
+    readonly allowance = new Allowance(),
+    /** Told of a promise in the value that rejects, which would otherwise end the process. */
+    readonly rejected: (thrown: unknown) => void = () => {},
+  ) {}
+}
+
+/** A getter may give the same promise at every read, and one report of it is enough. */
+const watched = new WeakSet<object>();
+
+function watch(thenable: object, rejected: (thrown: unknown) => void): void {
+  if (watched.has(thenable)) return;
+  watched.add(thenable);
+  try {
+    // Not its own `then`, which would run a lazy query.
+    void Promise.prototype.then.call(thenable, undefined, rejected);
+  } catch {
+    // Only a real promise, of whichever context, can end the process.
+  }
+}
+
+/** Copies a value into what JSON can hold, by the protocol's rules. Throws on a cycle, and past a limit. */
+export function toJson(value: unknown, filter?: TextFilter, key = '', copying = new Copying()): unknown {
+  const { allowance, ancestors } = copying;
+  allowance.take(COST.value);
   switch (typeof value) {
     case 'number':
-      return Number.isFinite(value) ? value : String(value);
+      return Number.isFinite(value) ? value : toJson(String(value), undefined, key, copying);
     case 'string':
+      allowance.takeText(value);
       return filter ? filter(value, key) : value;
     case 'boolean':
       return value;
     case 'bigint':
-      return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+      return Number.isSafeInteger(Number(value))
+        ? Number(value)
+        : toJson(String(value), undefined, key, copying);
     case 'object':
       break;
     default:
       return null;
   }
   if (value === null) return null;
-  ancestors ??= [];
   if (ancestors.includes(value))
     throw new TypeError('the value contains a cycle, so it cannot travel as JSON');
-  ancestors.push(value);
-  const copy = objectToJson(value, filter, key, ancestors);
+  if (ancestors.push(value) > MOST_DEPTH)
+    throw jmxError('LimitExceededException', `the result nests more than ${MOST_DEPTH} deep`);
+  allowance.take(COST.container);
+  const copy = objectToJson(value, filter, key, copying);
   ancestors.pop();
   return copy;
 }
 
-function objectToJson(
-  value: object,
-  filter: TextFilter | undefined,
-  key: string,
-  ancestors: object[],
-): unknown {
-  const inner = (item: unknown, name: string = key): unknown => toJson(item, filter, name, ancestors);
-  if (value instanceof Uint8Array)
+function objectToJson(value: object, filter: TextFilter | undefined, key: string, copying: Copying): unknown {
+  const { allowance } = copying;
+  const inner = (item: unknown, name: string = key): unknown => toJson(item, filter, name, copying);
+  if (value instanceof Uint8Array) {
+    // Asked for first, so that no text is made of bytes that are too many.
+    allowance.take(value.length);
+    allowance.used -= value.length;
     return inner(Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64'));
+  }
   if (value instanceof ArrayBuffer) return inner(new Uint8Array(value));
   if (Array.isArray(value) || value instanceof Set || ArrayBuffer.isView(value)) {
     return Array.from(value as Iterable<unknown>, (item) => inner(item));
   }
   // Before `toJSON`, which in many libraries' errors gives the stack.
   if (value instanceof Error) return inner({ name: value.name, message: value.message });
-  const { toJSON } = value as { toJSON?: unknown };
+  const { toJSON, then } = value as { toJSON?: unknown; then?: unknown };
+  if (then) watch(value, copying.rejected);
   if (typeof toJSON === 'function') return inner(toJSON.call(value));
 
   const copy: Record<string, unknown> = {};
-  if (value instanceof Map)
-    for (const [name, item] of value) put(copy, String(name), inner(item, String(name)));
-  else
-    for (const name of Object.keys(value))
-      put(copy, name, inner((value as Record<string, unknown>)[name], name));
+  const member = (name: string, item: unknown): void => {
+    allowance.take(COST.key + name.length);
+    put(copy, name, inner(item, name));
+  };
+  if (value instanceof Map) for (const [name, item] of value) member(String(name), item);
+  else for (const name of Object.keys(value)) member(name, (value as Record<string, unknown>)[name]);
   return copy;
 }
 

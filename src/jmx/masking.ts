@@ -1,6 +1,6 @@
 import { MASK } from '../text/mask';
 import { isRecord } from './collection-types';
-import { type TextFilter, toJson } from './json';
+import { type Copying, type TextFilter, toJson } from './json';
 import { ATTRIBUTE_CHANGE } from './model';
 import type { Emitted } from './notifications';
 import type { ValueModel } from './shape';
@@ -11,8 +11,16 @@ export function present(
   name: string,
   model: ValueModel,
   hide: TextFilter | undefined,
+  copying?: Copying,
 ): unknown {
-  return hide && model.secret ? MASK : toJson(value, hide, name);
+  if (!hide || !model.secret) return toJson(value, hide, name, copying);
+  try {
+    // For the promises that it may hold.
+    toJson(value, undefined, name, copying);
+  } catch {
+    // What is wrong with a secret is secret too.
+  }
+  return MASK;
 }
 
 /** A value that is being written, with what is there now in place of each mask that the caller was shown. */

@@ -1,4 +1,5 @@
 import { quoted } from '../text/printable';
+import { contain, messageOf } from '../text/thrown';
 import { MBeanConnection } from './connection';
 import { jmxError } from './errors';
 import { UNGUARDED } from './guard';
@@ -88,15 +89,16 @@ export class MBeanServer {
     return result;
   }
 
-  /** `types` are prefixes. A listener that throws or rejects harms nothing else. */
+  /** `types` are prefixes. A listener that throws or rejects is logged, and harms nothing else. */
   addNotificationListener(
     name: string,
     listener: (notification: Notification, cursor: string) => unknown,
     options: { types?: string[]; after?: string } = {},
   ): Subscription {
-    const call = async (json: string, cursor: string): Promise<unknown> => listener(JSON.parse(json), cursor);
+    const report = (thrown: unknown): void =>
+      this.#registry.log.error(`A listener of ${quoted(name)} failed: ${messageOf(thrown)}`);
     const following = this.#connection.listen(name, options, {
-      receive: ({ json, cursor }) => void call(json, cursor).catch(() => {}),
+      receive: ({ json, cursor }) => contain(() => listener(JSON.parse(json), cursor), report),
       // It starts at once, so it cannot fall behind.
       overflow: () => {},
     });

@@ -1,7 +1,8 @@
+import type { Logger } from '../log/logger';
 import { messageOf } from '../text/thrown';
 import type { NotificationDetails } from './emit';
 import type { Notification } from './info';
-import { toJson } from './json';
+import { Copying, toJson } from './json';
 import type { Registered } from './registered';
 
 const MOST_HELD = 10_000;
@@ -40,10 +41,17 @@ export class NotificationLog {
   #heldCharacters = 0;
   #last = 0;
   #delivering = false;
+  readonly #log: Logger;
+
+  constructor(log: Logger) {
+    this.#log = log;
+  }
 
   emit(source: Registered, type: string, { message = '', userData }: NotificationDetails): void {
     try {
-      userData = toJson(userData);
+      const rejected = (thrown: unknown): void =>
+        this.#log.error(`A promise in a notification of ${source.name} was rejected: ${messageOf(thrown)}`);
+      userData = toJson(userData, undefined, '', new Copying(undefined, rejected));
     } catch (error) {
       userData = null;
       message = `${message} (userData is left out: ${messageOf(error)})`.trim();

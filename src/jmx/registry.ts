@@ -9,6 +9,7 @@ import { type MBeanModel, modelOf } from './model';
 import { NotificationLog } from './notifications';
 import { ObjectName } from './object-name';
 import type { Registered } from './registered';
+import { Pacer } from './slices';
 
 export const DEFAULT_DOMAIN = 'DefaultDomain';
 const DEFAULT_CALL_TIMEOUT = 30_000;
@@ -22,7 +23,8 @@ export interface Registration {
 
 /** Holds MBeans by name. Calls go through an `MBeanConnection`. */
 export class Registry {
-  readonly notifications = new NotificationLog();
+  readonly notifications: NotificationLog;
+  readonly pacer = new Pacer();
   readonly deadlines: Deadlines;
   readonly log: Logger;
   readonly #byCanonicalName = new Map<string, Registered>();
@@ -36,6 +38,7 @@ export class Registry {
 
   constructor(callTimeout: () => number = () => DEFAULT_CALL_TIMEOUT, log: Logger = new AgentLog()) {
     this.log = log;
+    this.notifications = new NotificationLog(log);
     this.deadlines = new Deadlines(callTimeout);
     this.register(this.#delegate);
   }

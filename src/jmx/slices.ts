@@ -22,6 +22,29 @@ export class Slicer {
   }
 }
 
+/** Shares one slice in each turn of the event loop among many callers, who take turns. */
+export class Pacer {
+  #spent = 0;
+  #rest: Promise<void> | undefined;
+
+  /** Runs `work` at once, unless the slice is used up. */
+  run<T>(work: () => T): Eventually<T> {
+    if (this.#spent >= SLICE_MS) {
+      this.#rest ??= nextTurn().then(() => {
+        this.#spent = 0;
+        this.#rest = undefined;
+      });
+      return this.#rest.then(() => this.run(work));
+    }
+    const began = performance.now();
+    try {
+      return work();
+    } finally {
+      this.#spent += performance.now() - began;
+    }
+  }
+}
+
 /** Visits every item, and pauses whenever a slice of time is used up. */
 export function inSlices<T>(items: Iterable<T>, visit: (item: T) => void): Eventually<void> {
   const iterator = items[Symbol.iterator]();

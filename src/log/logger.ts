@@ -1,4 +1,5 @@
 import { printable } from '../text/printable';
+import { contain, messageOf } from '../text/thrown';
 
 /** Where the agent logs. `console`, pino and winston all fit. */
 export interface Logger {
@@ -15,6 +16,7 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 export class AgentLog implements Logger {
   level: LogLevel;
   readonly #sink: Logger | undefined;
+  #toldOfFailure = false;
 
   constructor(sink?: Logger) {
     this.#sink = sink;
@@ -41,12 +43,23 @@ export class AgentLog implements Logger {
   #write(level: keyof Logger, message: string): void {
     if (LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf(this.level)) return;
     const line = printable(message);
-    try {
-      // `console` ignores a closed pipe, where a bare write would end the host.
-      if (this.#sink) this.#sink[level](line);
-      else console.error('%s', `${new Date().toISOString()} ${level.toUpperCase().padEnd(5)} ${line}`);
-    } catch {
-      // A logger that throws must not fail the work that it reports.
-    }
+    const sink = this.#sink;
+    // A logger that fails must not fail the work that it reports.
+    contain(() => (sink ? sink[level](line) : toStandardError(level, line)), this.#sinkFailed);
   }
+
+  readonly #sinkFailed = (thrown: unknown): void => {
+    if (this.#toldOfFailure) return;
+    this.#toldOfFailure = true;
+    const line = `The logger of mbean-agent failed, and may be losing messages: ${messageOf(thrown)}`;
+    contain(
+      () => toStandardError('error', printable(line)),
+      () => {},
+    );
+  };
+}
+
+function toStandardError(level: keyof Logger, line: string): void {
+  // `console` ignores a closed pipe, where a bare write would end the host.
+  console.error('%s', `${new Date().toISOString()} ${level.toUpperCase().padEnd(5)} ${line}`);
 }
