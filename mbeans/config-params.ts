@@ -1,7 +1,7 @@
 // The parameters that the ConfigMBean's operations share.
 import type { Change, Properties } from '../src/config/types';
-import type { ConfigParamOptions, Holding } from '../src/jmx/config-use';
-import { IsBoolean, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/validators';
+import type { ConfigParamOptions, Holding } from '../src/jmx/model/config-use';
+import { IsBoolean, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/model/validators';
 
 function isPropertyValue(value: unknown): boolean {
   const isScalar = (item: unknown): boolean =>

@@ -1,23 +1,23 @@
 import { randomUUID } from 'node:crypto';
 import type { ConfigAccess } from '../src/config/access';
-import type { Configurations } from '../src/config/configurations';
+import type { Configurations } from '../src/config/service/configurations';
 import { factoryMemberPid } from '../src/config/pid';
 import { textOf } from '../src/config/property-text';
 import type { Applied, Change, Configuration, HistoryEntry, Problem, Properties } from '../src/config/types';
-import type { Edit } from '../src/config/writing/edit';
-import { currentCaller } from '../src/jmx/caller';
-import { isRecord } from '../src/jmx/collection-types';
+import type { Edit } from '../src/config/write/edit';
+import { currentCaller } from '../src/jmx/runtime/caller';
+import { isRecord } from '../src/jmx/model/collection-types';
 import type {
   ConfigMBeanOptions,
   ConfigOperationOptions,
   ConfigParamOptions,
   ConfigUse,
   RuledCall,
-} from '../src/jmx/config-use';
-import { Attribute, MBean, Operation } from '../src/jmx/decorators';
-import { emitNotification } from '../src/jmx/emit';
+} from '../src/jmx/model/config-use';
+import { Attribute, MBean, Operation } from '../src/jmx/model/decorators';
+import { emitNotification } from '../src/jmx/runtime/emit';
 import type { Caller, JsonSchema } from '../src/jmx/info';
-import type { Value } from '../src/jmx/options';
+import type { Value } from '../src/jmx/model/options';
 import * as the from './config-params';
 
 type Options = ConfigOperationOptions;

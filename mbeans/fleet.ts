@@ -1,9 +1,9 @@
 import type { ConfigAccess } from '../src/config/access';
 import type { Replicator } from '../src/config/store/etcd/replicator';
-import type { Member } from '../src/fleet/member';
-import type { Membership } from '../src/fleet/membership';
-import { currentCaller } from '../src/jmx/caller';
-import { Attribute, MBean } from '../src/jmx/decorators';
+import type { Member } from '../src/members/member';
+import type { Membership } from '../src/members/membership';
+import { currentCaller } from '../src/jmx/runtime/caller';
+import { Attribute, MBean } from '../src/jmx/model/decorators';
 import type { Caller } from '../src/jmx/info';
 
 @MBean('mbean.agent:type=Fleet', { description: 'The agents that share their configurations through etcd' })

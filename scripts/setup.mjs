@@ -20,4 +20,4 @@ if (!complete) {
     shell: process.platform === 'win32',
   });
 }
-await import('./build.mjs');
+await import('./build/main.mjs');

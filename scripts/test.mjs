@@ -1,7 +1,7 @@
 // Compiles and runs the tests. Arguments select files by a part of their path: `npm test -- jmx/ filter`.
-import { findJava } from './java-tools.mjs';
+import { findJava } from './tools/java.mjs';
 import { filesIn, refresh, run, tsc } from './project.mjs';
-import { findTool, TOOLS } from './system-tools.mjs';
+import { findTool, TOOLS } from './tools/system.mjs';
 
 const parts = process.argv.slice(2);
 // Without --noResolve, the source that the tests import would be compiled again.

@@ -1,13 +1,13 @@
 // The public API, and nothing else. What is exported here can never be taken back.
 /// <reference types="node" preserve="true" />
-import type { Agent, AgentOptions } from './wiring/options';
+import type { Agent, AgentOptions } from './agent/options';
 
 export { ConfigError } from './config/errors';
-export { currentCaller } from './jmx/caller';
-export { Attribute, defineMBean, MBean, Operation, Param } from './jmx/decorators';
-export { emitNotification } from './jmx/emit';
+export { currentCaller } from './jmx/runtime/caller';
+export { Attribute, defineMBean, MBean, Operation, Param } from './jmx/model/decorators';
+export { emitNotification } from './jmx/runtime/emit';
 export { JmxError } from './jmx/errors';
-export { MBeanServer } from './jmx/mbean-server';
+export { MBeanServer } from './jmx/runtime/mbean-server';
 export { ObjectName } from './jmx/object-name';
 
 export type { Binding, BindOptions, ConfigService } from './config/service-api';
@@ -21,13 +21,13 @@ export type {
   NotificationInfo,
   Violation,
 } from './jmx/info';
-export type { AttributeOptions, Member, OperationOptions, Type, Value } from './jmx/options';
-export type { Registration } from './jmx/registry';
-export type { Logger } from './log/logger';
+export type { AttributeOptions, Member, OperationOptions, Type, Value } from './jmx/model/options';
+export type { Registration } from './jmx/runtime/registry';
+export type { Logger } from './base/logger';
 export type { Agent, AgentOptions };
 
 /** Resolves once the configurations are loaded and the agent listens. If it rejects, nothing is left running. */
 export async function startAgent(options: AgentOptions = {}): Promise<Agent> {
   // Loaded here, so that a library that only declares MBeans loads no server code.
-  return (require('./agent') as typeof import('./agent')).startAgent(options);
+  return (require('./agent/agent') as typeof import('./agent/agent')).startAgent(options);
 }

@@ -19,5 +19,5 @@ function isTool(script = ''): boolean {
 
 if (isMainThread && !(STARTED in process) && !isTool(process.argv[1])) {
   Object.defineProperty(process, STARTED, { value: true });
-  void (require('./register/guest') as typeof import('./register/guest')).startGuest();
+  void (require('./agent/guest') as typeof import('./agent/guest')).startGuest();
 }

@@ -1,21 +1,21 @@
-// Runs the manual's examples. The README's shell commands need a fresh clone, so scripts/check-install.mjs runs those.
+// Runs the manual's examples. The README's shell commands need a fresh clone, so scripts/check/install.mjs runs those.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
-import { CfgDocument } from '../src/config/format/document';
+import { CfgDocument } from '../src/properties/document';
 import { readSettings } from '../src/settings/settings';
 import { cleanEnv } from './cli/run';
-import { withEtcd } from './fleet/etcd';
+import { withEtcd } from './support/etcd';
 import { testAgent } from './support/agent';
 import { command, root } from './support/project';
 import { bearer, post } from './support/rpc';
 import { findTool, TOOLS } from './support/system-tools';
 import { compileProject, userProject } from './support/user-project';
 
-const { COMPILER_OPTIONS, examplesIn } = require(join(root, 'scripts/doc-examples.mjs'));
+const { COMPILER_OPTIONS, examplesIn } = require(join(root, 'scripts/check/doc-examples.mjs'));
 const PAGES = [
   'README.md',
   ...readdirSync(join(root, 'docs'))

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { FilterError, matches, parseFilter } from '../src/config/filter/filter';
-import { FormatError } from '../src/config/format/document';
+import { FormatError } from '../src/properties/document';
 import { RuleBook } from '../src/security/rules/rule-book';
 import { parseRules } from '../src/security/rules/rules';
 import { parseUsers } from '../src/security/users/users';

@@ -1,1 +1,1 @@
-node scripts/drill-abuse.mjs 5
+node scripts/drill/abuse.mjs 5

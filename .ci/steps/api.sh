@@ -1,1 +1,1 @@
-node scripts/api-report.mjs
+node scripts/check/api-report.mjs

@@ -1,1 +1,1 @@
-node scripts/check-install.mjs
+node scripts/check/install.mjs

@@ -1,10 +1,10 @@
 // A monitor's file, checked. Its keys are the attributes of javax.management.monitor.
-import { FormatError } from '../../src/config/format/format-error';
-import type { OwnDocument } from '../../src/config/own-files';
+import { FormatError } from '../../src/properties/format-error';
+import type { OwnDocument } from '../../src/config/service/own-files';
 import { ObjectName } from '../../src/jmx/object-name';
-import { didYouMean } from '../../src/text/nearest';
-import { quoted } from '../../src/text/printable';
-import { messageOf } from '../../src/text/thrown';
+import { didYouMean } from '../../src/base/nearest';
+import { quoted } from '../../src/base/printable';
+import { messageOf } from '../../src/base/thrown';
 import type { CounterRule, GaugeRule, StringRule } from './triggers';
 
 export type Definition = {

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { MBeanConnection } from '../../src/jmx/connection';
-import { Attribute, MBean } from '../../src/jmx/decorators';
-import { emitNotification } from '../../src/jmx/emit';
-import type { Logger } from '../../src/log/logger';
+import type { MBeanConnection } from '../../src/jmx/runtime/connection';
+import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { emitNotification } from '../../src/jmx/runtime/emit';
+import type { Logger } from '../../src/base/logger';
 import type { Definition } from './definition';
 import { type Failure, type Sample, sampleEach } from './sampling';
 import { CounterTrigger, GaugeTrigger, StringTrigger, type Trigger } from './triggers';

@@ -1,10 +1,10 @@
-import { FormatError } from '../../src/config/format/format-error';
-import type { OwnDocument } from '../../src/config/own-files';
-import type { MBeanConnection } from '../../src/jmx/connection';
+import { FormatError } from '../../src/properties/format-error';
+import type { OwnDocument } from '../../src/config/service/own-files';
+import type { MBeanConnection } from '../../src/jmx/runtime/connection';
 import { ObjectName } from '../../src/jmx/object-name';
-import type { Registration, Registry } from '../../src/jmx/registry';
-import type { Logger } from '../../src/log/logger';
-import { messageOf } from '../../src/text/thrown';
+import type { Registration, Registry } from '../../src/jmx/runtime/registry';
+import type { Logger } from '../../src/base/logger';
+import { messageOf } from '../../src/base/thrown';
 import { type Definition, definitionOf, type Readers } from './definition';
 import { Monitor } from './monitor';
 

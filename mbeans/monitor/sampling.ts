@@ -1,8 +1,8 @@
-import type { MBeanConnection } from '../../src/jmx/connection';
+import type { MBeanConnection } from '../../src/jmx/runtime/connection';
 import type { AttributeValues } from '../../src/jmx/info';
-import { MASK } from '../../src/text/mask';
-import { quoted } from '../../src/text/printable';
-import { messageOf } from '../../src/text/thrown';
+import { MASK } from '../../src/base/mask';
+import { quoted } from '../../src/base/printable';
+import { messageOf } from '../../src/base/thrown';
 import type { Definition } from './definition';
 
 /** `error` ends the type of a `jmx.monitor.error.*` notification. */

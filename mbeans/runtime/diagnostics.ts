@@ -1,6 +1,6 @@
-import { Attribute, MBean, Operation } from '../../src/jmx/decorators';
-import type { OperationOptions } from '../../src/jmx/options';
-import { Max, Min } from '../../src/jmx/validators';
+import { Attribute, MBean, Operation } from '../../src/jmx/model/decorators';
+import type { OperationOptions } from '../../src/jmx/model/options';
+import { Max, Min } from '../../src/jmx/model/validators';
 import type { DiagnosticFiles } from './diagnostic-files';
 
 function writes(description: string): OperationOptions {

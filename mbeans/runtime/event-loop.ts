@@ -1,6 +1,6 @@
 import { monitorEventLoopDelay, performance } from 'node:perf_hooks';
-import { Attribute, MBean } from '../../src/jmx/decorators';
-import { gauge } from './figure';
+import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { gauge } from './metric';
 
 /** Each sample wakes the process, and that is most of what an idle agent costs. */
 const SAMPLE_MS = 50;

@@ -1,6 +1,6 @@
 import { constants, PerformanceObserver } from 'node:perf_hooks';
-import { Attribute, MBean } from '../../src/jmx/decorators';
-import { counter } from './figure';
+import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { counter } from './metric';
 
 const KINDS = {
   minor: constants.NODE_PERFORMANCE_GC_MINOR,

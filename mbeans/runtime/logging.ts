@@ -1,6 +1,6 @@
-import { Attribute, MBean } from '../../src/jmx/decorators';
-import { IsIn } from '../../src/jmx/validators';
-import { type AgentLog, LOG_LEVELS, type LogLevel } from '../../src/log/logger';
+import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { IsIn } from '../../src/jmx/model/validators';
+import { type AgentLog, LOG_LEVELS, type LogLevel } from '../../src/base/logger';
 
 @MBean('nodejs:type=Logging', { description: "The agent's own log" })
 export class Logging {

@@ -1,5 +1,5 @@
-import { Attribute, MBean } from '../../src/jmx/decorators';
-import { gauge } from './figure';
+import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { gauge } from './metric';
 
 // Loading it costs a megabyte.
 const v8 = (): typeof import('node:v8') => require('node:v8');

@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import * as os from 'node:os';
-import { Attribute, MBean } from '../../src/jmx/decorators';
-import { gauge } from './figure';
+import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { gauge } from './metric';
 
 const limits = (): typeof import('./process-limits') => require('./process-limits');
 

@@ -1,5 +1,5 @@
-import { Attribute, MBean } from '../../src/jmx/decorators';
-import { counter, gauge } from './figure';
+import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { counter, gauge } from './metric';
 
 /** It shows neither the environment nor the command line, since both carry secrets. */
 @MBean('nodejs:type=Runtime', { description: 'The Node.js process' })

@@ -3,8 +3,8 @@
 // Run after a build: node scripts/bench/console-scale.mjs
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { consoleLink, launchChromium } from '../chromium.mjs';
-import { startScene } from '../console-scene.mjs';
+import { consoleLink, launchChromium } from '../tools/chromium.mjs';
+import { startScene } from './console-scene.mjs';
 import { root } from '../project.mjs';
 
 const COUNT = 10_000;

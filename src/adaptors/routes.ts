@@ -1,5 +1,5 @@
 // The routes for monitoring tools. Each adaptor's code is loaded by its first request.
-import { type GuardedRoute, JSON_TYPE, type OpenRoute, type Route } from '../server/exchange';
+import { type GuardedRoute, JSON_TYPE, type OpenRoute, type Route } from '../server/http/exchange';
 import type { Jolokia } from './jolokia/jolokia';
 
 export function monitoringRoutes(instanceName: string): Route[] {

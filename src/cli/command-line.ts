@@ -1,11 +1,11 @@
-import { VERSION } from '../text/version';
-import { catalog } from './catalog';
-import { CONNECTION_OPTIONS } from './shared-options';
-import { EXIT, reportFailure, usageError } from './failure';
-import { stopSignalOf, type Host } from './host';
-import { attempt, inputOf } from './invocation';
-import { Output } from './output';
-import { Session } from './session';
+import { VERSION } from '../base/version';
+import { catalog } from './command-table';
+import { CONNECTION_OPTIONS } from './core/shared-options';
+import { EXIT, reportFailure, usageError } from './core/failure';
+import { stopSignalOf, type Host } from './core/host';
+import { attempt, inputOf } from './core/invocation';
+import { Output } from './core/output';
+import { Session } from './core/remote';
 
 /** Runs `mbean` with these arguments, and gives its exit status. */
 export async function runCommandLine(argv: readonly string[], host: Host): Promise<number> {
@@ -76,5 +76,8 @@ function asksForHelp(word: string | undefined): boolean {
 }
 
 function printHelp(out: Output, words: string[]): void {
-  (require('./help') as typeof import('./help')).printHelp({ out, catalog, place: 'direct' }, words);
+  (require('./core/help') as typeof import('./core/help')).printHelp(
+    { out, catalog, place: 'direct' },
+    words,
+  );
 }

@@ -1,6 +1,6 @@
 import { jmxError, JmxError } from '../jmx/errors';
 import type { Credentials } from '../protocol/methods';
-import { codeOf, messageOf } from '../text/thrown';
+import { codeOf, messageOf } from '../base/thrown';
 import { ConnectionError } from './connection-error';
 import { Link, type LinkEvents, type Socket } from './link';
 import { limited } from './wait';

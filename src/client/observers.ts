@@ -1,4 +1,4 @@
-import { contain } from '../text/thrown';
+import { contain } from '../base/thrown';
 
 /** Calls a user's callback. What it throws or rejects with is printed, and harms neither the client nor its host. */
 export function notify<A extends unknown[]>(callback: ((...args: A) => void) | undefined, ...args: A): void {

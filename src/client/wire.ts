@@ -1,7 +1,7 @@
 import { JmxError, STANDARD_CODES } from '../jmx/errors';
 import type { ErrorBody } from '../jmx/info';
 import type { MethodName } from '../protocol/methods';
-import { quoted } from '../text/printable';
+import { quoted } from '../base/printable';
 
 export interface Request {
   readonly method: MethodName;

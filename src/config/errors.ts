@@ -1,6 +1,6 @@
-import { didYouMean } from '../text/nearest';
-import { quoted } from '../text/printable';
-import { shareAcrossCopies } from '../text/thrown';
+import { didYouMean } from '../base/nearest';
+import { quoted } from '../base/printable';
+import { shareAcrossCopies } from '../base/thrown';
 import type { ConfigErrorCode } from './types';
 
 /** A configuration call that was refused or that failed. Its message never holds a value. */

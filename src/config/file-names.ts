@@ -1,4 +1,4 @@
-import type { FileKind } from './format/document';
+import type { FileKind } from '../properties/document';
 import { spellingsOf } from './pid';
 
 const EXTENSIONS = ['.cfg', '.config'];

@@ -1,4 +1,4 @@
-import { contain } from '../text/thrown';
+import { contain } from '../base/thrown';
 
 /** An application's callbacks. One that throws or rejects is reported, and harms no other. */
 export class Listeners<Arguments extends unknown[]> {

@@ -1,4 +1,4 @@
-import { quoted } from '../text/printable';
+import { quoted } from '../base/printable';
 import { ConfigError } from './errors';
 
 const MOST_BYTES = 200;

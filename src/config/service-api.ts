@@ -1,5 +1,5 @@
 // `agent.config`: the configuration service as an application sees it.
-import type { Value } from '../jmx/options';
+import type { Value } from '../jmx/model/options';
 import type { Applied, Change, ConfigEvent, Configuration } from './types';
 
 export interface ConfigService {

@@ -1,6 +1,6 @@
 import { render } from 'preact';
 import { App } from './app/app';
-import { applyTheme } from './app/theme';
+import { applyTheme } from './ui/theme';
 import './styles/index.css';
 
 applyTheme();

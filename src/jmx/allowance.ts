@@ -1,5 +1,5 @@
 import { jmxError } from './errors';
-import { exceedsHeapShare, heapSize, inMiB } from '../log/heap';
+import { exceedsHeapShare, heapSize, inMiB } from '../base/heap';
 
 /** A result is in memory several times on its way out: as a copy, as JSON text, and as bytes. */
 const HEAP_SHARE = 1 / 8;

@@ -1,4 +1,4 @@
-import { shareAcrossCopies } from '../text/thrown';
+import { shareAcrossCopies } from '../base/thrown';
 import type { ErrorBody, ErrorData } from './info';
 
 /** JSON-RPC's own errors. */

@@ -1,4 +1,4 @@
-import { quoted } from '../text/printable';
+import { quoted } from '../base/printable';
 import { jmxError } from './errors';
 import { wildcardMatches } from './wildcard';
 

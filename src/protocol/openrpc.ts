@@ -1,5 +1,5 @@
 import { EXCEPTION_CODES } from '../jmx/errors';
-import { VERSION } from '../text/version';
+import { VERSION } from '../base/version';
 import { METHODS, SHAPES } from './methods';
 
 /** The answer to `rpc.discover`. */

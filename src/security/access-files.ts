@@ -1,5 +1,5 @@
-import type { OwnFiles } from '../config/own-files';
-import type { Logger } from '../log/logger';
+import type { OwnFiles } from '../config/service/own-files';
+import type { Logger } from '../base/logger';
 import type { Gate } from './gate';
 import { RuleBook } from './rules/rule-book';
 import { parseRules } from './rules/rules';

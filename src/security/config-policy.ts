@@ -1,8 +1,8 @@
 import { spellingsOf } from '../config/pid';
-import type { Holding } from '../jmx/config-use';
-import type { Action, MBeanModel } from '../jmx/model';
+import type { Holding } from '../jmx/model/config-use';
+import type { Action, MBeanModel } from '../jmx/model/model';
 import { isProtectedPid } from '../protocol/protected-pids';
-import { ADMIN, allowedByDefault, MANAGER } from './roles';
+import { ADMIN, allowedByDefault, MANAGER } from './rules/roles';
 import type { MBeanRules } from './rules/mbean-rules';
 
 type Arguments = readonly unknown[] | undefined;

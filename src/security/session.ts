@@ -1,19 +1,19 @@
 import type { ConfigAccess } from '../config/access';
-import { MBeanConnection } from '../jmx/connection';
+import { MBeanConnection } from '../jmx/runtime/connection';
 import { JmxError, jmxError } from '../jmx/errors';
-import type { Guard } from '../jmx/guard';
+import type { Guard } from '../jmx/runtime/guard';
 import type { Caller, Notification } from '../jmx/info';
 import type { TextFilter } from '../jmx/json';
-import { type Action, ATTRIBUTE_CHANGE } from '../jmx/model';
-import type { Registered } from '../jmx/registered';
-import type { Registry } from '../jmx/registry';
+import { type Action, ATTRIBUTE_CHANGE } from '../jmx/model/model';
+import type { Registered } from '../jmx/runtime/registered';
+import type { Registry } from '../jmx/runtime/registry';
 import { isProtectedPid } from '../protocol/protected-pids';
-import { quoted } from '../text/printable';
-import type { AuditEntry } from './audit';
-import { maskArguments, maskConfigArguments } from './audit-arguments';
+import { quoted } from '../base/printable';
+import type { AuditEntry } from './audit/audit';
+import { maskArguments, maskConfigArguments } from './audit/arguments';
 import { ConfigPolicy, pidOf } from './config-policy';
-import type { Identity } from './directory';
-import { ADMIN, effectiveRoles, VIEWER } from './roles';
+import type { Identity } from './login/directory';
+import { ADMIN, effectiveRoles, VIEWER } from './rules/roles';
 import type { RuleBook } from './rules/rule-book';
 
 /** What the sessions of one agent share. */

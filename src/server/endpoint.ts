@@ -1,17 +1,17 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { Socket } from 'node:net';
-import { codeOf, messageOf } from '../text/thrown';
-import { Admission } from './admission';
-import { Budget } from './budget';
-import type { ServerContext } from './context';
-import { Dispatcher } from './dispatcher';
-import type { Route } from './exchange';
+import { codeOf, messageOf } from '../base/thrown';
+import { Admission } from './http/admission';
+import { Budget } from './http/budget';
+import type { ServerContext } from './http/context';
+import { Dispatcher } from './rpc/dispatcher';
+import type { Route } from './http/exchange';
 import { isLoopback } from '../protocol/loopback';
 import { mount } from './mount';
-import { Router } from './router';
-import { rpcRoute } from './rpc-route';
-import { Sockets } from './sockets';
+import { Router } from './http/router';
+import { rpcRoute } from './http/rpc-route';
+import { Sockets } from './websocket/sockets';
 
 export interface EndpointOptions extends Omit<ServerContext, 'dispatcher' | 'budget'> {
   /** What is served beside `/rpc`. */

@@ -1,8 +1,8 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import type { Router } from './router';
-import type { Sockets } from './sockets';
+import type { Router } from './http/router';
+import type { Sockets } from './websocket/sockets';
 
 /**
  * Takes a server's requests below `prefix` before its own listeners see them, and returns the function that

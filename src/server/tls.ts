@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createServer, type Server } from 'node:https';
 import { resolve } from 'node:path';
-import type { Logger } from '../log/logger';
+import type { Logger } from '../base/logger';
 import type { Settings } from '../settings/settings';
-import { messageOf } from '../text/thrown';
+import { messageOf } from '../base/thrown';
 
 const RECHECK_MS = 1000;
 

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { messageOf } from '../text/thrown';
+import { messageOf } from '../base/thrown';
 import type { Folders } from './folders';
 import { wholeMatch } from './java-regex';
 

@@ -1,10 +1,10 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname, resolve as resolvePath } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { CfgDocument, FormatError } from '../config/format/document';
-import { type Resolved, resolve, type Scope } from '../config/format/resolve';
-import { printable } from '../text/printable';
-import { codeOf, messageOf } from '../text/thrown';
+import { CfgDocument, FormatError } from '../properties/document';
+import { type Resolved, resolve, type Scope } from '../properties/placeholders/resolve';
+import { printable } from '../base/printable';
+import { codeOf, messageOf } from '../base/thrown';
 
 const INCLUDES = '${includes}';
 const OPTIONALS = '${optionals}';

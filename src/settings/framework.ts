@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../config/format/secret-pattern';
-import { quoted } from '../text/printable';
+import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../properties/secret-pattern';
+import { quoted } from '../base/printable';
 import { type FileInstall, fileInstallOf } from './file-install';
 import type { Folders } from './folders';
 import { FrameworkFiles } from './framework-files';

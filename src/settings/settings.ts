@@ -1,7 +1,7 @@
-import { DEFAULT_SECRET_PATTERN } from '../config/format/secret-pattern';
-import { didYouMean } from '../text/nearest';
-import { quoted } from '../text/printable';
-import { messageOf } from '../text/thrown';
+import { DEFAULT_SECRET_PATTERN } from '../properties/secret-pattern';
+import { didYouMean } from '../base/nearest';
+import { quoted } from '../base/printable';
+import { messageOf } from '../base/thrown';
 import * as read from './readers';
 
 export const SETTINGS_FILE = 'mbean.agent.cfg';

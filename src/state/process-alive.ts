@@ -1,4 +1,4 @@
-import { codeOf } from '../text/thrown';
+import { codeOf } from '../base/thrown';
 
 /** Whether a process with this id exists, as seen from this process's own namespace. */
 export function isProcessAlive(pid: number): boolean {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { IsIn } from 'class-validator';
-import { MASK } from '../../src/text/mask';
+import { MASK } from '../../src/base/mask';
 import { saveFile, tempFolder } from '../support/folder';
 import { failure, MANAGER, serviceOn } from './service';
 

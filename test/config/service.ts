@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigMBean } from '../../mbeans/config';
-import { LOCAL_ACCESS } from '../../src/config/configurations';
-import { DEFAULT_SECRET_PATTERN } from '../../src/config/format/secret-pattern';
-import { openConfigurations } from '../../src/config/open';
+import { LOCAL_ACCESS } from '../../src/config/service/configurations';
+import { DEFAULT_SECRET_PATTERN } from '../../src/properties/secret-pattern';
+import { openConfigurations } from '../../src/config/service/open';
 import { jmxError } from '../../src/jmx/errors';
-import { MBeanServer } from '../../src/jmx/mbean-server';
+import { MBeanServer } from '../../src/jmx/runtime/mbean-server';
 import { resolveFolders } from '../../src/settings/folders';
 import { loadFramework } from '../../src/settings/framework';
 import { openStateFolder } from '../../src/state/state-folder';

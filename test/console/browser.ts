@@ -17,7 +17,7 @@ after(async () => (await launching)?.browser?.close());
 /** A test with a fresh tab. It fails on any error in the browser's console that `tab.expected` does not match. */
 export function browserTest(name, body: (t, tab: Tab) => Promise<void>) {
   test(name, async (t) => {
-    launching ??= import(pathToFileURL(join(root, 'scripts/chromium.mjs')).href).then((it) =>
+    launching ??= import(pathToFileURL(join(root, 'scripts/tools/chromium.mjs')).href).then((it) =>
       it.launchChromium(),
     );
     const { browser, skip } = await launching;

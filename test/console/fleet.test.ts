@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fleetOn, withEtcd } from '../fleet/etcd';
+import { fleetOn, withEtcd } from '../support/etcd';
 import { browserTest } from './browser';
 
 withEtcd((shared) => {

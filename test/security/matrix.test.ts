@@ -3,12 +3,12 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { monitoringRoutes } from '../../src/adaptors/routes';
 import { METHODS } from '../../src/protocol/methods';
-import { consoleRoutes } from '../../src/server/console-route';
-import { rpcRoute } from '../../src/server/rpc-route';
+import { consoleRoutes } from '../../src/server/http/console-route';
+import { rpcRoute } from '../../src/server/http/rpc-route';
 import { http, openSocket, rpcCall } from '../support/rpc';
 import { SAMPLE } from '../support/sample';
 import { credentialsOf, isAllowed, staffedAgent } from './cast';
-import { withEtcd } from '../fleet/etcd';
+import { withEtcd } from '../support/etcd';
 
 /** In rising order. `deployer` is logged in, but has none of the three roles. */
 const USERS = ['anonymous', 'deployer', 'viewer', 'manager', 'admin'];

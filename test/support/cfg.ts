@@ -1,6 +1,6 @@
-import { CfgDocument } from '../../src/config/format/document';
-import { resolve } from '../../src/config/format/resolve';
-import { DEFAULT_SECRET_PATTERN } from '../../src/config/format/secret-pattern';
+import { CfgDocument } from '../../src/properties/document';
+import { resolve } from '../../src/properties/placeholders/resolve';
+import { DEFAULT_SECRET_PATTERN } from '../../src/properties/secret-pattern';
 
 export const parse = (content, kind?) => CfgDocument.parse(Buffer.from(content), kind);
 

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { filesIn, root } from '../../project.mjs';
-import { findJava } from '../../java-tools.mjs';
+import { findJava } from '../../tools/java.mjs';
 
 async function compile() {
   const { java, javac, env, jars, skip } = await findJava();

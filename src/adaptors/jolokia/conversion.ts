@@ -1,7 +1,7 @@
 // Jolokia's clients send text where a member wants a number or a list, and leave the conversion to the agent.
 import { jmxError } from '../../jmx/errors';
-import type { Kind } from '../../jmx/scalar-types';
-import { outline } from '../../server/outline';
+import type { Kind } from '../../jmx/model/scalar-types';
+import { outline } from '../../server/rpc/outline';
 import { untagged } from './request';
 
 interface Wanted {

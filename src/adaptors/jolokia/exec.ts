@@ -1,7 +1,7 @@
-import type { MBeanConnection } from '../../jmx/connection';
-import { andThen, type Eventually } from '../../jmx/eventually';
-import type { OperationModel } from '../../jmx/model';
-import { miscounted } from '../../jmx/overloads';
+import type { MBeanConnection } from '../../jmx/runtime/connection';
+import { andThen, type Eventually } from '../../base/eventually';
+import type { OperationModel } from '../../jmx/model/model';
+import { miscounted } from '../../jmx/runtime/overloads';
 import { convert } from './conversion';
 import type { ExecRequest } from './request';
 import { targetOf } from './target';

@@ -1,13 +1,13 @@
 // The tree of descriptions: domains, then MBeans by their key properties, then members.
-import { isRecord } from '../../jmx/collection-types';
-import type { MBeanConnection } from '../../jmx/connection';
-import { andThen, type Eventually } from '../../jmx/eventually';
-import type { MBeanModel, OperationModel } from '../../jmx/model';
+import { isRecord } from '../../jmx/model/collection-types';
+import type { MBeanConnection } from '../../jmx/runtime/connection';
+import { andThen, type Eventually } from '../../base/eventually';
+import type { MBeanModel, OperationModel } from '../../jmx/model/model';
 import { ObjectName } from '../../jmx/object-name';
-import type { Registered } from '../../jmx/registered';
-import type { Slicer } from '../../jmx/slices';
-import { quoted } from '../../text/printable';
-import { LongText } from '../../server/long-text';
+import type { Registered } from '../../jmx/runtime/registered';
+import type { Slicer } from '../../base/slices';
+import { quoted } from '../../base/printable';
+import { LongText } from '../../server/rpc/long-text';
 import { badRequest } from './faults';
 import type { Options } from './options';
 import { childOf, joinPath } from './paths';

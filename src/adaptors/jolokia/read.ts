@@ -1,10 +1,10 @@
-import type { MBeanConnection } from '../../jmx/connection';
+import type { MBeanConnection } from '../../jmx/runtime/connection';
 import { JmxError, jmxError } from '../../jmx/errors';
-import { andThen, type Eventually } from '../../jmx/eventually';
+import { andThen, type Eventually } from '../../base/eventually';
 import type { AttributeValues } from '../../jmx/info';
 import { put } from '../../jmx/json';
-import { quoted } from '../../text/printable';
-import { LongText } from '../../server/long-text';
+import { quoted } from '../../base/printable';
+import { LongText } from '../../server/rpc/long-text';
 import { badRequest, errorValue } from './faults';
 import type { Options } from './options';
 import { select } from './paths';

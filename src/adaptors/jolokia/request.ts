@@ -1,9 +1,9 @@
 // A Jolokia request, from a URL or from JSON, and its echo in the reply.
-import { isRecord } from '../../jmx/collection-types';
+import { isRecord } from '../../jmx/model/collection-types';
 import { jmxError } from '../../jmx/errors';
 import type { ObjectName } from '../../jmx/object-name';
-import { didYouMean } from '../../text/nearest';
-import { quoted } from '../../text/printable';
+import { didYouMean } from '../../base/nearest';
+import { quoted } from '../../base/printable';
 import { badRequest } from './faults';
 import { type Options, optionsWith } from './options';
 import { joinPath, splitPath } from './paths';

@@ -1,6 +1,6 @@
-import type { MBeanConnection } from '../../jmx/connection';
+import type { MBeanConnection } from '../../jmx/runtime/connection';
 import type { ObjectName } from '../../jmx/object-name';
-import type { Registered } from '../../jmx/registered';
+import type { Registered } from '../../jmx/runtime/registered';
 
 /** The one MBean that a name or a pattern stands for. */
 export function targetOf(mbeans: MBeanConnection, name: ObjectName): Registered {

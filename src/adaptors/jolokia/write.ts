@@ -1,8 +1,8 @@
-import type { MBeanConnection } from '../../jmx/connection';
+import type { MBeanConnection } from '../../jmx/runtime/connection';
 import { jmxError } from '../../jmx/errors';
-import { andThen, type Eventually, settle } from '../../jmx/eventually';
+import { andThen, type Eventually, settle } from '../../base/eventually';
 import { put } from '../../jmx/json';
-import { quoted } from '../../text/printable';
+import { quoted } from '../../base/printable';
 import { convert, convertLike } from './conversion';
 import { childOf, joinPath } from './paths';
 import type { WriteRequest } from './request';

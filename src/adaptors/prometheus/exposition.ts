@@ -1,9 +1,9 @@
 // MBeans' values in Prometheus's text format.
-import type { AttributeModel } from '../../jmx/model';
+import type { AttributeModel } from '../../jmx/model/model';
 import { unquoted } from '../../jmx/object-name';
-import type { Registered } from '../../jmx/registered';
-import { inSlices } from '../../jmx/slices';
-import { LongText } from '../../server/long-text';
+import type { Registered } from '../../jmx/runtime/registered';
+import { inSlices } from '../../base/slices';
+import { LongText } from '../../server/rpc/long-text';
 import { labelName, metricName, type Unit, unitOf, wordsOf } from './names';
 
 /** The series of one metric, which must stand together. */

@@ -1,7 +1,7 @@
-import type { MBeanConnection } from '../../jmx/connection';
+import type { MBeanConnection } from '../../jmx/runtime/connection';
 import { JmxError } from '../../jmx/errors';
-import type { Exchange } from '../../server/exchange';
-import { HttpError } from '../../server/http-error';
+import type { Exchange } from '../../server/http/exchange';
+import { HttpError } from '../../server/http/http-error';
 import { Exposition } from './exposition';
 
 const TEXT_FORMAT = 'text/plain; version=0.0.4; charset=utf-8';

@@ -1,4 +1,4 @@
-import type { Group } from '../command';
+import type { Group } from '../core/command';
 
 /** Every command. A new one needs its file and a line here. */
 export const GROUPS: readonly Group[] = [

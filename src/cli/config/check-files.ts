@@ -1,20 +1,20 @@
 // Reads files with the agent's own readers, so that what passes here loads there.
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { Catalog } from '../../config/catalog';
+import { Catalog } from '../../config/read/catalog';
 import { FileNames } from '../../config/file-names';
-import { FormatError } from '../../config/format/document';
-import { DEFAULT_SECRET_PATTERN } from '../../config/format/secret-pattern';
-import { byPlace } from '../../config/problems';
-import { Reader } from '../../config/reader';
-import { SecretFiles, secretFoldersOf } from '../../config/secret-files';
+import { FormatError } from '../../properties/document';
+import { DEFAULT_SECRET_PATTERN } from '../../properties/secret-pattern';
+import { byPlace } from '../../config/read/problems';
+import { Reader } from '../../config/read/reader';
+import { SecretFiles, secretFoldersOf } from '../../config/read/secret-files';
 import { realDisk } from '../../config/store/folder/disk';
 import { takeSnapshot } from '../../config/store/folder/snapshot';
 import type { Problem } from '../../config/types';
 import { parseUsers } from '../../security/users/users';
 import type { Folders } from '../../settings/folders';
 import { loadFramework, type Framework } from '../../settings/framework';
-import { codeOf, messageOf } from '../../text/thrown';
+import { codeOf, messageOf } from '../../base/thrown';
 
 const USERS = 'users.properties';
 const FRAMEWORK_FILES = ['config.properties', 'system.properties'];

@@ -1,7 +1,7 @@
 // How configurations look on a terminal.
 import type { Diff, PropertyValue } from '../../client';
 import { textOf } from '../../config/property-text';
-import type { Output } from '../output';
+import type { Output } from '../core/output';
 
 export function printProperties(out: Output, properties: Iterable<[string, PropertyValue]>): void {
   for (const [key, value] of [...properties].sort(([a], [b]) => (a < b ? -1 : 1))) {

@@ -1,6 +1,6 @@
 import { JmxError } from '../../jmx/errors';
-import { MASK } from '../../text/mask';
-import type { Session } from '../session';
+import { MASK } from '../../base/mask';
+import type { Session } from '../core/remote';
 import { editWithoutPid, valuesOf } from './subject';
 
 /**

@@ -1,10 +1,10 @@
 // Which configuration a command is about: the one that `-p` names, or the one being edited.
 import type { Configuration, PropertyValue } from '../../client';
-import { quoted } from '../../text/printable';
-import type { Argument, Completer, Options } from '../command';
-import { EXIT, Failure, usageError } from '../failure';
-import type { Session } from '../session';
-import type { Edit } from './edit';
+import { quoted } from '../../base/printable';
+import type { Argument, Completer, Options } from '../core/command';
+import { EXIT, Failure, usageError } from '../core/failure';
+import type { Session } from '../core/remote';
+import type { Edit } from '../core/pending-edit';
 
 const pids: Completer = async (session) => (await session.config()).getConfigs();
 

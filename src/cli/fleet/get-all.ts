@@ -1,6 +1,6 @@
 import type { Client } from '../../client';
-import type { Context } from '../command';
-import { EXIT } from '../failure';
+import type { Context } from '../core/command';
+import { EXIT } from '../core/failure';
 import { readAttribute } from '../mbeans/members';
 import { inline } from '../mbeans/show-value';
 import { askAll } from './members';

@@ -1,8 +1,8 @@
 import type { Client } from '../../client';
-import type { Member } from '../../fleet/member';
+import type { Member } from '../../members/member';
 import { JmxError } from '../../jmx/errors';
-import type { Context } from '../command';
-import { describeFailure, EXIT, Failure } from '../failure';
+import type { Context } from '../core/command';
+import { describeFailure, EXIT, Failure } from '../core/failure';
 import { inParallel } from './in-parallel';
 
 const FLEET_MBEAN = 'mbean.agent:type=Fleet';

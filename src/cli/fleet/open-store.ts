@@ -1,16 +1,16 @@
 import { join } from 'node:path';
-import { OwnFiles } from '../../config/own-files';
+import { OwnFiles } from '../../config/service/own-files';
 import { type Address, addressOf } from '../../config/store/etcd/address';
 import { EtcdError } from '../../config/store/etcd/etcd-error';
-import type { StoreClient } from '../../fleet/store-client';
+import type { StoreClient } from '../../members/store-client';
 import { type Folders, resolveFolders } from '../../settings/folders';
 import { loadFramework } from '../../settings/framework';
 import { readSettings, type Settings, SETTINGS_FILE } from '../../settings/settings';
-import { messageOf } from '../../text/thrown';
-import type { Context, Options } from '../command';
-import { EXIT, Failure, usageError } from '../failure';
-import { definesOption } from '../option-values';
-import { BASE_OPTION, DEFINE_OPTION, ETC_OPTION } from '../shared-options';
+import { messageOf } from '../../base/thrown';
+import type { Context, Options } from '../core/command';
+import { EXIT, Failure, usageError } from '../core/failure';
+import { definesOption } from '../core/option-values';
+import { BASE_OPTION, DEFINE_OPTION, ETC_OPTION } from '../core/shared-options';
 
 export const STORE_OPTIONS = {
   store: { value: 'URL', help: "etcd://host:port/prefix (MBEAN_AGENT_STORE, else the agent's setting)" },
@@ -38,7 +38,8 @@ export async function withStore<T>(
   } catch (error) {
     throw usageError(messageOf(error));
   }
-  const { StoreClient } = require('../../fleet/store-client') as typeof import('../../fleet/store-client');
+  const { StoreClient } =
+    require('../../members/store-client') as typeof import('../../members/store-client');
   const store = await StoreClient.open(address, settings['history.keep']).catch((thrown: unknown) => {
     const { unanswered, message } = EtcdError.from(thrown);
     throw unanswered

@@ -1,8 +1,8 @@
 import { nameFault } from '../../config/store/etcd/layout';
 import { sameBytes } from '../../config/store/versions';
-import { messageOf } from '../../text/thrown';
-import type { Context } from '../command';
-import { EXIT, Failure } from '../failure';
+import { messageOf } from '../../base/thrown';
+import type { Context } from '../core/command';
+import { EXIT, Failure } from '../core/failure';
 import { inParallel } from './in-parallel';
 
 const AT_ONCE = 16;

@@ -1,6 +1,6 @@
 import type { JsonSchema, OperationInfo } from '../../client';
-import { guessValue } from '../../text/guess-value';
-import { usageError } from '../failure';
+import { guessValue } from '../../base/guess-value';
+import { usageError } from '../core/failure';
 
 /** Each gives undefined for text that is not of its type. */
 const READERS: Record<string, (text: string, schema: JsonSchema) => unknown> = {

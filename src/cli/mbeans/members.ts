@@ -1,9 +1,9 @@
 import type { Client, MBeanInfo } from '../../client';
 import { JmxError } from '../../jmx/errors';
-import { didYouMean } from '../../text/nearest';
-import { quoted } from '../../text/printable';
-import type { Argument, Completer } from '../command';
-import { EXIT, Failure } from '../failure';
+import { didYouMean } from '../../base/nearest';
+import { quoted } from '../../base/printable';
+import type { Argument, Completer } from '../core/command';
+import { EXIT, Failure } from '../core/failure';
 
 export const NAME_ARGUMENT = {
   help: 'An object name, or a pattern that matches one MBean',

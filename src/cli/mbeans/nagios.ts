@@ -1,7 +1,7 @@
 // The conventions of Nagios plugins: states, threshold ranges and performance data.
 import type { Descriptor } from '../../jmx/info';
-import { quoted } from '../../text/printable';
-import { usageError } from '../failure';
+import { quoted } from '../../base/printable';
+import { usageError } from '../core/failure';
 
 /** A state's index is its exit status. */
 export const STATES = ['OK', 'WARNING', 'CRITICAL', 'UNKNOWN'] as const;

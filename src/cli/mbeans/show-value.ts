@@ -1,4 +1,4 @@
-import type { Output } from '../output';
+import type { Output } from '../core/output';
 
 /** A value on one line: text as it is, anything else as JSON. */
 export function inline(value: unknown): string {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client, JmxError, Notification } from '../../client';
-import type { Context } from '../command';
-import { EXIT, statusOf } from '../failure';
+import type { Context } from '../core/command';
+import { EXIT, statusOf } from '../core/failure';
 import { readAttribute } from './members';
 
 const RETRY_DELAY = 200;

@@ -1,7 +1,7 @@
-import { printable } from '../../text/printable';
-import { scan, type Syntax } from '../arguments';
-import type { Context } from '../command';
-import { syntaxOf } from '../invocation';
+import { printable } from '../../base/printable';
+import { scan, type Syntax } from '../core/arguments';
+import type { Context } from '../core/command';
+import { syntaxOf } from '../core/invocation';
 import { GREP } from './grep';
 import { ifInTime } from './patience';
 import { escapeIn, Lexer } from './words';

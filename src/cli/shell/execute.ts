@@ -1,7 +1,7 @@
-import type { Command, Context, Input } from '../command';
-import { EXIT, reportFailure, usageError } from '../failure';
-import { printHelp } from '../help';
-import { attempt, inputOf } from '../invocation';
+import type { Command, Context, Input } from '../core/command';
+import { EXIT, reportFailure, usageError } from '../core/failure';
+import { printHelp } from '../core/help';
+import { attempt, inputOf } from '../core/invocation';
 import { createFilter, type Filter } from './grep';
 import type { Pipeline } from './words';
 

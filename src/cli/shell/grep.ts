@@ -1,8 +1,8 @@
-import { quoted } from '../../text/printable';
-import { missingFrom, scan, type Syntax } from '../arguments';
-import { usageError } from '../failure';
-import { integerOption } from '../option-values';
-import type { Output } from '../output';
+import { quoted } from '../../base/printable';
+import { missingFrom, scan, type Syntax } from '../core/arguments';
+import { usageError } from '../core/failure';
+import { integerOption } from '../core/option-values';
+import type { Output } from '../core/output';
 
 export const GREP = {
   arguments: { pattern: { help: 'A regular expression' } },

@@ -1,9 +1,9 @@
 import { appendFileSync, chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../../config/format/secret-pattern';
-import { printable } from '../../text/printable';
-import { codeOf } from '../../text/thrown';
+import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../../properties/secret-pattern';
+import { printable } from '../../base/printable';
+import { codeOf } from '../../base/thrown';
 
 export const HISTORY_SIZE = 1000;
 const HEADER = '# mbean history 1';

@@ -1,9 +1,9 @@
 import { createInterface, type CompleterResult, type Interface } from 'node:readline';
 import { ObjectName } from '../../jmx/object-name';
-import { printable } from '../../text/printable';
-import type { Context } from '../command';
-import { EXIT, reportFailure } from '../failure';
-import { CONFIG_MBEAN } from '../session';
+import { printable } from '../../base/printable';
+import type { Context } from '../core/command';
+import { EXIT, reportFailure } from '../core/failure';
+import { CONFIG_MBEAN } from '../core/remote';
 import { complete } from './complete';
 import { execute } from './execute';
 import { HISTORY_SIZE, HistoryFile, looksSecret } from './history';

@@ -1,5 +1,5 @@
-import type { Context } from '../command';
-import { EXIT } from '../failure';
+import type { Context } from '../core/command';
+import { EXIT } from '../core/failure';
 import { execute } from './execute';
 import { Lexer } from './words';
 

@@ -1,5 +1,5 @@
 // The usual shell's quoting, with no expansion of any kind.
-import { usageError } from '../failure';
+import { usageError } from '../core/failure';
 
 /** A command and the filters behind it, each as its words. */
 export type Pipeline = string[][];

@@ -1,10 +1,10 @@
-import type { Logger } from '../../log/logger';
-import { quoted } from '../../text/printable';
-import type { Catalog } from '../catalog';
+import type { Logger } from '../../base/logger';
+import { quoted } from '../../base/printable';
+import type { Catalog } from '../read/catalog';
 import { ConfigError } from '../errors';
 import { checkPid, factoryPidOf, identityOf } from '../pid';
-import { describeProblem } from '../problems';
-import type { Content, Reader } from '../reader';
+import { describeProblem } from '../read/problems';
+import type { Content, Reader } from '../read/reader';
 import type { Binding, BindOptions } from '../service-api';
 import type { Problem } from '../types';
 import { LiveBinding } from './live-binding';

@@ -1,4 +1,4 @@
-import type { ValueType } from '../../jmx/scalar-types';
+import type { ValueType } from '../../jmx/model/scalar-types';
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Entry } from '../entry';
+import type { Entry } from '../read/entry';
 import { Listeners } from '../listeners';
 import { factoryPidOf, identityOf } from '../pid';
 import type { Breach, SettingsClass } from './settings-class';

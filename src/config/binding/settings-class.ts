@@ -1,10 +1,10 @@
-import { Findings } from '../../jmx/findings';
+import { Findings } from '../../jmx/model/findings';
 import type { JsonSchema } from '../../jmx/info';
 import { put, toJson } from '../../jmx/json';
-import { type Field, Shape } from '../../jmx/shape';
-import { MASK } from '../../text/mask';
-import { quoted } from '../../text/printable';
-import type { Content } from '../reader';
+import { type Field, Shape } from '../../jmx/model/shape';
+import { MASK } from '../../base/mask';
+import { quoted } from '../../base/printable';
+import type { Content } from '../read/reader';
 import type { BindOptions } from '../service-api';
 import { fromText } from './from-text';
 

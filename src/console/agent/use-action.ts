@@ -1,5 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
-import { useSession } from './session';
+import { useSession } from './live-agent';
 
 export interface Action {
   readonly busy: boolean;

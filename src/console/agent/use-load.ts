@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { repeat } from './repeat';
-import { useSession } from './session';
+import { useSession } from './live-agent';
 
 export interface Loaded<T> {
   /** The last good result. It stays through an error, and while the next one is on its way. */

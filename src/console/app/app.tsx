@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Credentials } from '../../protocol/methods';
 import { isFailure } from '../agent/failures';
-import { type Session, SessionContext } from '../agent/session';
+import { type Session, SessionContext } from '../agent/live-agent';
 import { Drafts, DraftsContext } from '../config/drafts';
 import { Frame } from './frame';
 import { Login } from './login';

@@ -3,7 +3,7 @@ import { useEffect, useErrorBoundary, useState } from 'preact/hooks';
 import type { Client } from '../../client/browser';
 import { ObjectName } from '../../jmx/object-name';
 import { CONFIG_MBEAN } from '../agent/config-index';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { ConfigPage } from '../config/config-page';
@@ -16,8 +16,8 @@ import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Icon, type IconName } from '../ui/icon';
 import { Empty } from '../ui/notice';
-import { hrefOf, type Route, useRoute } from './route';
-import { ThemeSwitch } from './theme';
+import { hrefOf, type Route, useRoute } from '../ui/route';
+import { ThemeSwitch } from '../ui/theme';
 
 interface Page {
   readonly title: string;

@@ -1,8 +1,8 @@
 import { connect } from '../../client/browser';
 import type { Credentials } from '../../protocol/methods';
-import { Session } from '../agent/session';
-import { amend, decoded } from './route';
-import { recall, remember } from './storage';
+import { Session } from '../agent/live-agent';
+import { amend, decoded } from '../ui/route';
+import { recall, remember } from '../ui/storage';
 
 /** Takes the token out of the address bar, and out of the history entry. */
 export function takeLinkToken(): string | undefined {

@@ -1,4 +1,4 @@
-import { quoted } from '../../text/printable';
+import { quoted } from '../../base/printable';
 import { isFailure } from '../agent/failures';
 
 /**

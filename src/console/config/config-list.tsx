@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Problem } from '../../client/browser';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
-import { hrefOf, type Route } from '../app/route';
+import { hrefOf, type Route } from '../ui/route';
 import { counted, formatNumber } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { Empty, Failure } from '../ui/notice';

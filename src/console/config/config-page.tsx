@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { CONFIG_MBEAN } from '../agent/config-index';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
-import { go, type Route } from '../app/route';
+import { go, type Route } from '../ui/route';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Empty, Failure } from '../ui/notice';

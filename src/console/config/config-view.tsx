@@ -8,12 +8,12 @@ import type {
   MBeanInfo,
   Problem,
 } from '../../client/browser';
-import { MASK } from '../../text/mask';
+import { MASK } from '../../base/mask';
 import { isFailure } from '../agent/failures';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
-import { amend, decoded, type Route } from '../app/route';
+import { amend, decoded, type Route } from '../ui/route';
 import { Button } from '../ui/button';
 import { Confirm } from '../ui/dialog';
 import { useFirst } from '../ui/more';

@@ -1,7 +1,7 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Change, Configuration, HistoryEntry, PropertyValue } from '../../client/browser';
-import { MASK } from '../../text/mask';
+import { MASK } from '../../base/mask';
 import { Signal, useSignal } from '../agent/signal';
 import { MASK_FAULT, misplacesMask } from '../forms/masks';
 import { fieldTextOf, own, propertyOf } from './values';

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Configuration, HistoryEntry } from '../../client/browser';
 import { isFailure } from '../agent/failures';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useAction } from '../agent/use-action';
 import { useLoad } from '../agent/use-load';

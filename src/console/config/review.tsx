@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Change } from '../../client/browser';
 import { isFailure } from '../agent/failures';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
 import { useLoad } from '../agent/use-load';
 import { Button } from '../ui/button';

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { denial } from '../agent/rights';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useLoad } from '../agent/use-load';
-import { hrefOf } from '../app/route';
+import { hrefOf } from '../ui/route';
 import { counted, formatNumber } from '../ui/format';
 import { useFirst } from '../ui/more';
 import { Empty, Failure, Notice } from '../ui/notice';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { asCommand, asCurl, asJsonRpc, type Call, type Target, variableOf } from './snippets';

@@ -1,4 +1,4 @@
-import { MASK } from '../../text/mask';
+import { MASK } from '../../base/mask';
 import { isNested } from '../ui/value';
 
 export const MASK_FAULT = `${MASK} stands for a hidden value, and would overwrite it here. Enter the real value.`;

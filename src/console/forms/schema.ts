@@ -1,6 +1,6 @@
 // Between the text in a form's field and the JSON value that its schema asks for.
 import type { JsonSchema } from '../../client/browser';
-import { guessValue } from '../../text/guess-value';
+import { guessValue } from '../../base/guess-value';
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 

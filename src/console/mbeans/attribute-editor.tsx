@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { AttributeInfo } from '../../client/browser';
-import { MASK } from '../../text/mask';
+import { MASK } from '../../base/mask';
 import { violationsOf } from '../agent/failures';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
 import { CopyAs } from '../forms/copy-as';
 import { Fault, Input } from '../forms/input';

@@ -3,7 +3,7 @@ import { useMemo, useRef, useState } from 'preact/hooks';
 import type { AttributeInfo, AttributeValues, MBeanInfo } from '../../client/browser';
 import { denial } from '../agent/rights';
 import { Series } from '../agent/series';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useLoad } from '../agent/use-load';
 import { CopyAs } from '../forms/copy-as';
 import { Button } from '../ui/button';

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
 import type { OperationInfo } from '../../client/browser';
-import { MASK } from '../../text/mask';
+import { MASK } from '../../base/mask';
 import { violationsOf } from '../agent/failures';
 import { denial } from '../agent/rights';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
 import { CopyAs } from '../forms/copy-as';
 import { Fault, Input } from '../forms/input';

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { type FeedEntry, MOST_KEPT } from '../agent/feed';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
-import { hrefOf, type Route } from '../app/route';
+import { hrefOf, type Route } from '../ui/route';
 import { Button } from '../ui/button';
 import { counted, formatDateTime, formatNumber, formatTime } from '../ui/format';
 import { useFirst } from '../ui/more';

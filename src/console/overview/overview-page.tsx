@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useSession } from '../agent/session';
+import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { Chart } from '../ui/chart';
 import { formatNumber } from '../ui/format';

@@ -3,7 +3,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import type { Series } from '../agent/series';
 import { useSignal } from '../agent/signal';
-import { themeChanged } from '../app/theme';
+import { themeChanged } from './theme';
 import { formatNumber, formatTime } from './format';
 
 interface Props {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { amend, type Route } from '../app/route';
+import { amend, type Route } from './route';
 import { Icon } from './icon';
 
 interface Props {

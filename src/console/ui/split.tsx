@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { hrefOf, type Route } from '../app/route';
+import { hrefOf, type Route } from './route';
 import { Icon } from './icon';
 
 interface Props {

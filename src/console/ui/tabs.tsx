@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { hrefOf, type Route } from '../app/route';
+import { hrefOf, type Route } from './route';
 
 export interface Tab {
   /** Undefined for the first. */

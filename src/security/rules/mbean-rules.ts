@@ -1,5 +1,5 @@
-import type { Action } from '../../jmx/model';
-import { allowedByDefault, hasAny } from '../roles';
+import type { Action } from '../../jmx/model/model';
+import { allowedByDefault, hasAny } from './roles';
 import { PidRules, READ, WRITE } from './pid-rules';
 import type { Rule, Rules } from './rules';
 

@@ -1,5 +1,5 @@
 import { foldCase, spellingsOf } from '../../config/pid';
-import { ADMIN, hasAny } from '../roles';
+import { ADMIN, hasAny } from './roles';
 import type { Rule, Rules } from './rules';
 import { ANY } from './selector';
 

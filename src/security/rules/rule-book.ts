@@ -1,4 +1,4 @@
-import type { Registered } from '../../jmx/registered';
+import type { Registered } from '../../jmx/runtime/registered';
 import { MBeanRules } from './mbean-rules';
 import type { Rules } from './rules';
 

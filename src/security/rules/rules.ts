@@ -1,8 +1,8 @@
-import { type CfgDocument, FormatError } from '../../config/format/document';
-import { unescape } from '../../config/format/escapes';
+import { type CfgDocument, FormatError } from '../../properties/document';
+import { unescape } from '../../properties/escapes';
 import type { PropertyValue } from '../../config/types';
 import { SUPPLIED_KEYS } from '../../config/supplied-keys';
-import { quoted } from '../../text/printable';
+import { quoted } from '../../base/printable';
 import { readSelector, type Selector } from './selector';
 
 export interface Rule extends Selector {

@@ -1,6 +1,6 @@
 import { wholeMatch } from '../../settings/java-regex';
-import { quoted } from '../../text/printable';
-import { messageOf } from '../../text/thrown';
+import { quoted } from '../../base/printable';
+import { messageOf } from '../../base/thrown';
 
 /** The left side of a rule: `name(signature)["exact",/regex/]`. */
 export interface Selector {

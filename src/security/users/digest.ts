@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Properties } from '../../config/types';
-import { quoted } from '../../text/printable';
+import { quoted } from '../../base/printable';
 
 /** How Karaf's digests are stored: the `encryption.*` keys of `org.apache.karaf.jaas.cfg`. */
 export interface DigestSettings {

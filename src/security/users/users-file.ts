@@ -1,9 +1,9 @@
 // Edits <etc>/users.properties for `mbean user`. Every error is one line for the operator.
 import { join } from 'node:path';
-import { CfgDocument, FormatError } from '../../config/format/document';
+import { CfgDocument, FormatError } from '../../properties/document';
 import { editFile, readRegularFile } from '../../config/store/folder/edit-file';
-import { didYouMean } from '../../text/nearest';
-import { quoted } from '../../text/printable';
+import { didYouMean } from '../../base/nearest';
+import { quoted } from '../../base/printable';
 import { hashPassword } from './passwords';
 import { GROUP_PREFIX, parseUsers } from './users';
 

@@ -1,7 +1,7 @@
-import { CfgDocument, FormatError, type Warning } from '../../config/format/document';
-import { resolve, type Scope } from '../../config/format/resolve';
-import { Warnings } from '../../config/format/warnings';
-import { quoted } from '../../text/printable';
+import { CfgDocument, FormatError, type Warning } from '../../properties/document';
+import { resolve, type Scope } from '../../properties/placeholders/resolve';
+import { Warnings } from '../../properties/warnings';
+import { quoted } from '../../base/printable';
 
 export interface User {
   /** As stored: plain, a digest or a hash. Never empty. */

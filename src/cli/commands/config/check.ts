@@ -1,9 +1,9 @@
 import { resolveFolders } from '../../../settings/folders';
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { checkPath } from '../../config/check-files';
-import { BASE_OPTION, DEFINE_OPTION, ETC_OPTION, JSON_OPTION } from '../../shared-options';
-import { EXIT } from '../../failure';
-import { definesOption } from '../../option-values';
+import { BASE_OPTION, DEFINE_OPTION, ETC_OPTION, JSON_OPTION } from '../../core/shared-options';
+import { EXIT } from '../../core/failure';
+import { definesOption } from '../../core/option-values';
 
 export default defineCommand({
   summary: "Report files' errors and warnings, with no agent running",

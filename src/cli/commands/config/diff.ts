@@ -1,7 +1,7 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { printDiff } from '../../config/properties';
 import { editOf } from '../../config/subject';
-import { JSON_OPTION } from '../../shared-options';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: 'Show the pending changes',

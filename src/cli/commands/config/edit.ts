@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { checkPid, factoryMemberPid } from '../../../config/pid';
-import { quoted } from '../../../text/printable';
-import { defineCommand } from '../../command';
-import { Edit } from '../../config/edit';
+import { quoted } from '../../../base/printable';
+import { defineCommand } from '../../core/command';
+import { Edit } from '../../core/pending-edit';
 import { PID_ARGUMENT, search } from '../../config/subject';
-import { EXIT, Failure, usageError } from '../../failure';
-import type { Session } from '../../session';
+import { EXIT, Failure, usageError } from '../../core/failure';
+import type { Session } from '../../core/remote';
 
 export default defineCommand({
   summary: 'Begin to edit a configuration',

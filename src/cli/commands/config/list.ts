@@ -1,7 +1,7 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { printProperties } from '../../config/properties';
 import { PID_ARGUMENT, search } from '../../config/subject';
-import { JSON_OPTION } from '../../shared-options';
+import { JSON_OPTION } from '../../core/shared-options';
 
 const RULE = '-'.repeat(64);
 

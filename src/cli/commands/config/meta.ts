@@ -1,11 +1,11 @@
 import type { JsonSchema } from '../../../client';
-import { quoted } from '../../../text/printable';
-import { defineCommand } from '../../command';
+import { quoted } from '../../../base/printable';
+import { defineCommand } from '../../core/command';
 import { editWithoutPid, PID_OPTION } from '../../config/subject';
-import { EXIT, Failure } from '../../failure';
+import { EXIT, Failure } from '../../core/failure';
 import { inline } from '../../mbeans/show-value';
-import type { Span } from '../../output';
-import { JSON_OPTION } from '../../shared-options';
+import type { Span } from '../../core/output';
+import { JSON_OPTION } from '../../core/shared-options';
 
 const HEADINGS = ['key', 'type', 'default', 'constraints', 'description'];
 

@@ -1,4 +1,4 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { isSecretKey } from '../../config/secrets';
 import { editWithoutPid, KEY_ARGUMENT, PID_OPTION } from '../../config/subject';
 

@@ -1,4 +1,4 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { editWithoutPid, KEY_ARGUMENT, PID_OPTION } from '../../config/subject';
 
 export default defineCommand({

@@ -1,10 +1,10 @@
 import { textOf } from '../../../config/property-text';
-import { didYouMean } from '../../../text/nearest';
-import { quoted } from '../../../text/printable';
-import { defineCommand } from '../../command';
+import { didYouMean } from '../../../base/nearest';
+import { quoted } from '../../../base/printable';
+import { defineCommand } from '../../core/command';
 import { KEY_ARGUMENT, PID_OPTION, RAW_OPTION, valuesOf } from '../../config/subject';
-import { EXIT, Failure } from '../../failure';
-import { JSON_OPTION } from '../../shared-options';
+import { EXIT, Failure } from '../../core/failure';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: "Print one property's value",

@@ -1,7 +1,7 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { printProperties } from '../../config/properties';
 import { PID_OPTION, RAW_OPTION, valuesOf } from '../../config/subject';
-import { JSON_OPTION } from '../../shared-options';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: "List a configuration's properties, with the pending changes",

@@ -1,5 +1,5 @@
-import { rawOf, templateOfLiteral } from '../../../config/format/template';
-import { defineCommand } from '../../command';
+import { rawOf, templateOfLiteral } from '../../../properties/template';
+import { defineCommand } from '../../core/command';
 import { isSecretKey } from '../../config/secrets';
 import { editWithoutPid, KEY_ARGUMENT, PID_OPTION } from '../../config/subject';
 

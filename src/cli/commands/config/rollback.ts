@@ -1,4 +1,4 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { PID_ARGUMENT } from '../../config/subject';
 
 export default defineCommand({

@@ -1,4 +1,4 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { editOf } from '../../config/subject';
 
 export default defineCommand({

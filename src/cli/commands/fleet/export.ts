@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { editFile, readRegularFile } from '../../../config/store/folder/edit-file';
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { STORE_OPTIONS, withStore } from '../../fleet/open-store';
 import { transfer } from '../../fleet/transfer';
 

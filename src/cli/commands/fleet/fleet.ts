@@ -1,7 +1,7 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { membersOf } from '../../fleet/members';
-import type { Span } from '../../output';
-import { JSON_OPTION } from '../../shared-options';
+import type { Span } from '../../core/output';
+import { JSON_OPTION } from '../../core/shared-options';
 
 const HEADINGS = ['NAME', 'ID', 'URL', 'STATE', 'REJECTED'];
 

@@ -1,9 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveFolders } from '../../../settings/folders';
-import { codeOf } from '../../../text/thrown';
-import { defineCommand } from '../../command';
-import { BASE_OPTION, ETC_OPTION } from '../../shared-options';
+import { codeOf } from '../../../base/thrown';
+import { defineCommand } from '../../core/command';
+import { BASE_OPTION, ETC_OPTION } from '../../core/shared-options';
 
 /** The package's own etc/, seen from dist/src/cli/commands/local. */
 const STARTER = join(__dirname, '../../../../../etc');

@@ -1,7 +1,7 @@
-import { definesOption, integerOption } from '../../option-values';
-import { defineCommand } from '../../command';
-import { BASE_OPTION, DATA_OPTION, DEFINE_OPTION, ETC_OPTION } from '../../shared-options';
-import { whenAborted } from '../../host';
+import { definesOption, integerOption } from '../../core/option-values';
+import { defineCommand } from '../../core/command';
+import { BASE_OPTION, DATA_OPTION, DEFINE_OPTION, ETC_OPTION } from '../../core/shared-options';
+import { whenAborted } from '../../core/host';
 
 export default defineCommand({
   summary: 'Run an agent on a configuration folder',
@@ -26,7 +26,7 @@ export default defineCommand({
     const properties = definesOption(input.define);
     const stop = context.stopSignal();
     // Loaded here, since the help reads every command's definition.
-    const { startAgent } = require('../../../agent') as typeof import('../../../agent');
+    const { startAgent } = require('../../../agent/agent') as typeof import('../../../agent/agent');
     const agent = await startAgent({
       base,
       etc,

@@ -1,7 +1,7 @@
-import { defineCommand } from '../../command';
-import { BASE_OPTION, DATA_OPTION } from '../../shared-options';
-import { EXIT, Failure } from '../../failure';
-import { localAgent } from '../../target';
+import { defineCommand } from '../../core/command';
+import { BASE_OPTION, DATA_OPTION } from '../../core/shared-options';
+import { EXIT, Failure } from '../../core/failure';
+import { localAgent } from '../../core/target';
 
 export default defineCommand({
   summary: 'Print the admin token of the running agent',

@@ -1,4 +1,4 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { NAME_ARGUMENT, readableAttributes, readAttribute } from '../../mbeans/members';
 import { parseRange, performanceData, STATES, statusLine } from '../../mbeans/nagios';
 

@@ -1,9 +1,9 @@
-import { defineCommand } from '../../command';
-import { EXIT, usageError } from '../../failure';
+import { defineCommand } from '../../core/command';
+import { EXIT, usageError } from '../../core/failure';
 import { getFromAll } from '../../fleet/get-all';
 import { NAME_ARGUMENT, readableAttributes, readAttribute } from '../../mbeans/members';
 import { showValue } from '../../mbeans/show-value';
-import { JSON_OPTION } from '../../shared-options';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: "Read an MBean's attributes",

@@ -1,8 +1,8 @@
 import type { AttributeInfo } from '../../../client';
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { shortType, signatureOf } from '../../mbeans/convert';
 import { NAME_ARGUMENT } from '../../mbeans/members';
-import { JSON_OPTION } from '../../shared-options';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: "Describe an MBean's attributes, operations and notifications",

@@ -1,11 +1,11 @@
 import type { OperationInfo } from '../../../client';
-import { defineCommand } from '../../command';
-import { usageError } from '../../failure';
+import { defineCommand } from '../../core/command';
+import { usageError } from '../../core/failure';
 import { chooseOverload, shortType, signatureOf } from '../../mbeans/convert';
 import { membersOf, NAME_ARGUMENT } from '../../mbeans/members';
 import { showValue } from '../../mbeans/show-value';
-import type { Session } from '../../session';
-import { JSON_OPTION } from '../../shared-options';
+import type { Session } from '../../core/remote';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: 'Call an operation',

@@ -1,6 +1,6 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { NAME_ARGUMENT } from '../../mbeans/members';
-import { JSON_OPTION } from '../../shared-options';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: 'List the names of MBeans',

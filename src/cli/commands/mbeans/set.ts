@@ -1,8 +1,8 @@
 import type { AttributeInfo } from '../../../client';
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 import { convert } from '../../mbeans/convert';
 import { membersOf, NAME_ARGUMENT } from '../../mbeans/members';
-import type { Session } from '../../session';
+import type { Session } from '../../core/remote';
 
 export default defineCommand({
   summary: 'Write an attribute',

@@ -1,12 +1,12 @@
 import type { Notification } from '../../../client';
-import { durationOption, integerOption } from '../../option-values';
-import { defineCommand } from '../../command';
-import { usageError } from '../../failure';
+import { durationOption, integerOption } from '../../core/option-values';
+import { defineCommand } from '../../core/command';
+import { usageError } from '../../core/failure';
 import { NAME_ARGUMENT, readableAttributes } from '../../mbeans/members';
 import { inline } from '../../mbeans/show-value';
 import { acrossRestarts, listen, poll } from '../../mbeans/watching';
-import type { Span } from '../../output';
-import { JSON_OPTION } from '../../shared-options';
+import type { Span } from '../../core/output';
+import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: 'Print notifications as they come, or an attribute at an interval',

@@ -1,4 +1,4 @@
-import { defineCommand } from '../../command';
+import { defineCommand } from '../../core/command';
 
 export default defineCommand({
   summary: 'Leave the shell, as Ctrl-D, logout and quit do',

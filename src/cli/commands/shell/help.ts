@@ -1,5 +1,5 @@
-import { defineCommand } from '../../command';
-import { printHelp } from '../../help';
+import { defineCommand } from '../../core/command';
+import { printHelp } from '../../core/help';
 
 export default defineCommand({
   summary: 'List the commands, or explain one',

@@ -1,5 +1,5 @@
-import { defineCommand } from '../../command';
-import { linesOf } from '../../input-lines';
+import { defineCommand } from '../../core/command';
+import { linesOf } from '../../core/input-lines';
 import { runInteractive } from '../../shell/interactive';
 import { runScript, runText } from '../../shell/script';
 

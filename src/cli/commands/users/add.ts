@@ -1,10 +1,10 @@
 import { addUser } from '../../../security/users/users-file';
 import { resolveFolders } from '../../../settings/folders';
-import { didYouMean } from '../../../text/nearest';
-import { quoted } from '../../../text/printable';
-import { defineCommand } from '../../command';
-import { newPassword } from '../../password';
-import { BASE_OPTION, ETC_OPTION } from '../../shared-options';
+import { didYouMean } from '../../../base/nearest';
+import { quoted } from '../../../base/printable';
+import { defineCommand } from '../../core/command';
+import { newPassword } from '../../core/password';
+import { BASE_OPTION, ETC_OPTION } from '../../core/shared-options';
 
 const ROLES = ['viewer', 'manager', 'admin'];
 

@@ -1,7 +1,7 @@
 import { listUsers } from '../../../security/users/users-file';
 import { resolveFolders } from '../../../settings/folders';
-import { defineCommand } from '../../command';
-import { BASE_OPTION, ETC_OPTION, JSON_OPTION } from '../../shared-options';
+import { defineCommand } from '../../core/command';
+import { BASE_OPTION, ETC_OPTION, JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: 'List the users and their roles',

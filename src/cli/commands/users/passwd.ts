@@ -1,8 +1,8 @@
 import { setPassword } from '../../../security/users/users-file';
 import { resolveFolders } from '../../../settings/folders';
-import { defineCommand } from '../../command';
-import { newPassword } from '../../password';
-import { BASE_OPTION, ETC_OPTION } from '../../shared-options';
+import { defineCommand } from '../../core/command';
+import { newPassword } from '../../core/password';
+import { BASE_OPTION, ETC_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: "Change a user's password",

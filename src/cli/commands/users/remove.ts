@@ -1,7 +1,7 @@
 import { removeUser } from '../../../security/users/users-file';
 import { resolveFolders } from '../../../settings/folders';
-import { defineCommand } from '../../command';
-import { BASE_OPTION, ETC_OPTION } from '../../shared-options';
+import { defineCommand } from '../../core/command';
+import { BASE_OPTION, ETC_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
   summary: 'Remove a user, and so end their open connections',

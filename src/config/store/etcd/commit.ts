@@ -1,4 +1,4 @@
-import { messageOf } from '../../../text/thrown';
+import { messageOf } from '../../../base/thrown';
 import { ConfigError } from '../../errors';
 import type { Version } from '../store';
 import { catchUp, storageFailure, withClient } from './attempt';

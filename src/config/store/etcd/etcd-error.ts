@@ -1,4 +1,4 @@
-import { messageOf } from '../../../text/thrown';
+import { messageOf } from '../../../base/thrown';
 
 /**
  * - `unreachable`, `leaderless`: no answer. A write may have been applied, or may yet be.

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from '../../../log/logger';
-import { quoted } from '../../../text/printable';
+import type { Logger } from '../../../base/logger';
+import { quoted } from '../../../base/printable';
 import { ConfigError } from '../../errors';
 import type { ConfigStore, StoreListener, Version, Write } from '../store';
 import { randomRevision, sameBytes, versionsOf } from '../versions';

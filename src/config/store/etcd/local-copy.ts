@@ -1,9 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { Logger } from '../../../log/logger';
+import type { Logger } from '../../../base/logger';
 import { ensureStateFolder } from '../../../state/state-folder';
-import { codeOf, messageOf } from '../../../text/thrown';
+import { codeOf, messageOf } from '../../../base/thrown';
 import type { Version } from '../store';
 import type { Address } from './address';
 import { fromJson, toJson } from './records';

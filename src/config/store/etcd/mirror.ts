@@ -1,4 +1,4 @@
-import { inSlices } from '../../../jmx/slices';
+import { inSlices } from '../../../base/slices';
 import type { Version } from '../store';
 import { sameBytes } from '../versions';
 import { EtcdError } from './etcd-error';

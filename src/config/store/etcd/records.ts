@@ -1,6 +1,6 @@
 // The values of `heads/` and `past/`. Anyone may have written them, so a reader gives undefined for nonsense.
 import { deflateSync, inflateSync } from 'node:zlib';
-import { MAX_FILE_BYTES } from '../../format/limits';
+import { MAX_FILE_BYTES } from '../../../properties/limits';
 import type { Version } from '../store';
 
 /** A write carries its bytes twice, so a large file's second copy is deflated to fit etcd's request limit. */

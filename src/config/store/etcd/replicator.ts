@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from '../../../log/logger';
+import type { Logger } from '../../../base/logger';
 import { ConfigError } from '../../errors';
 import type { Address } from './address';
 import { EtcdError } from './etcd-error';

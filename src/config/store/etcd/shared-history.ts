@@ -1,6 +1,6 @@
-import type { Logger } from '../../../log/logger';
-import { quoted } from '../../../text/printable';
-import { messageOf } from '../../../text/thrown';
+import type { Logger } from '../../../base/logger';
+import { quoted } from '../../../base/printable';
+import { messageOf } from '../../../base/thrown';
 import type { History, Version } from '../store';
 import { Oversized, transact, withClient } from './attempt';
 import type { RangePage } from './etcd-client';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { messageOf } from '../../../text/thrown';
+import { messageOf } from '../../../base/thrown';
 import type { Address } from './address';
 import { EtcdError } from './etcd-error';
 

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
-import { codeOf } from '../../../text/thrown';
+import { codeOf } from '../../../base/thrown';
 
 /**
  * The file system, as far as the folder store uses it. Calls that the kernel answers from its caches are

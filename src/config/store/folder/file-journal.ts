@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { join, sep } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Logger } from '../../../log/logger';
-import { messageOf } from '../../../text/thrown';
+import type { Logger } from '../../../base/logger';
+import { messageOf } from '../../../base/thrown';
 import { ConfigError } from '../../errors';
 import type { Version } from '../store';
 import { randomRevision } from '../versions';

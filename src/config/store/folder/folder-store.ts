@@ -3,7 +3,7 @@ import { join, relative, sep } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { ensureStateFolder } from '../../../state/state-folder';
-import { messageOf } from '../../../text/thrown';
+import { messageOf } from '../../../base/thrown';
 import { ConfigError } from '../../errors';
 import type { ConfigStore, History, StoreListener, Version, Write } from '../store';
 import { type Disk, realDisk, syncFolderOf } from './disk';

@@ -3,7 +3,7 @@ import { readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { isProcessAlive } from '../../../state/process-alive';
-import { codeOf } from '../../../text/thrown';
+import { codeOf } from '../../../base/thrown';
 import { randomRevision } from '../versions';
 import { type Disk, ifPresent, quietly, readAll, withFile, writeAll } from './disk';
 

@@ -1,7 +1,7 @@
 // Who may use a file, and how that passes to the file that takes its place.
 import type { Stats } from 'node:fs';
 import { dirname } from 'node:path';
-import { codeOf } from '../../../text/thrown';
+import { codeOf } from '../../../base/thrown';
 import { marksOf, readAcl, writeAcl } from './acls';
 import type { Disk } from './disk';
 

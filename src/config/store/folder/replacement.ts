@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
-import { codeOf } from '../../../text/thrown';
+import { codeOf } from '../../../base/thrown';
 import type { RenameAdvice } from './acls';
 import { type Disk, mayWrite, quietly, syncFolderOf, writeAll } from './disk';
 import { overwrite, saveBackup } from './in-place';

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
-import { inSlices } from '../../../jmx/slices';
-import type { Logger } from '../../../log/logger';
-import { codeOf, messageOf } from '../../../text/thrown';
+import { inSlices } from '../../../base/slices';
+import type { Logger } from '../../../base/logger';
+import { codeOf, messageOf } from '../../../base/thrown';
 import { type Disk, quietly } from './disk';
 import type { Tracker } from './tracker';
 import { type Watch, watchFolder } from './watcher';

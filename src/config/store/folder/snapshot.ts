@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
-import { codeOf } from '../../../text/thrown';
+import { codeOf } from '../../../base/thrown';
 import type { StoredFile } from '../store';
 import { randomRevision, REVISION_LENGTH, sameBytes } from '../versions';
 import { type Disk, mayWrite, readAt, withFile } from './disk';

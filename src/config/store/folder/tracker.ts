@@ -1,6 +1,6 @@
 import { constants } from 'node:fs';
 import { sep } from 'node:path';
-import { codeOf } from '../../../text/thrown';
+import { codeOf } from '../../../base/thrown';
 import type { StoredFile, StoreListener, Version } from '../store';
 import { handEdit, randomRevision } from '../versions';
 import { type Disk, quietly } from './disk';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Logger } from '../../../log/logger';
-import { messageOf } from '../../../text/thrown';
+import type { Logger } from '../../../base/logger';
+import { messageOf } from '../../../base/thrown';
 import { ConfigError } from '../../errors';
 import type { Version, Write } from '../store';
 import { handEdit, randomRevision, sameBytes, versionsOf } from '../versions';

@@ -1,0 +1,149 @@
+// The one place that puts the agent's parts together.
+import { randomBytes } from 'node:crypto';
+import { ConfigMBean } from '../../mbeans/config';
+import { openConfigurations } from '../config/service/open';
+import { isOwnPid, OwnFiles } from '../config/service/own-files';
+import { MBeanServer } from '../jmx/runtime/mbean-server';
+import { Registry } from '../jmx/runtime/registry';
+import { nextTurn } from '../base/slices';
+import { Figures } from '../base/counters';
+import { AgentLog } from '../base/logger';
+import { followAccessFiles } from '../security/access-files';
+import { Gate } from '../security/gate';
+import { consoleRoutes } from '../server/http/console-route';
+import { attach, type Endpoint, listen } from '../server/endpoint';
+import { resolveFolders } from '../settings/folders';
+import { loadFramework } from '../settings/framework';
+import { messageOf } from '../base/thrown';
+import { announce, stateFolderOrWarn } from './announce';
+import { type Fleet, openFleet } from './fleet';
+import { liveSettings } from './live-settings';
+import { startMonitoring } from './monitoring';
+import type { Agent, AgentOptions } from './options';
+import type { Groundwork, Parts } from './context';
+
+export type { Agent, AgentOptions };
+
+/** Resolves once the configurations are loaded and the agent listens. If it rejects, nothing is left running. */
+export function startAgent(options: AgentOptions = {}): Promise<Agent> {
+  return launch(options, true);
+}
+
+/** `keepAlive` says whether the agent's listener and its clients keep the process running. */
+export async function launch(options: AgentOptions, keepAlive: boolean): Promise<Agent> {
+  const log = new AgentLog(options.logger);
+  const steps: (() => unknown)[] = [];
+  const undoAll = async (): Promise<void> => {
+    for (const step of steps.toReversed()) {
+      try {
+        await step();
+      } catch (error) {
+        log.error(`While stopping: ${messageOf(error)}`);
+      }
+    }
+  };
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= undoAll());
+
+  try {
+    const groundwork = await layGroundwork(options, { log, keepAlive, onClose: (step) => steps.push(step) });
+    const fleet = await openFleet(groundwork);
+    const token =
+      options.auth === false ? undefined : (groundwork.settings.token ?? randomBytes(24).toString('hex'));
+    const parts = await openParts(options, groundwork, token, fleet);
+    const endpoint = await openEndpoint(options, parts, token);
+    await fleet?.join(parts, () => endpoint?.url);
+    const mbeans = new MBeanServer(parts.registry);
+    return {
+      get url() {
+        return endpoint?.url;
+      },
+      token,
+      mbeans,
+      config: parts.configurations.publicApi,
+      register: (mbean, name) => mbeans.register(mbean, name),
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function layGroundwork(
+  options: AgentOptions,
+  basics: Pick<Groundwork, 'log' | 'keepAlive' | 'onClose'>,
+): Promise<Groundwork> {
+  const { log, onClose } = basics;
+  const folders = resolveFolders(options, process.env);
+  const framework = loadFramework(folders, options.properties ?? {}, options.name, process.env);
+  for (const warning of framework.warnings) log.warn(warning);
+
+  const ownFiles = new OwnFiles(folders, framework, process.env, log);
+  onClose(() => ownFiles.close());
+  await ownFiles.open();
+  const settings = liveSettings(options, ownFiles, process.env, log);
+  const registry = new Registry(() => settings['limits.callTimeout'], log);
+  onClose(() => registry.close());
+  const stateFolder = stateFolderOrWarn(folders.data, log);
+  return { ...basics, folders, framework, settings, stateFolder, ownFiles, registry, figures: new Figures() };
+}
+
+async function openParts(
+  options: AgentOptions,
+  groundwork: Groundwork,
+  token: string | undefined,
+  fleet: Fleet | undefined,
+): Promise<Parts> {
+  const { settings, ownFiles, registry, framework, log, onClose } = groundwork;
+  const { secretPattern } = settings;
+  const configurations = await openConfigurations({
+    ...groundwork,
+    env: process.env,
+    secretPattern,
+    envOverrides: settings.envOverrides,
+    historyKeep: settings['history.keep'],
+    filterDepth: settings['limits.depth'],
+    isOwnFile: isOwnPid,
+    keepAlive: false,
+    createStore: fleet?.createStore,
+  });
+  onClose(() => configurations.close());
+  configurations.publicApi.onChange(({ pid }) => ownFiles.refresh(pid));
+
+  const gate = new Gate({
+    ...groundwork,
+    token,
+    authenticate: options.authenticate,
+    secretPattern,
+    isSecretProperty: (pid, key, value) => configurations.isSecret(pid, key, value),
+  });
+  onClose(() => gate.close());
+  followAccessFiles(ownFiles, gate, log);
+
+  const configMBean = new ConfigMBean(configurations, (caller) => gate.configAccessOf(caller));
+  registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
+  return { ...groundwork, configurations, gate };
+}
+
+async function openEndpoint(
+  options: AgentOptions,
+  parts: Parts,
+  token: string | undefined,
+): Promise<Endpoint | undefined> {
+  const { settings, gate, figures, log, stateFolder, onClose } = parts;
+  const served = { settings, gate, figures, log, routes: [...startMonitoring(parts), ...consoleRoutes()] };
+  if (!options.server && options.port === false) return undefined;
+
+  const endpoint = options.server
+    ? attach(options.server, options.path ?? '/mbean', served)
+    : await listen(parts.folders.base, parts.keepAlive, served);
+  onClose(async () => {
+    // The writes under way finish first, so that their replies still go out.
+    await parts.configurations.close();
+    await nextTurn();
+    await endpoint.close();
+  });
+  if (stateFolder) onClose(announce(endpoint, token, stateFolder, parts));
+  return endpoint;
+}

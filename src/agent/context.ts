@@ -1,0 +1,31 @@
+import type { Configurations } from '../config/service/configurations';
+import type { OwnFiles } from '../config/service/own-files';
+import type { Registry } from '../jmx/runtime/registry';
+import type { Figures } from '../base/counters';
+import type { AgentLog } from '../base/logger';
+import type { Gate } from '../security/gate';
+import type { Folders } from '../settings/folders';
+import type { Framework } from '../settings/framework';
+import type { Settings } from '../settings/settings';
+
+/** What exists before the configurations are opened. */
+export interface Groundwork {
+  readonly folders: Folders;
+  readonly framework: Framework;
+  readonly settings: Settings;
+  /** Undefined if it cannot be written. */
+  readonly stateFolder: string | undefined;
+  readonly ownFiles: OwnFiles;
+  readonly registry: Registry;
+  readonly figures: Figures;
+  readonly log: AgentLog;
+  /** False if the agent must never keep its process running. */
+  readonly keepAlive: boolean;
+  /** Adds a step to the agent's `close`, which also runs if the start fails. The last step added runs first. */
+  onClose(this: void, step: () => unknown): void;
+}
+
+export interface Parts extends Groundwork {
+  readonly configurations: Configurations;
+  readonly gate: Gate;
+}

@@ -1,0 +1,23 @@
+import { launch } from './agent';
+import { AgentLog } from '../base/logger';
+import { messageOf } from '../base/thrown';
+
+/** Starts an agent that never keeps its process running. Never rejects: the application runs on without one. */
+export async function startGuest(): Promise<void> {
+  const log = new AgentLog();
+  try {
+    const { url } = await launch({ port: workerPort() }, false);
+    log.info(`mbean-agent is listening on ${url} (process ${process.pid})`);
+  } catch (error) {
+    log.warn(`Process ${process.pid} runs without mbean-agent: ${messageOf(error)}`);
+  }
+}
+
+/** A cluster's workers cannot have the primary's port. Undefined in any other process. */
+function workerPort(): number | undefined {
+  // Only a process with a channel to its parent can be a worker, and the others need not load the module.
+  const id = process.send && (require('node:cluster') as import('node:cluster').Cluster).worker?.id;
+  if (id === undefined) return undefined;
+  const primary = Number(process.env.MBEAN_AGENT_PORT);
+  return primary > 0 ? primary + id : 0;
+}

@@ -1,0 +1,75 @@
+import type { Monitors } from '../../mbeans/monitor/monitors';
+import { AgentFigures } from '../../mbeans/runtime/agent-metrics';
+import { Diagnostics } from '../../mbeans/runtime/diagnostics';
+import { EventLoop } from '../../mbeans/runtime/event-loop';
+import { observeCollections } from '../../mbeans/runtime/garbage-collector';
+import { Logging } from '../../mbeans/runtime/logging';
+import { Memory } from '../../mbeans/runtime/memory';
+import { OperatingSystem } from '../../mbeans/runtime/operating-system';
+import { Runtime } from '../../mbeans/runtime/runtime';
+import { monitoringRoutes } from '../adaptors/routes';
+import { VIEWER } from '../security/rules/roles';
+import type { Route } from '../server/http/exchange';
+import * as readers from '../settings/readers';
+import type { Parts } from './context';
+
+/** Registers the runtime MBeans and the monitors, and returns the routes that monitoring tools use. */
+export function startMonitoring(parts: Parts): Route[] {
+  registerRuntime(parts);
+  followMonitors(parts);
+  return monitoringRoutes(parts.framework.name);
+}
+
+function registerRuntime({
+  registry,
+  framework,
+  figures,
+  log,
+  stateFolder,
+  keepAlive,
+  onClose,
+}: Parts): void {
+  const eventLoop = new EventLoop();
+  onClose(() => eventLoop.close());
+  const diagnostics = new Diagnostics(stateFolder, keepAlive);
+  onClose(() => diagnostics.close());
+  onClose(observeCollections((mbean, name) => registry.register(mbean, name)));
+  const mbeans = [
+    new Memory(),
+    eventLoop,
+    new Runtime(),
+    new OperatingSystem(),
+    diagnostics,
+    new Logging(log),
+    new AgentFigures(framework.name, figures),
+  ];
+  for (const mbean of mbeans) registry.register(mbean);
+}
+
+function followMonitors({ ownFiles, registry, gate, log, onClose }: Parts): void {
+  let monitors: Monitors | undefined;
+  let closed = false;
+  // Loaded with the first monitor file.
+  const loaded = (): Monitors =>
+    (monitors ??= new (
+      require('../../mbeans/monitor/monitors') as typeof import('../../mbeans/monitor/monitors')
+    ).Monitors({
+      registry,
+      mbeans: gate.connectionFor({ user: 'monitor', roles: [VIEWER] }),
+      log,
+      readers,
+      read: (bytes) => ownFiles.read(bytes),
+    }));
+  ownFiles.follow(
+    /^mbean\.agent\.monitor[-~].+\.cfg$/,
+    (bytes, name) => loaded().parse(bytes, name),
+    (files) => {
+      if (!closed && (monitors || files.size > 0)) loaded().update(files);
+    },
+  );
+  // The files are followed for a while after this, and must start nothing.
+  onClose(() => {
+    closed = true;
+    monitors?.close();
+  });
+}

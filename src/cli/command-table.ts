@@ -1,0 +1,49 @@
+import { didYouMean } from '../base/nearest';
+import { quoted } from '../base/printable';
+import type { Catalog } from './core/command';
+import { GROUPS } from './commands';
+import { usageError } from './core/failure';
+
+const ALIASES = new Map([
+  ['logout', 'exit'],
+  ['quit', 'exit'],
+]);
+
+export const catalog: Catalog = {
+  groups: GROUPS,
+
+  names(place) {
+    const names = GROUPS.flatMap(({ only = place, commands }) =>
+      only === place ? Object.keys(commands) : [],
+    );
+    return [...new Set([...names, ...names.map((name) => name.replace(/^config:/, ''))])];
+  },
+
+  family(word, place) {
+    return catalog.names(place).filter((name) => name.startsWith(`${word} `));
+  },
+
+  find(words, place) {
+    const [first = '', second] = words;
+    const spellings = [[first, second], [ALIASES.get(first) ?? first], [`config:${first}`]];
+    for (const spelling of spellings) {
+      const name = spelling.join(' ');
+      const group = GROUPS.find(({ commands }) => Object.hasOwn(commands, name));
+      if (group)
+        return {
+          name,
+          only: group.only,
+          command: group.commands[name]!().default,
+          rest: words.slice(spelling.length),
+        };
+    }
+    const family = catalog.family(first, place).map((name) => name.slice(first.length + 1));
+    if (family.length > 0) throw usageError(`${first} needs one of: ${family.join(', ')}`);
+    const hint = didYouMean(
+      first,
+      catalog.names(place).map((name) => name.split(' ')[0]!),
+    );
+    const help = place === 'direct' ? 'mbean help' : 'help';
+    throw usageError(`Unknown command ${quoted(first)}${hint || `; '${help}' lists them all`}`);
+  },
+};

@@ -1,0 +1,163 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ConfigMBean, Configuration, PropertyValue } from '../../client';
+import { textOf } from '../../config/property-text';
+import type { JmxError } from '../../jmx/errors';
+import { MASK } from '../../base/mask';
+import { quoted } from '../../base/printable';
+import { EXIT, Failure } from './failure';
+
+/** Each attempt is lost only to another write that landed between our reading and our writing. */
+const MOST_ATTEMPTS = 50;
+
+/** The revision of a configuration that does not exist. */
+const ABSENT = '';
+
+interface Pending {
+  /** As `apply` takes it; null deletes the key. */
+  readonly raw: string | null;
+  /** As the user gave it. */
+  readonly shown: string | null;
+  /** Builds on the old value, so that someone else's equal result is still a conflict. */
+  readonly appended?: true;
+}
+
+/** The pending changes to one configuration, over the state that it had when the edit began. */
+export class Edit {
+  readonly pid: string;
+  readonly #base: Configuration | undefined;
+  readonly #pending = new Map<string, Pending>();
+
+  private constructor(pid: string, base: Configuration | undefined) {
+    this.pid = base?.pid ?? pid;
+    this.#base = base;
+  }
+
+  static async begin(config: ConfigMBean, pid: string): Promise<Edit> {
+    return new Edit(pid, await find(config, pid));
+  }
+
+  /** Whether committing would do anything. */
+  get dirty(): boolean {
+    return this.#pending.size > 0 || !this.#base;
+  }
+
+  /** A pending value's placeholders are resolved only once it is committed. */
+  values(form: 'properties' | 'raw'): Map<string, PropertyValue> {
+    const values = new Map(Object.entries(this.#base?.[form] ?? {}));
+    for (const [key, pending] of this.#pending) {
+      const value = form === 'raw' ? pending.raw : pending.shown;
+      if (value === null) values.delete(key);
+      else values.set(key, value);
+    }
+    return values;
+  }
+
+  diff(): { key: string; before: PropertyValue | null; after: string | null }[] {
+    return [...this.#pending]
+      .map(([key, { raw }]) => ({ key, before: rawOf(this.#base, key), after: raw }))
+      .filter(({ before, after }) => !same(before, after));
+  }
+
+  set(key: string, raw: string, shown: string): void {
+    this.#pending.set(key, { raw, shown });
+  }
+
+  append(key: string, text: string): void {
+    const pending = this.#pending.get(key);
+    const old = pending ? pending.raw : rawOf(this.#base, key);
+    if (Array.isArray(old))
+      throw new Failure(EXIT.failed, `${quoted(key)} is a list, which cannot be appended to`);
+    if (old === MASK) {
+      throw new Failure(EXIT.failed, `${quoted(key)} is hidden from you; append to it with -p ${this.pid}`);
+    }
+    const shown = pending ? pending.shown : old;
+    this.#pending.set(key, { raw: `${old ?? ''}${text}`, shown: `${shown ?? ''}${text}`, appended: true });
+  }
+
+  delete(key: string): void {
+    if (rawOf(this.#base, key) === null) this.#pending.delete(key);
+    else this.#pending.set(key, { raw: null, shown: null });
+  }
+
+  /** Writes the changed keys in one step, and so keeps what others did to the rest. */
+  async commit(config: ConfigMBean, force: boolean): Promise<void> {
+    if (!this.dirty) return;
+    const changes = [...this.#pending];
+    const change = {
+      set: Object.fromEntries(changes.flatMap(([key, { raw }]) => (raw === null ? [] : [[key, raw]]))),
+      delete: changes.flatMap(([key, { raw }]) => (raw === null ? [key] : [])),
+    };
+    for (let attempt = 1; ; attempt++) {
+      const ifRevision = force ? undefined : await this.#mergeableRevision(config);
+      try {
+        await config.apply(this.pid, { ...change, ifRevision });
+        return;
+      } catch (error) {
+        if (codeOf(error) !== 'CONFIG_CONFLICT' || attempt === MOST_ATTEMPTS) throw error;
+        await sleep(Math.random() * attempt * 5);
+      }
+    }
+  }
+
+  /** The present revision. Throws if it conflicts with the pending changes. */
+  async #mergeableRevision(config: ConfigMBean): Promise<string> {
+    const current = await find(config, this.pid);
+    if (current?.revision === this.#base?.revision) return current?.revision ?? ABSENT;
+    const kept = 'your edit is kept, and config:update --force';
+    if (!current)
+      throw new Failure(
+        EXIT.failed,
+        `${this.pid} was deleted meanwhile; ${kept} creates it with your changes alone`,
+      );
+    const conflicts: string[] = [];
+    for (const [key, { raw: ours, appended }] of this.#pending) {
+      const before = rawOf(this.#base, key);
+      const theirs = rawOf(current, key);
+      const changed =
+        before === MASK && theirs === MASK ? await this.#touched(config, key) : !same(before, theirs);
+      if (changed && (appended || !same(ours, theirs))) {
+        conflicts.push(`${key}: theirs is ${describe(theirs)}, yours is ${describe(ours)}`);
+      }
+    }
+    if (conflicts.length > 0) {
+      throw new Failure(
+        EXIT.failed,
+        `Conflict: ${this.pid} was changed meanwhile; ${kept} writes it anyway`,
+        conflicts,
+      );
+    }
+    return current.revision;
+  }
+
+  /** A secret reads the same before and after a change, so only the history can tell. */
+  async #touched(config: ConfigMBean, key: string): Promise<boolean> {
+    const history = await config.getHistory(this.pid);
+    const since = history.findIndex(({ revision }) => revision === this.#base?.revision);
+    return since < 0 || history.slice(0, since).some(({ diff }) => diff.some((each) => each.key === key));
+  }
+}
+
+async function find(config: ConfigMBean, pid: string): Promise<Configuration | undefined> {
+  try {
+    return await config.getConfiguration(pid);
+  } catch (error) {
+    if (codeOf(error) === 'CONFIG_NOT_FOUND') return undefined;
+    throw error;
+  }
+}
+
+function codeOf(error: unknown): unknown {
+  return (error as Partial<JmxError>).data?.code;
+}
+
+function rawOf(configuration: Configuration | undefined, key: string): PropertyValue | null {
+  return configuration && Object.hasOwn(configuration.raw, key) ? configuration.raw[key]! : null;
+}
+
+function same(a: PropertyValue | null, b: PropertyValue | null): boolean {
+  return a === null || b === null ? a === b : textOf(a) === textOf(b);
+}
+
+function describe(value: PropertyValue | null): string {
+  return value === null ? 'deleted' : quoted(textOf(value));
+}

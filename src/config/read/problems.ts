@@ -1,0 +1,22 @@
+import type { Entry } from './entry';
+import type { Problem } from '../types';
+
+/** Why a file cannot be read, or else its warnings. */
+export function problemsOf({ pid, file: { name: file }, content, fault }: Entry): Problem[] {
+  if (fault) return [{ pid, file, line: fault.line, severity: 'error', message: fault.message }];
+  const warnings = [...content!.document.warnings, ...content!.resolved.warnings];
+  return warnings.map(({ line, message }) => ({ pid, file, line, severity: 'warning', message }));
+}
+
+export function shadowProblem(loser: Entry, winner: Entry): Problem {
+  const message = `${loser.file.name} is ignored, because ${winner.file.name} gives the same PID`;
+  return { pid: winner.pid, file: loser.file.name, line: null, severity: 'warning', message };
+}
+
+export function describeProblem({ file, line, message }: Pick<Problem, 'file' | 'line' | 'message'>): string {
+  return `${file}${line === null ? '' : `:${line}`}: ${message}`;
+}
+
+export function byPlace(a: Problem, b: Problem): number {
+  return a.file === b.file ? (a.line ?? 0) - (b.line ?? 0) : a.file < b.file ? -1 : 1;
+}

@@ -1,0 +1,64 @@
+import { jmxError } from '../../jmx/errors';
+import type { ConfigAccess } from '../access';
+import type { Catalog } from './catalog';
+import type { Entry } from './entry';
+import { ConfigError, notFound } from '../errors';
+import { type Filter, FilterDepthError, FilterError, matches, parseFilter } from '../filter/filter';
+import { checkPid, pidFault } from '../pid';
+import { describeProblem } from './problems';
+import type { Configuration } from '../types';
+import type { Views } from './views';
+
+/** Reads of the present configurations. All are answered from memory. */
+export class Queries {
+  readonly #catalog: Catalog;
+  readonly #views: Views;
+  readonly #filterDepth: number;
+
+  constructor(catalog: Catalog, views: Views, filterDepth: number) {
+    this.#catalog = catalog;
+    this.#views = views;
+    this.#filterDepth = filterDepth;
+  }
+
+  pids(access: ConfigAccess): string[] {
+    return this.#readable(access).map((entry) => entry.pid);
+  }
+
+  find(access: ConfigAccess, pid: string): Configuration | undefined {
+    const entry = pidFault(pid) ? undefined : this.#catalog.find(pid);
+    return entry?.content && this.#views.of(entry, access.trusted);
+  }
+
+  /** Like `find`, but says why there is none. */
+  get(access: ConfigAccess, pid: string): Configuration {
+    const found = this.find(access, pid);
+    if (found) return found;
+    checkPid(pid);
+    const entry = this.#catalog.find(pid);
+    if (!entry?.fault) throw notFound(pid, this.pids(access));
+    throw new ConfigError('CONFIG_INVALID', describeProblem({ file: entry.file.name, ...entry.fault }));
+  }
+
+  /** The filter sees what the caller sees, so it cannot test a secret. */
+  list(access: ConfigAccess, filterText?: string): Configuration[] {
+    const filter = filterText?.trim() ? this.#parse(filterText) : undefined;
+    return this.#readable(access).flatMap((entry) => {
+      const view = this.#views.of(entry, access.trusted);
+      return !filter || matches(filter, view.properties, entry.content!.resolved.longKeys) ? [view] : [];
+    });
+  }
+
+  #readable(access: ConfigAccess): Entry[] {
+    return this.#catalog.all().filter((entry) => entry.content && access.mayRead(entry.pid));
+  }
+
+  #parse(text: string): Filter {
+    try {
+      return parseFilter(text, this.#filterDepth);
+    } catch (error) {
+      if (error instanceof FilterDepthError) throw jmxError('LimitExceededException', error.message);
+      throw error instanceof FilterError ? new ConfigError('INVALID_FILTER', error.message) : error;
+    }
+  }
+}

@@ -1,0 +1,118 @@
+import { kindOf, stemOf } from '../file-names';
+import { CfgDocument } from '../../properties/document';
+import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
+import { factoryPidOf, identityOf } from '../pid';
+import type { SecretFiles } from './secret-files';
+
+const MOST_REMEMBERED_NAMES = 20_000;
+
+/** What a file's bytes mean. Never edit its document; edit a clone. */
+export interface Content {
+  readonly document: CfgDocument;
+  readonly resolved: Resolved;
+}
+
+export interface ReaderOptions {
+  readonly properties: ReadonlyMap<string, string>;
+  readonly secretProperties: ReadonlySet<string>;
+  readonly env: NodeJS.ProcessEnv;
+  readonly envOverrides: boolean;
+  readonly secretPattern: RegExp;
+  readonly secretFiles: SecretFiles;
+}
+
+/** Resolves a configuration's placeholders and overrides, and knows which names are secret. */
+export class Reader {
+  readonly #options: ReaderOptions;
+  /** Every `A_` and `A_B_` of a variable `A_B_C`, so that most configurations need look for no override. */
+  readonly #variablePrefixes = new Set<string>();
+  readonly #secretNames = new Map<string, boolean>();
+  /** Keys that bound classes call secret, by a PID's identity or by `factoryPid/`. */
+  readonly #marked = new Map<string, Set<string>>();
+
+  constructor(options: ReaderOptions) {
+    this.#options = options;
+    for (const variable of options.envOverrides ? Object.keys(options.env) : []) {
+      for (const { index } of variable.matchAll(/_/g))
+        this.#variablePrefixes.add(variable.slice(0, index + 1));
+    }
+  }
+
+  /** Throws `FormatError`. */
+  read(name: string, bytes: Uint8Array): Content {
+    return this.resolve(stemOf(name), CfgDocument.parse(bytes, kindOf(name)));
+  }
+
+  tryRead(name: string, bytes: Uint8Array): Content | undefined {
+    try {
+      return this.read(name, bytes);
+    } catch {
+      return undefined;
+    }
+  }
+
+  resolve(pid: string, document: CfgDocument): Content {
+    const { properties, secretProperties, env, secretFiles } = this.#options;
+    const scope: Scope = {
+      properties,
+      secretProperties,
+      env,
+      readSecret: (name) => secretFiles.read(name),
+      secretFolders: secretFiles.folders,
+      override: this.overridesOf(pid),
+      isSecretKey: this.secretTestOf(pid),
+    };
+    return { document, resolved: resolve(document, scope) };
+  }
+
+  /** Resolves with nothing from outside the file, for its errors alone. */
+  resolveAlone(pid: string, document: Resolvable): void {
+    resolve(document, { properties: new Map(), env: {}, isSecretKey: this.secretTestOf(pid) });
+  }
+
+  overridesOf(pid: string): Scope['override'] {
+    const prefix = `${variableOf(pid)}_`;
+    if (!this.#variablePrefixes.has(prefix)) return undefined;
+    return (key) => {
+      const variable = prefix + variableOf(key);
+      const value = this.#options.env[variable];
+      return value === undefined ? undefined : { variable, value };
+    };
+  }
+
+  /** Whether a name is secret in this configuration, whatever its value. */
+  secretTestOf(pid: string): (name: string) => boolean {
+    const own = this.#marked.get(identityOf(pid));
+    const factory = this.#marked.get(`${factoryPidOf(pid) ?? ''}/`);
+    return (name) => this.#looksSecret(name) || own?.has(name) === true || factory?.has(name) === true;
+  }
+
+  /** The mark outlasts the binding, since the value is no less secret once the class is unbound. */
+  markSecret(pid: string, isFactory: boolean, keys: readonly string[]): void {
+    const target = isFactory ? `${pid}/` : identityOf(pid);
+    this.#marked.set(target, new Set([...(this.#marked.get(target) ?? []), ...keys]));
+  }
+
+  hasProperty(name: string): boolean {
+    return this.#options.properties.has(name);
+  }
+
+  /** Whether anyone may read this framework property through a placeholder. */
+  isPublicProperty(name: string): boolean {
+    return name.startsWith('karaf.') && !this.#looksSecret(name) && !this.#options.secretProperties.has(name);
+  }
+
+  #looksSecret(name: string): boolean {
+    let secret = this.#secretNames.get(name);
+    if (secret === undefined) {
+      secret = name.search(this.#options.secretPattern) >= 0;
+      if (this.#secretNames.size >= MOST_REMEMBERED_NAMES) this.#secretNames.clear();
+      if (name.length <= 200) this.#secretNames.set(name, secret);
+    }
+    return secret;
+  }
+}
+
+function variableOf(name: string): string {
+  return name.toUpperCase().replace(/[.~-]/g, '_');
+}

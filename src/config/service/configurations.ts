@@ -1,0 +1,186 @@
+import type { JsonSchema } from '../../jmx/info';
+import type { Logger } from '../../base/logger';
+import { MASK } from '../../base/mask';
+import { quoted } from '../../base/printable';
+import { messageOf } from '../../base/thrown';
+import type { ConfigAccess } from '../access';
+import { Bindings } from '../binding/bindings';
+import type { Catalog } from '../read/catalog';
+import { checkChange } from '../write/check-change';
+import { ConfigError } from '../errors';
+import type { FileNames } from '../file-names';
+import { hasUrlPassword } from '../../properties/secret-pattern';
+import { Listeners } from '../listeners';
+import { Past } from '../read/history-reader';
+import { checkPid } from '../pid';
+import { byPlace } from '../read/problems';
+import { Queries } from '../read/queries';
+import type { Reader } from '../read/reader';
+import type { SecretFiles } from '../read/secret-files';
+import type { ConfigService } from '../service-api';
+import type { ConfigStore } from '../store/store';
+import type { Applied, Change, ConfigEvent, HistoryEntry, Problem } from '../types';
+import { Views } from '../read/views';
+import type { Edit, Request } from '../write/edit';
+import { WriteQueue } from '../write/write-queue';
+
+/** The application that embeds the agent. */
+export const LOCAL_ACCESS: ConfigAccess = {
+  user: 'local',
+  trusted: true,
+  mayRead: () => true,
+  checkWrite: () => {},
+  denial: (reason) => new Error(reason),
+};
+
+export interface Parts {
+  readonly store: ConfigStore;
+  readonly catalog: Catalog;
+  readonly reader: Reader;
+  readonly names: FileNames;
+  readonly secretFiles: SecretFiles;
+  readonly log: Logger;
+  readonly historyKeep: number;
+  readonly filterDepth: number;
+  /** Whether a write to this PID would miss the file that the agent reads it from. */
+  isOutOfReach(pid: string): boolean;
+}
+
+/** The configuration service. Each call states who makes it, and the service enforces what that caller may do. */
+export class Configurations {
+  readonly publicApi: ConfigService;
+  readonly queries: Queries;
+  readonly #parts: Parts;
+  readonly #bindings: Bindings;
+  readonly #past: Past;
+  readonly #queue: WriteQueue;
+  readonly #listeners: Listeners<[ConfigEvent]>;
+  #closing: Promise<void> | undefined;
+
+  /** The catalog has had its first scan. */
+  constructor(parts: Parts) {
+    const { store, catalog, reader, names, log } = parts;
+    const bindings = new Bindings(catalog, reader, log, (thrown) => this.#reportListener(thrown));
+    const views = new Views(
+      (name) => store.locate(name),
+      (pid) => bindings.locationOf(pid),
+    );
+    this.#parts = parts;
+    this.#bindings = bindings;
+    this.#past = new Past(store.history, catalog, names, reader, parts.historyKeep);
+    this.#queue = new WriteQueue(store, catalog, names, {
+      reader,
+      checkBindings: bindings.check.bind(bindings),
+    });
+    this.#listeners = new Listeners((thrown) => this.#reportListener(thrown));
+    this.queries = new Queries(catalog, views, parts.filterDepth);
+    this.publicApi = {
+      get: (pid) => this.queries.find(LOCAL_ACCESS, pid),
+      list: (filter) => this.queries.list(LOCAL_ACCESS, filter),
+      apply: (pid, change) => this.apply(LOCAL_ACCESS, pid, change),
+      delete: async (pid) => {
+        await this.edit(LOCAL_ACCESS, pid, { kind: 'remove' });
+      },
+      onChange: (listener) => this.#listeners.add(listener),
+      bind: (pid, schema, options) => bindings.bind(pid, false, schema, options),
+      bindFactory: (pid, schema, options) => bindings.bind(pid, true, schema, options),
+    };
+    catalog.onEvent = (event) => {
+      bindings.changed(event.pid);
+      Object.freeze(event.keys);
+      this.#listeners.call(Object.freeze(event));
+    };
+  }
+
+  /** The PID that a call would really touch: `a~b` is `a-b` if that is how its file is named. */
+  realPid(pid: string): string {
+    return this.#parts.catalog.find(pid)?.pid ?? pid;
+  }
+
+  /** Whether this key is secret now, or would be with this value. */
+  isSecret(pid: string, key: string, value?: unknown): boolean {
+    const { catalog, reader } = this.#parts;
+    return (
+      reader.secretTestOf(pid)(key) ||
+      catalog.find(pid)?.content?.resolved.secretKeys.has(key) === true ||
+      [value].flat().some((item) => typeof item === 'string' && hasUrlPassword(item))
+    );
+  }
+
+  problems(access: ConfigAccess): Problem[] {
+    const { catalog, store } = this.#parts;
+    return [...catalog.problems(store.folder ?? store.locate('')), ...this.#bindings.problems()]
+      .filter(({ pid }) => pid === null || access.mayRead(pid))
+      .sort(byPlace);
+  }
+
+  schema(access: ConfigAccess, pid: string): JsonSchema | null {
+    checkPid(pid);
+    const settings = this.#bindings.classOf(pid);
+    const isHidden = (key: string, value: unknown): boolean =>
+      !access.trusted && (settings!.secretKeys.includes(key) || this.isSecret(pid, key, value));
+    return settings?.schema(isHidden) ?? null;
+  }
+
+  async history(access: ConfigAccess, pid: string): Promise<HistoryEntry[]> {
+    checkPid(pid);
+    return this.#past.list(pid, access.trusted);
+  }
+
+  async clearHistory(access: ConfigAccess, pid: string): Promise<void> {
+    checkPid(pid);
+    access.checkWrite(this.realPid(pid));
+    await this.#past.clear(pid);
+  }
+
+  edit(access: ConfigAccess, pid: string, edit: Edit): Promise<Applied> {
+    return this.#submit({ pid, access, edit });
+  }
+
+  async apply(access: ConfigAccess, pid: string, change: Change): Promise<Applied> {
+    checkChange(change);
+    const { ifRevision, dryRun, literal } = change;
+    // The edit runs later, so it must not see what the caller does to its objects meanwhile.
+    const edit: Edit = { kind: 'change', set: { ...change.set }, delete: change.delete?.slice(), literal };
+    return this.#submit({ pid, access, edit, ifRevision, dryRun });
+  }
+
+  rollback(access: ConfigAccess, pid: string, revision: string): Promise<Applied> {
+    const edit = async (): Promise<Edit> => ({
+      kind: 'restore',
+      version: await this.#past.find(pid, revision),
+    });
+    return this.#submit({ pid, access, edit });
+  }
+
+  /** Finishes the writes under way, and leaves no timer or watcher. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#queue.close().then(() => {
+      this.#parts.secretFiles.close();
+      return this.#parts.store.close();
+    }));
+  }
+
+  async #submit(request: Request): Promise<Applied> {
+    checkPid(request.pid);
+    const pid = this.realPid(request.pid);
+    request.access.checkWrite(pid);
+    if (this.#parts.isOutOfReach(pid)) {
+      const message = `The agent reads ${quoted(pid)} from its etc folder, and this write would not land there`;
+      throw new ConfigError('CONFIG_READ_ONLY', message);
+    }
+    return this.#queue.submit(request);
+  }
+
+  /** The application's error may quote the value that upset it. */
+  #reportListener(thrown: unknown): void {
+    let message = messageOf(thrown);
+    for (const { content } of this.#parts.catalog.all()) {
+      for (const key of content?.resolved.secretKeys ?? []) {
+        const secret = String(content!.resolved.values.get(key));
+        if (secret.length > 3) message = message.replaceAll(secret, MASK);
+      }
+    }
+    this.#parts.log.error(`A configuration listener failed: ${message}`);
+  }
+}

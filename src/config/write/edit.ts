@@ -1,0 +1,34 @@
+import type { ConfigAccess } from '../access';
+import type { Restorable } from '../read/history-reader';
+import type { Properties } from '../types';
+
+export interface ChangeEdit {
+  readonly kind: 'change';
+  readonly set?: Properties;
+  readonly delete?: readonly string[];
+  readonly literal?: boolean;
+  /** Without it, a missing configuration is created. */
+  readonly must?: 'exist' | 'be new';
+}
+
+/** An edit of keys, as opposed to one of the whole file. */
+export type KeyEdit =
+  | ChangeEdit
+  | { readonly kind: 'append'; readonly key: string; readonly text: string }
+  | { readonly kind: 'replace'; readonly properties: Properties };
+
+export type Edit =
+  | KeyEdit
+  | { readonly kind: 'create' }
+  | { readonly kind: 'remove' }
+  | { readonly kind: 'restore'; readonly version: Restorable };
+
+/** One call that writes. */
+export interface Request {
+  readonly pid: string;
+  readonly access: ConfigAccess;
+  /** A function is called once every earlier request for the PID is done. */
+  edit: Edit | (() => Promise<Edit>);
+  readonly ifRevision?: string;
+  readonly dryRun?: boolean;
+}

@@ -1,0 +1,111 @@
+import { MASK } from '../../base/mask';
+import { quoted } from '../../base/printable';
+import { readerTest, sameValue } from '../read/changes';
+import { SUPPLIED_KEYS } from '../supplied-keys';
+import { type CfgDocument, FormatError } from '../../properties/document';
+import type { Content } from '../read/reader';
+import type { Properties, PropertyValue } from '../types';
+import type { KeyEdit } from './edit';
+
+/** Applies one call's edit to a copy of a document, and notes what the caller wrote. Throws `FormatError`. */
+export class KeyEditor {
+  readonly document: CfgDocument;
+  changed = false;
+  /** Keys whose whole value the caller gave. */
+  readonly written = new Set<string>();
+  /** Text that the caller added to keys. */
+  readonly appended = new Map<string, string>();
+  readonly #before: Content;
+  readonly #isHidden: (key: string) => boolean;
+
+  /** `isHidden` tells the keys that this caller sees masked. */
+  constructor(before: Content, isHidden: (key: string) => boolean) {
+    this.document = before.document.clone();
+    this.#before = before;
+    this.#isHidden = isHidden;
+  }
+
+  /** `resolve` gives the values of the document as it then is. */
+  apply(edit: KeyEdit, resolve: () => Content): void {
+    if (edit.kind === 'append') {
+      this.#append(edit.key, edit.text);
+    } else if (edit.kind === 'replace') {
+      this.#replace(edit.properties, resolve);
+    } else {
+      const set = edit.set ?? {};
+      for (const key of edit.delete ?? []) {
+        if (Object.hasOwn(set, key)) throw new FormatError(`${quoted(key)} is both set and deleted`);
+        this.#delete(key);
+      }
+      for (const [key, value] of Object.entries(set)) this.#set(key, value, edit.literal);
+    }
+    this.#checkLetterCase();
+  }
+
+  #ignores(key: string, value: PropertyValue): boolean {
+    return SUPPLIED_KEYS.has(key) || (value === MASK && this.#isHidden(key));
+  }
+
+  #set(key: string, value: PropertyValue, literal = false): void {
+    if (this.#ignores(key, value)) return;
+    if (this.document.set(key, value, { literal })) this.changed = true;
+    else if (!this.#isHidden(key)) return;
+    this.written.add(key);
+  }
+
+  #append(key: string, text: string): void {
+    if (!this.document.has(key)) return this.#set(key, text);
+    if (this.#ignores(key, text) || !this.document.append(key, text)) return;
+    this.changed = true;
+    this.appended.set(key, text);
+  }
+
+  #delete(key: string): void {
+    if (!SUPPLIED_KEYS.has(key) && this.document.delete(key)) this.changed = true;
+  }
+
+  /** A key that is given the value that it resolves to, before and after, keeps its placeholders. */
+  #replace(properties: Properties, resolve: () => Content): void {
+    const { values } = this.#before.resolved;
+    const kept = new Map<string, PropertyValue>();
+    for (const key of values.keys()) if (!Object.hasOwn(properties, key)) this.#delete(key);
+    for (const [key, value] of Object.entries(properties)) {
+      // Whether a hidden value was guessed right must make no difference.
+      if (!this.#isHidden(key) && meansTheSame(values.get(key), value)) kept.set(key, value);
+      else this.#set(key, value);
+    }
+    while (this.changed && kept.size > 0) {
+      const { resolved } = resolve();
+      const moved = new Set(
+        [...kept.keys()].filter((key) => !meansTheSame(resolved.values.get(key), kept.get(key)!)),
+      );
+      if (moved.size === 0) return;
+      // Pinning one key may bring back the values of those that read it.
+      const readsMoved = readerTest(resolved, moved);
+      for (const key of moved) {
+        if (readsMoved(key)) continue;
+        this.#set(key, kept.get(key)!, true);
+        kept.delete(key);
+      }
+    }
+  }
+
+  #checkLetterCase(): void {
+    const added = [...this.written].filter((key) => !this.#before.document.has(key));
+    if (added.length === 0) return;
+    const byLowerCase = new Map(added.map((key) => [key.toLowerCase(), key]));
+    for (const other of [...this.document.keys(), ...SUPPLIED_KEYS]) {
+      const key = byLowerCase.get(other.toLowerCase());
+      if (key !== undefined && key !== other) {
+        throw new FormatError(`the key ${quoted(key)} differs from ${quoted(other)} only by letter case`);
+      }
+    }
+  }
+}
+
+/** `500` means the same as `'500'`, since a plain file stores both alike. */
+function meansTheSame(resolved: PropertyValue | undefined, given: PropertyValue): boolean {
+  if (resolved === undefined || Array.isArray(resolved) || typeof given === 'object')
+    return sameValue(resolved, given);
+  return String(resolved) === String(given);
+}

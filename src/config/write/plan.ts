@@ -1,0 +1,171 @@
+import { quoted } from '../../base/printable';
+import type { ConfigAccess } from '../access';
+import type { Prepared } from '../read/catalog';
+import { changedKeys, diffOf, sameRaw } from '../read/changes';
+import type { Entry } from '../read/entry';
+import { ConfigError, notFound } from '../errors';
+import { kindOf, stemOf } from '../file-names';
+import { CfgDocument, FormatError } from '../../properties/document';
+import type { Restorable } from '../read/history-reader';
+import { describeProblem } from '../read/problems';
+import type { Content, Reader } from '../read/reader';
+import type { Draft } from '../store/store';
+import { sameBytes } from '../store/versions';
+import type { Diff } from '../types';
+import type { Edit, KeyEdit, Request } from './edit';
+import { KeyEditor } from './key-edits';
+import { type Proposal, resolveGuarded } from './secret-guard';
+
+export interface Rules {
+  readonly reader: Reader;
+  /** Throws unless the bound classes accept the change. `after` is undefined for a deletion. */
+  checkBindings(
+    pid: string,
+    before: Content | undefined,
+    after: Content | undefined,
+    keys: readonly string[],
+  ): void;
+}
+
+/** The file at some point of a plan. */
+interface State {
+  readonly exists: boolean;
+  readonly bytes: Uint8Array | null;
+  readonly content: Content | undefined;
+  readonly fault?: Entry['fault'];
+  readonly touched?: readonly string[];
+}
+
+/** Works out what a group of calls makes of one file, each call on the result of the last. It writes nothing. */
+export class Plan {
+  readonly drafts: Draft[] = [];
+  readonly prepared = new Map<Uint8Array, Prepared>();
+  /** Empty for a configuration that does not exist. */
+  readonly baseRevision: string;
+  readonly replacesBrokenFile: boolean;
+  bytes = 0;
+  readonly #rules: Rules;
+  readonly #name: string;
+  readonly #pid: string;
+  readonly #readOnly: boolean;
+  #state: State;
+
+  constructor(rules: Rules, name: string, entry: Entry | undefined) {
+    this.#rules = rules;
+    this.#name = name;
+    this.#pid = stemOf(name);
+    this.#readOnly = entry?.file.readOnly ?? false;
+    this.baseRevision = entry?.file.revision ?? '';
+    this.replacesBrokenFile = entry?.fault !== undefined;
+    const { content, fault, file } = entry ?? {};
+    // An edited document remembers the file that it began as. Each group starts from the file as it is.
+    const fresh =
+      content && !fault ? { ...content, document: CfgDocument.parse(file!.bytes!, kindOf(name)) } : content;
+    this.#state = { exists: entry !== undefined, bytes: file?.bytes ?? null, content: fresh, fault };
+  }
+
+  /** Adds one call and returns its diff. A call that throws leaves the plan as it was. */
+  add({ access, ifRevision, dryRun }: Request, edit: Edit): Diff {
+    const before = this.#state;
+    access.checkWrite(this.#pid);
+    if (ifRevision !== undefined && (this.drafts.length > 0 || ifRevision !== this.baseRevision)) {
+      const message = `${quoted(this.#pid)} has changed: it is not at revision ${quoted(ifRevision)}`;
+      throw new ConfigError('CONFIG_CONFLICT', message);
+    }
+    if (edit.kind === 'create' && before.exists) return [];
+    if (this.#readOnly) throw new ConfigError('CONFIG_READ_ONLY', `${this.#name} is read-only`);
+    const after = this.#stateAfter(edit, access);
+    if (after === before) return [];
+
+    const { bytes, content, touched } = after;
+    const keys = changedKeys(before.content, content, touched);
+    this.#rules.checkBindings(this.#pid, before.content, content, keys);
+    if (!dryRun) {
+      this.#state = after;
+      this.drafts.push({ bytes, user: access.user, touched: touched?.length ? touched : undefined });
+      this.bytes += bytes?.length ?? 0;
+      if (bytes && content && !after.fault) this.prepared.set(bytes, { content, keys });
+    }
+    const alsoMasked = access.trusted ? undefined : () => !access.mayRead(this.#pid);
+    return diffOf(before.content, content, { keys, touched, alsoMasked });
+  }
+
+  #stateAfter(edit: Edit, access: ConfigAccess): State {
+    try {
+      if (edit.kind === 'remove') return this.#remove();
+      if (edit.kind === 'restore') return this.#restore(edit.version, access);
+      return this.#editKeys(edit.kind === 'create' ? { kind: 'change' } : edit, access);
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      throw new ConfigError('CONFIG_INVALID', `Cannot change ${quoted(this.#pid)}: ${error.message}`);
+    }
+  }
+
+  #remove(): State {
+    if (!this.#state.exists) throw notFound(this.#pid);
+    return { exists: false, bytes: null, content: undefined };
+  }
+
+  #editKeys(edit: KeyEdit, access: ConfigAccess): State {
+    const { reader } = this.#rules;
+    const { exists, fault } = this.#state;
+    const pid = this.#pid;
+    const must = edit.kind === 'change' && edit.must;
+    if (must === 'exist' && !exists) throw notFound(pid);
+    if (must === 'be new' && exists)
+      throw new ConfigError('CONFIG_CONFLICT', `${quoted(pid)} already exists`);
+    if (fault) {
+      throw new FormatError(
+        `repair, roll back or delete its file first: ${describeProblem({ file: this.#name, ...fault })}`,
+      );
+    }
+    const before = this.#state.content ?? this.#empty();
+    const isSecretName = reader.secretTestOf(pid);
+    const isHidden = (key: string): boolean =>
+      !access.trusted && (before.resolved.secretKeys.has(key) || isSecretName(key));
+    const editor = new KeyEditor(before, isHidden);
+    const { document, written, appended } = editor;
+    const proposal = { pid, before, document, written, appended };
+    editor.apply(edit, () => this.#resolve(proposal, access));
+    const touched = [...written].filter((key) => isHidden(key) && before.document.has(key));
+    if (exists && !editor.changed && touched.length === 0) return this.#state;
+    return { exists: true, content: this.#resolve(proposal, access), bytes: document.toBytes(), touched };
+  }
+
+  #restore(version: Restorable, access: ConfigAccess): State {
+    const state = this.#state;
+    if (!version.bytes) return state.exists ? this.#remove() : state;
+    // A copy, since `prepared` tells drafts apart by their bytes' identity.
+    const bytes = Buffer.from(version.bytes);
+    if (access.trusted) {
+      if (sameBytes(bytes, state.bytes)) return state;
+      const content = this.#rules.reader.tryRead(this.#name, bytes);
+      const fault = content ? undefined : { line: null, message: 'the restored revision cannot be read' };
+      return { exists: true, bytes, content: content ?? state.content, fault };
+    }
+    const before = state.content ?? this.#empty();
+    const document = CfgDocument.parse(bytes, kindOf(this.#name));
+    // Secrets that were written since count as changed, or the diff would tell which guesses were right.
+    const unsure = this.drafts.length > 0 || version.latest !== this.baseRevision;
+    const touched = [...before.resolved.secretKeys].filter((key) => unsure || version.changedSince.has(key));
+    if (touched.length === 0 && sameBytes(bytes, state.bytes)) return state;
+    const restored = { ...before, document };
+    const written = new Set([
+      ...document.keys().filter((key) => !sameRaw(before, restored, key)),
+      ...touched,
+    ]);
+    const proposal = { pid: this.#pid, before, document, written, appended: new Map() };
+    return { exists: true, bytes, content: this.#resolve(proposal, access), touched };
+  }
+
+  #resolve(proposal: Proposal, access: ConfigAccess): Content {
+    const { reader } = this.#rules;
+    return access.trusted
+      ? reader.resolve(this.#pid, proposal.document)
+      : resolveGuarded(reader, access, proposal);
+  }
+
+  #empty(): Content {
+    return this.#rules.reader.read(this.#name, new Uint8Array());
+  }
+}

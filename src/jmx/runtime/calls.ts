@@ -1,0 +1,268 @@
+import { MASK } from '../../base/mask';
+import { didYouMean } from '../../base/nearest';
+import { quoted } from '../../base/printable';
+import { messageOf } from '../../base/thrown';
+import { Allowance } from '../allowance';
+import { runAs, runAsAndFollow } from './caller';
+import { type ErrorKind, JmxError, jmxError } from '../errors';
+import { andThen, type Eventually, settle } from '../../base/eventually';
+import { Findings } from '../model/findings';
+import type { Guard } from './guard';
+import { Copying, type TextFilter, toJson } from '../json';
+import { holdsMask, maskMessage, present, unmask } from './masking';
+import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from '../model/model';
+import { type Arguments, miscounted, positional } from './overloads';
+import type { Registered } from './registered';
+import type { Registry } from './registry';
+import type { ValueModel } from '../model/shape';
+
+export const NO_ARGUMENTS: readonly unknown[] = [];
+
+/** What the reads of one bulk call share. */
+export interface ReadLimits {
+  /** Milliseconds for each async attribute, if less than the limit for a call. */
+  readonly timeout?: number;
+  readonly allowance: Allowance;
+}
+
+type NamedValues = readonly (readonly [name: string, value: unknown])[];
+
+/** Runs MBeans' code for one caller: permission first, then validation, then the call, then masking. */
+export class Calls {
+  readonly #registry: Registry;
+  readonly #guard: Guard;
+
+  constructor(registry: Registry, guard: Guard) {
+    this.#registry = registry;
+    this.#guard = guard;
+  }
+
+  read(mbean: Registered, name: string, limits?: ReadLimits): Eventually<unknown> {
+    const attribute = attributeOf(mbean, name, 'get');
+    this.#authorize(mbean, attribute.reading, NO_ARGUMENTS);
+    return this.readAllowed(mbean, attribute, limits);
+  }
+
+  /** For a readable attribute that the guard has just allowed. */
+  readAllowed(mbean: Registered, attribute: AttributeModel, limits?: ReadLimits): Eventually<unknown> {
+    return this.#run(mbean, attribute, attribute.value, attribute.get!, undefined, limits);
+  }
+
+  /** Every value is allowed and valid before any is set. */
+  write(mbean: Registered, values: NamedValues): Eventually<null> {
+    return this.#asCaller(mbean, () => this.#write(mbean, values));
+  }
+
+  invoke(mbean: Registered, operation: OperationModel, given: Arguments): Eventually<unknown> {
+    return this.#asCaller(mbean, () => this.#invoke(mbean, operation, given));
+  }
+
+  /** Covers the whole call, since constraints, constructors and listeners are the application's code too. */
+  #asCaller<T>(mbean: Registered, call: () => T): T {
+    return (mbean.builtIn ? runAs : runAsAndFollow)(this.#guard.caller, call);
+  }
+
+  #write(mbean: Registered, values: NamedValues): Eventually<null> {
+    const writes = values.map(([name, given]) => ({ attribute: attributeOf(mbean, name, 'set'), given }));
+    for (const { attribute, given } of writes) this.#authorize(mbean, attribute.writing, [given]);
+
+    const findings = new Findings();
+    const accepted = writes.flatMap(({ attribute, given }) => {
+      const hide = this.#guard.filterFor(mbean);
+      let value = given;
+      if (hide) {
+        const actual = this.#peek(mbean, attribute);
+        const shown = present(actual ?? '', attribute.name, attribute.value, hide);
+        // What a caller was shown and writes back is no change, least of all to the mask.
+        if (given === MASK && shown === MASK) return [];
+        value = unmask(given, shown, actual);
+        if (holdsMask(value)) {
+          findings.add(
+            attribute.name,
+            'isNotMasked',
+            `${attribute.name} holds a secret that is hidden from you, and cannot be put back in place of its mask`,
+          );
+        }
+      }
+      return [
+        {
+          attribute,
+          given,
+          value: this.#accept(attribute.value, value, attribute.name, findings, mbean.instance) ?? null,
+        },
+      ];
+    });
+    return accepted.reduce<Eventually<null>>(
+      (before, { attribute, given, value }) =>
+        andThen(before, () =>
+          this.#recorded(mbean, attribute.writing, [given], () => this.#set(mbean, attribute, value)),
+        ),
+      this.#valid(findings, 'InvalidAttributeValueException', `Invalid value for ${mbean.name}`),
+    );
+  }
+
+  #invoke(mbean: Registered, operation: OperationModel, given: Arguments): Eventually<unknown> {
+    const values = positional(operation, given);
+    this.#authorize(mbean, operation, values);
+
+    const findings = new Findings();
+    findings.violations.push(...miscounted(operation, given));
+    const { params } = operation;
+    const named = Object.fromEntries(params.map(({ name }, index) => [name, values[index]]));
+    const args =
+      findings.violations.length > 0
+        ? []
+        : params.map(({ name, value }, index) => this.#accept(value, values[index], name, findings, named));
+    const call = (): Eventually<unknown> =>
+      this.#run(mbean, operation, operation.returns, operation.call, args);
+    return andThen(this.#valid(findings, 'InvalidParams', `Invalid arguments for ${operation.name}`), () =>
+      operation.changes ? this.#recorded(mbean, operation, values, call) : call(),
+    );
+  }
+
+  #authorize(mbean: Registered, action: Action, args: readonly unknown[]): void {
+    if (!this.#guard.allows(mbean, action, args)) throw this.#guard.deny(mbean, action, args);
+  }
+
+  #accept(model: ValueModel, value: unknown, path: string, findings: Findings, owner: object): unknown {
+    try {
+      return model.accept(value, path, findings, owner);
+    } catch (thrown) {
+      // A custom constraint, a constructor or a setter of the user's class threw.
+      findings.add(path, 'customValidation', `${path} could not be checked: ${messageOf(thrown)}`);
+      return undefined;
+    }
+  }
+
+  #valid(findings: Findings, kind: ErrorKind, prefix: string): Eventually<null> {
+    const conclude = (): null => {
+      if (findings.violations.length === 0) return null;
+      throw jmxError(kind, `${prefix}: ${findings.summary}`, { violations: findings.violations });
+    };
+    if (findings.pending.length === 0) return conclude();
+    return this.#registry.deadlines.race(Promise.all(findings.pending), 'Validation').then(conclude);
+  }
+
+  #set(mbean: Registered, attribute: AttributeModel, value: unknown): Eventually<null> {
+    const oldValue = this.#peek(mbean, attribute);
+    const setting = (instance: object): unknown => {
+      const outcome = attribute.set!(instance, value);
+      return attribute.isMethod && isThenable(outcome) ? Promise.resolve(outcome).then(() => null) : null;
+    };
+    return andThen(this.#run(mbean, attribute, attribute.value, setting, undefined), () => {
+      const newValue = this.#peek(mbean, attribute) ?? (attribute.get ? value : MASK);
+      this.#registry.notifications.emit(mbean, ATTRIBUTE_CHANGE, {
+        message: `${attribute.name} changed`,
+        userData: {
+          attributeName: attribute.name,
+          attributeType: attribute.value.type.javaType,
+          oldValue,
+          newValue,
+        },
+      });
+      return null;
+    });
+  }
+
+  /** An attribute's value as JSON if it can be had at once, else null. */
+  #peek(mbean: Registered, attribute: AttributeModel): unknown {
+    try {
+      const value = attribute.isMethod ? null : attribute.get?.(mbean.instance);
+      const copying = this.#copying(mbean, attribute.name);
+      if (!isThenable(value)) return toJson(value, undefined, '', copying);
+      Promise.resolve(value).catch(copying.rejected);
+    } catch {
+      // A getter that fails does not stop a write.
+    }
+    return null;
+  }
+
+  #copying(mbean: Registered, name: string, allowance?: Allowance): Copying {
+    return new Copying(allowance, (thrown) =>
+      this.#registry.log.error(`A promise in ${name} of ${mbean.name} was rejected: ${messageOf(thrown)}`),
+    );
+  }
+
+  #recorded<T>(
+    mbean: Registered,
+    action: Action,
+    args: readonly unknown[],
+    change: () => Eventually<T>,
+  ): Eventually<T> {
+    return settle(
+      change,
+      (result) => {
+        this.#guard.record(mbean, action, args);
+        return result;
+      },
+      (error) => {
+        this.#guard.record(mbean, action, args, error);
+        throw error;
+      },
+    );
+  }
+
+  #run<A>(
+    mbean: Registered,
+    { name }: { name: string },
+    result: ValueModel,
+    code: (instance: object, argument: A) => unknown,
+    argument: A,
+    limits?: ReadLimits,
+  ): Eventually<unknown> {
+    const hide = this.#guard.filterFor(mbean);
+    const show = (value: unknown): unknown => {
+      const allowance = limits?.allowance ?? new Allowance();
+      const { used } = allowance;
+      try {
+        return present(value, name, result, hide, this.#copying(mbean, name, allowance));
+      } catch (thrown) {
+        // One value that is too large spoils no other.
+        allowance.used = used;
+        if (!(thrown instanceof JmxError) || thrown.type !== 'LimitExceededException') throw thrown;
+        throw jmxError('LimitExceededException', `${name} of ${mbean.name} was run, but ${thrown.message}`);
+      }
+    };
+    // Many calls may wait for one promise, and their copies must not all be made at once.
+    const showLater = (value: unknown): unknown =>
+      typeof value === 'object' ? this.#registry.pacer.run(() => show(value)) : show(value);
+    const fail = (thrown: unknown): never => {
+      throw failure(name, result, thrown, hide);
+    };
+    const outcome = runAs(this.#guard.caller, () => {
+      try {
+        const value = code(mbean.instance, argument);
+        return isThenable(value) ? Promise.resolve(value).then(showLater).catch(fail) : show(value);
+      } catch (thrown) {
+        return fail(thrown);
+      }
+    });
+    if (!(outcome instanceof Promise)) return outcome;
+    return this.#registry.deadlines.race(outcome, `${name} of ${mbean.name}`, limits?.timeout);
+  }
+}
+
+function failure(name: string, result: ValueModel, thrown: unknown, hide: TextFilter | undefined): JmxError {
+  if (thrown instanceof JmxError) return thrown;
+  const code = (thrown as { code?: unknown } | null | undefined)?.code;
+  let message = messageOf(thrown);
+  if (hide) message = result.secret ? MASK : maskMessage(message, hide);
+  const data = typeof code === 'string' || typeof code === 'number' ? { code } : {};
+  return jmxError('MBeanException', `${name} failed: ${message}`, data, { cause: thrown });
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && typeof (value as PromiseLike<unknown> | null)?.then === 'function';
+}
+
+function attributeOf(mbean: Registered, name: string, need: 'get' | 'set'): AttributeModel {
+  const { attributes } = mbean.model;
+  const attribute = attributes.get(name);
+  if (attribute?.[need]) return attribute;
+  throw jmxError(
+    'AttributeNotFoundException',
+    attribute
+      ? `The attribute ${name} of ${mbean.name} cannot be ${need === 'get' ? 'read' : 'written'}`
+      : `${mbean.name} has no attribute ${quoted(name)}${didYouMean(name, attributes.keys())}`,
+  );
+}

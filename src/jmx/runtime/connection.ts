@@ -1,0 +1,206 @@
+import { messageOf } from '../../base/thrown';
+import { Allowance } from '../allowance';
+import { Calls, NO_ARGUMENTS, type ReadLimits } from './calls';
+import { describe } from './describe';
+import { JmxError, jmxError } from '../errors';
+import type { Eventually } from '../../base/eventually';
+import type { Guard } from './guard';
+import type { AttributeValues, ErrorBody, MBeanInfo, ObjectInstance } from '../info';
+import { put, toJson } from '../json';
+import { maskNotification } from './masking';
+import type { Emitted, Follower, Following } from './notifications';
+import { type Arguments, chooseOperation } from './overloads';
+import type { Registered } from './registered';
+import { DEFAULT_DOMAIN, parseName, type Registry } from './registry';
+import { Slicer } from '../../base/slices';
+
+/** Each misspelled name costs an error with a suggestion, so a call may hold only so many. */
+const MOST_UNKNOWN = 1000;
+
+export interface ListenOptions {
+  /** Prefixes of the notification types to receive. All by default. */
+  types?: readonly string[];
+  /** The last cursor received, to resume from. */
+  after?: string;
+}
+
+export interface BulkRead {
+  /** Each MBean gives those of these that it has. All by default. */
+  readonly attributes?: readonly string[];
+  /** Milliseconds for each async attribute, if less than the limit for a call. */
+  readonly timeout?: number;
+  /** By MBean name, an attribute that is not read. */
+  readonly except?: ReadonlyMap<string, string>;
+}
+
+/** The registry as one caller sees it. Every front end calls this and nothing else. Results are JSON values, and errors are `JmxError`s. */
+export class MBeanConnection {
+  readonly #registry: Registry;
+  readonly #guard: Guard;
+  readonly #calls: Calls;
+  readonly #slicer = new Slicer();
+
+  constructor(registry: Registry, guard: Guard) {
+    this.#registry = registry;
+    this.#guard = guard;
+    this.#calls = new Calls(registry, guard);
+  }
+
+  getDefaultDomain(): string {
+    this.#guard.checkBrowsing('getDefaultDomain');
+    return DEFAULT_DOMAIN;
+  }
+
+  getDomains(): string[] {
+    return [...new Set(this.query('getDomains').map(({ objectName }) => objectName.domain))].sort();
+  }
+
+  getMBeanCount(): number {
+    this.#guard.checkBrowsing('getMBeanCount');
+    return this.#registry.size;
+  }
+
+  queryNames(pattern?: string): string[] {
+    return this.query('queryNames', pattern).map(({ name }) => name);
+  }
+
+  queryMBeans(pattern?: string): ObjectInstance[] {
+    return this.query('queryMBeans', pattern).map(({ name, model }) => ({
+      name,
+      className: model.className,
+    }));
+  }
+
+  isRegistered(name: string): boolean {
+    return this.query('isRegistered', name).length > 0 && !!this.#registry.resolve(name);
+  }
+
+  getMBeanInfo(name: string): MBeanInfo {
+    this.#guard.checkBrowsing('getMBeanInfo');
+    return describe(this.#registry.resolve(name), this.#guard);
+  }
+
+  getAttribute(name: string, attribute: string): Eventually<unknown> {
+    return this.#calls.read(this.#registry.resolve(name), attribute);
+  }
+
+  getAttributes(name: string, attributes?: readonly string[]): Eventually<AttributeValues> {
+    this.#guard.checkBrowsing('getAttributes');
+    return this.#readSeveral(this.#registry.resolve(name), attributes && new Set(attributes), {
+      allowance: new Allowance(),
+    });
+  }
+
+  setAttribute(name: string, attribute: string, value: unknown): Eventually<null> {
+    return this.#calls.write(this.#registry.resolve(name), [[attribute, value]]);
+  }
+
+  setAttributes(name: string, attributes: Readonly<Record<string, unknown>>): Eventually<null> {
+    return this.#calls.write(this.#registry.resolve(name), Object.entries(attributes));
+  }
+
+  invoke(
+    name: string,
+    operation: string,
+    params: Arguments = [],
+    signature?: readonly string[],
+  ): Eventually<unknown> {
+    const mbean = this.#registry.resolve(name);
+    return this.#calls.invoke(mbean, chooseOperation(mbean, operation, params, signature), params);
+  }
+
+  /** The MBeans that match, for a front end that needs their parsed names or descriptions. `method` names it in a denial. */
+  query(method: string, pattern?: string): Registered[] {
+    this.#guard.checkBrowsing(method);
+    return this.#registry.query(pattern);
+  }
+
+  /** Reads many MBeans without stalling the host. They are visited by name, but those with async attributes come last. */
+  async readEach(
+    pattern: string,
+    { attributes, timeout, except }: BulkRead,
+    visit: (mbean: Registered, read: AttributeValues) => void,
+  ): Promise<void> {
+    this.#guard.checkBrowsing('read');
+    const selector = parseName(pattern);
+    const wanted = attributes && new Set(attributes);
+    const allowance = new Allowance();
+    const slow: [Registered, Promise<AttributeValues>][] = [];
+    await this.#slicer.each(this.#registry.candidates(selector), (mbean) => {
+      if (!selector.matches(mbean.objectName)) return;
+      const names = wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
+      if (names?.size === 0) return;
+      const { used } = allowance;
+      const read = this.#readSeveral(mbean, names, { timeout, allowance }, except?.get(mbean.name));
+      if (read instanceof Promise) return void slow.push([mbean, read]);
+      visit(mbean, read);
+      allowance.used = used;
+    });
+    const late = await Promise.all(slow.map(async ([mbean, read]) => [mbean, await read] as const));
+    if (late.length > 0) await this.#slicer.each(late, ([mbean, read]) => visit(mbean, read));
+  }
+
+  /** The follower gets what the caller may see, as of each delivery. */
+  listen(name: string, { types, after }: ListenOptions, follower: Follower): Following {
+    this.#guard.checkBrowsing('addNotificationListener');
+    const pattern = parseName(name);
+    if (!pattern.isPattern) this.#registry.resolve(name);
+    const receive = (emitted: Emitted): void => {
+      const { source, notification } = emitted;
+      if (types?.length && !types.some((prefix) => notification.type.startsWith(prefix))) return;
+      if (!pattern.matches(source.objectName) || !this.#guard.mayReceive(source, notification)) return;
+      const hide = this.#guard.filterFor(source);
+      follower.receive(hide ? maskNotification(emitted, hide) : emitted);
+    };
+    return this.#registry.notifications.follow({ receive, overflow: () => follower.overflow() }, after);
+  }
+
+  #readSeveral(
+    mbean: Registered,
+    names: ReadonlySet<string> | undefined,
+    limits: ReadLimits,
+    except?: string,
+  ): Eventually<AttributeValues> {
+    const { attributes } = mbean.model;
+    if (names && names.size > attributes.size + MOST_UNKNOWN) {
+      throw jmxError(
+        'LimitExceededException',
+        `${names.size} attributes were asked for, and ${mbean.name} has ${attributes.size}`,
+      );
+    }
+    const result: AttributeValues = { values: {}, errors: {} };
+    const pending: Promise<void>[] = [];
+    for (const name of names ?? attributes.keys()) {
+      if (name === except) continue;
+      // One that nobody asked for by name is passed over in silence, since that is no denial.
+      const unasked = names ? undefined : attributes.get(name)!;
+      if (unasked && !(unasked.get && this.#guard.allows(mbean, unasked.reading, NO_ARGUMENTS))) continue;
+      try {
+        const value = unasked
+          ? this.#calls.readAllowed(mbean, unasked, limits)
+          : this.#calls.read(mbean, name, limits);
+        if (!(value instanceof Promise)) put(result.values, name, value);
+        else
+          pending.push(
+            value.then(
+              (late) => put(result.values, name, late),
+              (error) => put(result.errors, name, errorBody(error)),
+            ),
+          );
+      } catch (error) {
+        put(result.errors, name, errorBody(error));
+      }
+    }
+    return pending.length > 0 ? Promise.all(pending).then(() => result) : result;
+  }
+}
+
+/** Any error as the protocol reports it. It is always fit for JSON, though an MBean may throw a `JmxError` of its own. */
+export function errorBody(error: unknown): ErrorBody {
+  try {
+    if (error instanceof JmxError) return toJson(error.toJSON()) as ErrorBody;
+  } catch (thrown) {
+    error = thrown;
+  }
+  return jmxError('InternalError', `Internal error: ${messageOf(error)}`).toJSON();
+}

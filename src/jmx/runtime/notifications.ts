@@ -1,0 +1,129 @@
+import type { Logger } from '../../base/logger';
+import { messageOf } from '../../base/thrown';
+import type { NotificationDetails } from './emit';
+import type { Notification } from '../info';
+import { Copying, toJson } from '../json';
+import type { Registered } from './registered';
+
+const MOST_HELD = 10_000;
+const MOST_HELD_CHARACTERS = 4 * 1024 * 1024;
+
+export interface Emitted {
+  readonly source: Registered;
+  readonly notification: Notification;
+  /** The notification as JSON, made once for all listeners. */
+  readonly json: string;
+  readonly cursor: string;
+}
+
+export interface Follower {
+  /** Must not throw. */
+  receive(emitted: Emitted): void;
+  /** What it had yet to receive is no longer held. */
+  overflow(): void;
+}
+
+/** A place in the log. Nothing arrives until `start`, so that a reply can go out before the notifications that follow it. */
+export interface Following {
+  readonly cursor: string;
+  readonly lost: boolean;
+  start(): void;
+  stop(): void;
+}
+
+/** Numbers a registry's notifications, delivers them in order, and holds the latest for listeners that resume. */
+export class NotificationLog {
+  /** Tells this log's cursors from those of an earlier run. */
+  readonly #epoch = `${Date.now().toString(36)}${Math.random().toString(36).slice(2, 8)}`;
+  readonly #held = new Map<number, Emitted>();
+  /** The number of the last notification that each follower has had. */
+  readonly #followers = new Map<Follower, number>();
+  #heldCharacters = 0;
+  #last = 0;
+  #delivering = false;
+  readonly #log: Logger;
+
+  constructor(log: Logger) {
+    this.#log = log;
+  }
+
+  emit(source: Registered, type: string, { message = '', userData }: NotificationDetails): void {
+    try {
+      const rejected = (thrown: unknown): void =>
+        this.#log.error(`A promise in a notification of ${source.name} was rejected: ${messageOf(thrown)}`);
+      userData = toJson(userData, undefined, '', new Copying(undefined, rejected));
+    } catch (error) {
+      userData = null;
+      message = `${message} (userData is left out: ${messageOf(error)})`.trim();
+    }
+    const sequenceNumber = ++this.#last;
+    const notification = {
+      type,
+      source: source.name,
+      sequenceNumber,
+      timeStamp: Date.now(),
+      message: messageOf(message),
+      userData,
+    };
+    const json = JSON.stringify(notification);
+    this.#held.set(sequenceNumber, { source, notification, json, cursor: this.#cursorAt(sequenceNumber) });
+    this.#heldCharacters += json.length;
+    this.#deliver();
+  }
+
+  follow(follower: Follower, after?: string): Following {
+    const resumed = after === undefined ? undefined : this.#positionOf(after);
+    const position = resumed ?? this.#last;
+    let stopped = false;
+    return {
+      cursor: this.#cursorAt(position),
+      lost: after !== undefined && resumed === undefined,
+      start: () => {
+        if (stopped) return;
+        if (!this.#holdsAllAfter(position)) return follower.overflow();
+        this.#followers.set(follower, position);
+        this.#deliver();
+      },
+      stop: () => {
+        stopped = true;
+        this.#followers.delete(follower);
+      },
+    };
+  }
+
+  /** A follower may emit, start or stop while it receives; the outermost call does all the delivering, so order holds. */
+  #deliver(): void {
+    if (this.#delivering) return;
+    this.#delivering = true;
+    for (let delivered = -1; delivered !== this.#last;) {
+      delivered = this.#last;
+      for (const [follower, position] of this.#followers) {
+        for (let next = position + 1; next <= delivered && this.#followers.has(follower); next++) {
+          this.#followers.set(follower, next);
+          follower.receive(this.#held.get(next)!);
+        }
+      }
+    }
+    this.#delivering = false;
+    while (this.#held.size > MOST_HELD || this.#heldCharacters > MOST_HELD_CHARACTERS) {
+      const oldest = this.#last - this.#held.size + 1;
+      this.#heldCharacters -= this.#held.get(oldest)!.json.length;
+      this.#held.delete(oldest);
+    }
+  }
+
+  #cursorAt(position: number): string {
+    return `${this.#epoch}-${position}`;
+  }
+
+  #positionOf(cursor: string): number | undefined {
+    const position = Number(cursor.slice(this.#epoch.length + 1));
+    return Number.isInteger(position) && cursor === this.#cursorAt(position) && this.#holdsAllAfter(position)
+      ? position
+      : undefined;
+  }
+
+  #holdsAllAfter(position: number): boolean {
+    return position <= this.#last && position >= this.#last - this.#held.size;
+  }
+}

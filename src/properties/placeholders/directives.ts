@@ -1,0 +1,22 @@
+import type { PropertyValue } from '../../config/types';
+import { type ScalarType, TYPE_NAMES } from '../scalars';
+import { convert, type ValueType } from '../typed';
+
+const SCALARS = new Map<string, ScalarType>([
+  ['int', 'I'],
+  ['char', 'C'],
+  ...Object.entries(TYPE_NAMES).map(([letter, name]) => [name.toLowerCase(), letter] as [string, ScalarType]),
+]);
+
+/** The type that a `;type=` directive names, such as `Integer` or `int[]`. */
+export function typeNamed(name: string): ValueType | undefined {
+  const list = name.endsWith('[]');
+  const scalar = SCALARS.get((list ? name.slice(0, -2) : name).toLowerCase());
+  return scalar && { scalar, prefix: scalar, brackets: list ? '[]' : '' };
+}
+
+/** Converts text from outside the file. A list is split at `delimiter`, if there is one. */
+export function convertText(text: string, type: ValueType, delimiter?: string): PropertyValue | undefined {
+  if (!type.brackets) return convert(text, type);
+  return convert(text === '' ? [] : delimiter ? text.split(delimiter) : [text], type);
+}

@@ -1,0 +1,118 @@
+import type { PropertyValue } from '../../config/types';
+import { convertText } from './directives';
+import { type Outcome, type Resolvable, Resolver } from './resolver';
+import type { ReadKind, Reads, Scope } from './scope';
+import { hasUrlPassword } from '../secret-pattern';
+import { typeName } from '../typed';
+import type { Warning } from '../warnings';
+
+export type { Reads, Resolvable, Scope };
+
+/** A document's values. It keeps no reference to the document or the scope. */
+export interface Resolved {
+  /** In the file's order, with overrides applied. */
+  readonly values: ReadonlyMap<string, PropertyValue>;
+  readonly secretKeys: ReadonlySet<string>;
+  /** Keys that rest on a placeholder with no value and no default. */
+  readonly incompleteKeys: ReadonlySet<string>;
+  /** Keys of type Long. A filter compares them as numbers, also where they are too large to be one. */
+  readonly longKeys: ReadonlySet<string>;
+  /** The variable that overrides each key. `warnings` has a line for each. */
+  readonly overrides: ReadonlyMap<string, string>;
+  /** Those of placeholders and overrides. The document has its own. */
+  readonly warnings: readonly Warning[];
+  /** Every name that `readSecret` was asked for, found or not. */
+  readonly secretFiles: readonly string[];
+  /** What the key's own placeholders read. An override is no read. */
+  directReads(key: string): Reads;
+  /** The same, and all that the keys among them read in turn. */
+  allReads(key: string): Reads;
+}
+
+// Most files need none of these, and thousands of files may be loaded.
+const NO_KEYS: ReadonlySet<string> = new Set();
+const NO_ENTRIES: ReadonlyMap<string, never> = new Map<string, never>();
+const NO_NAMES: readonly string[] = [];
+
+/** Replaces a document's placeholders. Throws `FormatError` for a cycle, or past a limit. */
+export function resolve(document: Resolvable, scope: Scope): Resolved {
+  const resolver = new Resolver(document, scope);
+  const result = new Resolution();
+  for (const key of document.keys()) {
+    const outcome = resolver.outcomeOf(key);
+    result.add(key, outcome);
+    const override = scope.override?.(key);
+    if (!override) continue;
+    const { variable, value: text } = override;
+    const { type } = outcome;
+    const value = type ? convertText(text, type, ',') : text;
+    if (value === undefined) {
+      resolver.warn(key, `ignores the variable ${variable}, which does not fit the type ${typeName(type!)}`);
+    } else {
+      result.override(key, variable, value, scope.isSecretKey(variable) || hasUrlPassword(text));
+      resolver.warn(key, `is overridden by the variable ${variable}, which wins over the file's value`);
+    }
+  }
+  result.warnings = resolver.warnings.list();
+  if (resolver.secrets) result.secretFiles = [...resolver.secrets.keys()];
+  return result;
+}
+
+class Resolution implements Resolved {
+  readonly values = new Map<string, PropertyValue>();
+  secretKeys = NO_KEYS;
+  incompleteKeys = NO_KEYS;
+  longKeys = NO_KEYS;
+  overrides: ReadonlyMap<string, string> = NO_ENTRIES;
+  warnings!: readonly Warning[];
+  secretFiles = NO_NAMES;
+  #reads: ReadonlyMap<string, Outcome['reads']> = NO_ENTRIES;
+
+  add(key: string, { value, type, secret, incomplete, reads }: Outcome): void {
+    this.values.set(key, value);
+    if (secret) this.secretKeys = withKey(this.secretKeys, key);
+    if (incomplete) this.incompleteKeys = withKey(this.incompleteKeys, key);
+    if (type?.scalar === 'L') this.longKeys = withKey(this.longKeys, key);
+    if (reads) this.#reads = withEntry(this.#reads, key, reads);
+  }
+
+  override(key: string, variable: string, value: PropertyValue, secret: boolean): void {
+    this.values.set(key, value);
+    this.overrides = withEntry(this.overrides, key, variable);
+    if (secret) this.secretKeys = withKey(this.secretKeys, key);
+  }
+
+  directReads(key: string): Reads {
+    return this.#collect(key, false);
+  }
+
+  allReads(key: string): Reads {
+    return this.#collect(key, true);
+  }
+
+  #collect(key: string, transitive: boolean): Reads {
+    const all: Record<ReadKind, Set<string>> = {
+      keys: new Set(),
+      properties: new Set(),
+      variables: new Set(),
+      secrets: new Set(),
+    };
+    const add = (reader: string): void => {
+      for (const [kind, names] of Object.entries(this.#reads.get(reader) ?? {})) {
+        for (const name of names) all[kind as ReadKind].add(name);
+      }
+    };
+    add(key);
+    // A set's iterator also visits what is added meanwhile.
+    if (transitive) for (const other of all.keys) add(other);
+    return all;
+  }
+}
+
+function withKey(keys: ReadonlySet<string>, key: string): ReadonlySet<string> {
+  return (keys === NO_KEYS ? new Set<string>() : (keys as Set<string>)).add(key);
+}
+
+function withEntry<T>(map: ReadonlyMap<string, T>, key: string, value: T): ReadonlyMap<string, T> {
+  return (map === NO_ENTRIES ? new Map<string, T>() : (map as Map<string, T>)).set(key, value);
+}

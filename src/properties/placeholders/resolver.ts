@@ -1,0 +1,171 @@
+import { quoted } from '../../base/printable';
+import type { PropertyValue } from '../../config/types';
+import type { Stored } from '../entries';
+import { Expansion, type Surroundings } from './expansion';
+import { FormatError } from '../format-error';
+import { MAX_EXPANDED_LENGTH, MAX_PLACEHOLDER_DEPTH } from '../limits';
+import type { ReadKind, Scope } from './scope';
+import { hasUrlPassword } from '../secret-pattern';
+import { isSimple } from '../template';
+import type { ValueType } from '../typed';
+import { holdsText } from '../values';
+import { Warnings } from '../warnings';
+
+/** The part of a document that placeholders are resolved in. */
+export interface Resolvable {
+  keys(): Iterable<string>;
+  stored(key: string): Stored | undefined;
+  lineOf(key: string): number | undefined;
+}
+
+/** One key's value as its file gives it. */
+export interface Outcome {
+  value: PropertyValue;
+  type: ValueType | undefined;
+  secret: boolean;
+  /** Whether it rests on a placeholder that has no value and no default. */
+  incomplete: boolean;
+  /** How many placeholders deep it reaches. */
+  height: number;
+  reads: { [Kind in ReadKind]?: string[] } | undefined;
+  /** The value as other keys read it. */
+  text: string | undefined;
+}
+
+const NOUNS = { keys: 'key', properties: 'property', variables: 'variable', secrets: 'secret' };
+const FILE_NAME = /^(?!\.\.?$)[^/\\\0]{1,255}$/;
+
+/** Resolves the keys of one file, each once, within the limits. */
+export class Resolver {
+  readonly warnings = new Warnings();
+  /** Each secret that was asked for, with its text. */
+  secrets: Map<string, string | undefined> | undefined;
+  readonly #document: Resolvable;
+  readonly #scope: Scope;
+  /** Null while a key is being resolved. */
+  readonly #outcomes = new Map<string, Outcome | null>();
+  #expanded = 0;
+  #spent = 0;
+
+  constructor(document: Resolvable, scope: Scope) {
+    this.#document = document;
+    this.#scope = scope;
+  }
+
+  /** `depth` counts the placeholders that led here. */
+  outcomeOf(key: string, depth = 0): Outcome {
+    const known = this.#outcomes.get(key);
+    if (known) return known;
+    if (known === null) throw this.#error(key, 'refers to itself, directly or through other keys');
+    const stored = this.#document.stored(key)!;
+    const { value, type } = stored;
+    const secret = this.#scope.isSecretKey(key);
+    const outcome: Outcome = {
+      value,
+      type,
+      secret,
+      incomplete: false,
+      height: 0,
+      reads: undefined,
+      text: undefined,
+    };
+    if (Array.isArray(value)) {
+      const expand = (item: unknown): string => this.#expand(key, item as string, outcome, depth);
+      outcome.value = holdsText(stored) ? value.map(expand) : [...value];
+    } else if (holdsText(stored)) {
+      outcome.text = this.#expand(key, value as string, outcome, depth);
+      if (outcome.type === type) outcome.value = outcome.text;
+    }
+    this.#outcomes.set(key, outcome);
+    return outcome;
+  }
+
+  warn(key: string, message: string): void {
+    if (!this.warnings.full) this.warnings.add(this.#document.lineOf(key) ?? 1, `${quoted(key)} ${message}`);
+  }
+
+  #expand(key: string, template: string, outcome: Outcome, depth: number): string {
+    let text = template;
+    if (!isSimple(template)) {
+      this.#outcomes.set(key, null);
+      const expansion = new Expansion(template, this.#surroundings(key, outcome, depth));
+      text = expansion.text;
+      if (!outcome.type?.brackets) Object.assign(outcome, expansion.converted);
+      // An unused default still shows in the raw text.
+      outcome.secret ||= hasUrlPassword(template);
+    }
+    this.#expanded += text.length;
+    if (this.#expanded > MAX_EXPANDED_LENGTH) this.#tooLarge(key);
+    outcome.secret ||= hasUrlPassword(text);
+    return text;
+  }
+
+  #surroundings(key: string, outcome: Outcome, outer: number): Surroundings {
+    const descend = (depth: number): void => {
+      outcome.height = Math.max(outcome.height, depth);
+      if (outer + depth > MAX_PLACEHOLDER_DEPTH) throw this.#error(key, 'has placeholders more than 64 deep');
+    };
+    return {
+      descend,
+      hasKey: (name) => this.#document.stored(name) !== undefined,
+      read: (kind, name, depth) => {
+        const names = ((outcome.reads ??= {})[kind] ??= []);
+        if (names.at(-1) !== name) names.push(name);
+        if (kind !== 'keys') return this.#readOutside(kind, name, outcome);
+        if (!this.#document.stored(name)) return undefined;
+        const other = this.outcomeOf(name, outer + depth);
+        descend(depth + other.height);
+        outcome.secret ||= other.secret;
+        outcome.incomplete ||= other.incomplete;
+        return (other.text ??= String(other.value));
+      },
+      tooLarge: () => this.#tooLarge(key),
+      spend: (length) => {
+        if ((this.#spent += length) > MAX_EXPANDED_LENGTH) this.#tooLarge(key);
+      },
+      missing: (opening, kind, name, whole) => {
+        outcome.incomplete = true;
+        if (this.warnings.full) return;
+        // In a password, what looks like a placeholder may be a piece of the password.
+        const hidden = opening === '${' && kind === 'properties' && !whole && this.#scope.isSecretKey(key);
+        this.warn(key, this.#describeMissing(opening, kind, hidden ? undefined : name));
+      },
+      warn: (message) => this.warn(key, message),
+    };
+  }
+
+  #readOutside(kind: ReadKind, name: string, outcome: Outcome): string | undefined {
+    const scope = this.#scope;
+    outcome.secret ||= kind === 'secrets' || scope.isSecretKey(name);
+    if (kind === 'properties') {
+      outcome.secret ||= scope.secretProperties?.has(name) === true;
+      return scope.properties.get(name);
+    }
+    if (kind === 'variables') return Object.hasOwn(scope.env, name) ? scope.env[name] : undefined;
+    if (!FILE_NAME.test(name)) return undefined;
+    this.secrets ??= new Map();
+    if (!this.secrets.has(name)) this.secrets.set(name, scope.readSecret?.(name));
+    return this.secrets.get(name);
+  }
+
+  #describeMissing(opening: string, kind: ReadKind, name: string | undefined): string {
+    const what = name === undefined ? `a ${NOUNS[kind]}` : `the ${NOUNS[kind]} ${quoted(name)}`;
+    const effect = opening === '${' ? 'is left empty' : 'stays as written';
+    const folders = this.#scope.secretFolders ?? [];
+    let cause = 'is not set';
+    if (kind === 'secrets') {
+      cause = folders.length
+        ? `is no file in ${folders.map(quoted).join(' or ')}`
+        : 'needs a folder in org.apache.felix.configadmin.plugin.interpolation.secretsdir';
+    }
+    return `reads ${what}, which ${cause}, so the placeholder ${effect}`;
+  }
+
+  #tooLarge(key: string): never {
+    throw this.#error(key, 'takes the file past 4 MiB once placeholders are expanded');
+  }
+
+  #error(key: string, message: string): FormatError {
+    return new FormatError(`${quoted(key)} ${message}`, this.#document.lineOf(key) ?? null);
+  }
+}

@@ -1,0 +1,74 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import type { Caller } from '../../jmx/info';
+import { sameText } from './same-text';
+import { type DigestSettings, digestSettings, isSlowHash, verifyPassword } from '../users/passwords';
+import type { User } from '../users/users';
+
+/** Who someone has proved to be. */
+export interface Identity {
+  /** Whether `current` would notice a revocation, so that the proof need not be repeated. */
+  readonly tracked: boolean;
+  /** The user with their present roles, or undefined once the proof no longer holds. */
+  current(): Caller | undefined;
+}
+
+/** The users of users.properties, and the check of their passwords. */
+export class Directory {
+  #users: ReadonlyMap<string, User> = new Map();
+  #digests: DigestSettings | undefined = digestSettings();
+  /** A keyed digest of each user's last good password, so that a scraper pays for scrypt once. */
+  readonly #proven = new Map<string, { stored: string; digest: string }>();
+  readonly #key = randomBytes(32);
+  /** Slow hashes run one at a time, which leaves the thread pool to file writes. */
+  #hashing: Promise<unknown> = Promise.resolve();
+
+  set users(users: ReadonlyMap<string, User>) {
+    this.#users = users;
+  }
+
+  /** Undefined if they cannot be read: then only scrypt hashes are checked. */
+  set digests(settings: DigestSettings | undefined) {
+    this.#digests = settings;
+  }
+
+  has(user: string): boolean {
+    return this.#users.has(user);
+  }
+
+  async verify(user: string, password: string): Promise<Identity | undefined> {
+    const known = this.#users.get(user);
+    // An unknown name takes as long as a known one.
+    const stored =
+      (known ?? [...this.#users.values()].find((other) => isSlowHash(other.password)))?.password ?? 'none';
+    if (!(await this.#matches(user, password, stored, known !== undefined)) || !known) return undefined;
+    let last: { entry: User; caller: Caller } | undefined;
+    return {
+      tracked: true,
+      current: () => {
+        const entry = this.#users.get(user);
+        if (entry?.password !== stored) return undefined;
+        if (last?.entry !== entry)
+          last = { entry, caller: Object.freeze({ user, roles: Object.freeze([...entry.roles]) }) };
+        return last.caller;
+      },
+    };
+  }
+
+  async #matches(user: string, password: string, stored: string, remember: boolean): Promise<boolean> {
+    if (!isSlowHash(stored)) return !!this.#digests && verifyPassword(stored, password, this.#digests);
+    const digest = createHmac('sha256', this.#key).update(password).digest('hex');
+    const isProven = (): boolean => {
+      const proven = this.#proven.get(user);
+      return proven?.stored === stored && sameText(digest, proven.digest);
+    };
+    if (isProven()) return true;
+    const check = async (): Promise<boolean> => {
+      const right = isProven() || (await verifyPassword(stored, password, digestSettings()));
+      if (right && remember) this.#proven.set(user, { stored, digest });
+      return right;
+    };
+    const outcome = this.#hashing.then(check).catch(() => false);
+    this.#hashing = outcome;
+    return outcome;
+  }
+}

@@ -1,0 +1,77 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { codeOf } from '../../base/thrown';
+import type { Exchange, Route } from './exchange';
+import { HttpError } from './http-error';
+
+const FOLDER = join(__dirname, '../../../console');
+
+const FILES = [
+  { path: '/', name: 'index.html', type: 'text/html' },
+  { path: '/console.js', name: 'console.js', type: 'text/javascript' },
+  { path: '/console.css', name: 'console.css', type: 'text/css' },
+  // A browser asks for the icon on each change of view, also while the agent is away.
+  { path: '/console.svg', name: 'console.svg', type: 'image/svg+xml', cache: 'max-age=86400' },
+];
+
+const HEADERS = {
+  vary: 'accept-encoding, origin',
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+  'x-frame-options': 'DENY',
+  'referrer-policy': 'no-referrer',
+};
+
+interface Content {
+  readonly plain: Buffer;
+  readonly gzipped: Buffer;
+  readonly tag: string;
+}
+
+/** The web console's static files. Each is read when it is first asked for. */
+export function consoleRoutes(): Route[] {
+  // The files' names hold no version, so by default a browser asks each time, and mostly gets 304.
+  return FILES.map(({ path, name, type, cache = 'no-cache' }): Route => {
+    let content: Promise<Content> | undefined;
+    return {
+      access: path === '/' ? 'page' : 'open',
+      methods: ['GET', 'HEAD'],
+      serves: (asked) => asked === path,
+      async handle(exchange: Exchange) {
+        if (exchange.path === '') return addFinalSlash(exchange);
+        content ??= load(name).catch((error: unknown) => {
+          content = undefined;
+          if (codeOf(error) !== 'ENOENT') throw error;
+          throw new HttpError(404, 'InvalidRequest', `This installation lacks the console's file ${name}`);
+        });
+        send(exchange, `${type}; charset=utf-8`, cache, await content);
+      },
+    };
+  });
+}
+
+async function load(name: string): Promise<Content> {
+  const { gzip } = require('node:zlib') as typeof import('node:zlib');
+  const plain = await readFile(join(FOLDER, name));
+  const tag = `"${createHash('sha256').update(plain).digest('base64url').slice(0, 22)}"`;
+  return { plain, gzipped: await promisify(gzip)(plain), tag };
+}
+
+function send(exchange: Exchange, type: string, cache: string, { plain, gzipped, tag }: Content): void {
+  const { 'if-none-match': known = '', 'accept-encoding': accepted = '' } = exchange.request.headers;
+  // Weak, since one tag stands for both encodings.
+  const headers = { ...HEADERS, 'cache-control': cache, etag: `W/${tag}` };
+  if (known.includes(tag)) exchange.response.writeHead(304, headers).end();
+  else if (!/\bgzip\b(?!\s*;\s*q=0(?:\.0*)?\s*(?:,|$))/i.test(accepted))
+    exchange.send(200, type, plain, headers);
+  else exchange.send(200, type, gzipped, { ...headers, 'content-encoding': 'gzip' });
+}
+
+/** The page's links are relative. So is this redirect, because a proxy may add a prefix that we never see. */
+function addFinalSlash(exchange: Exchange): void {
+  const [path = ''] = (exchange.request.url ?? '').split('?');
+  exchange.send(302, 'text/plain', '', { location: `.${path.slice(path.lastIndexOf('/'))}/` });
+}

@@ -1,0 +1,211 @@
+import { Method, Server, Utils } from 'jayson';
+import { isRecord } from '../../jmx/model/collection-types';
+import { errorBody } from '../../jmx/runtime/connection';
+import { type ErrorKind, JmxError, jmxError } from '../../jmx/errors';
+import type { ErrorBody } from '../../jmx/info';
+import type { Figures } from '../../base/counters';
+import { type MethodName, METHODS, type Methods } from '../../protocol/methods';
+import type { Settings } from '../../settings/settings';
+import { didYouMean } from '../../base/nearest';
+import { quoted } from '../../base/printable';
+import { type Envelope, HANDLERS, login, loginParams, type Peer } from './handlers';
+import { LongText, type ReplyText } from './long-text';
+import { outline, type RequestOutline } from './outline';
+import { readParams } from './params';
+
+/** A response from jayson. Both `id` and `result` are JSON text, so that neither is altered on the way. */
+interface Response {
+  id: string | null;
+  result?: ReplyText;
+  error?: ErrorBody;
+}
+
+type Work = (params: object | undefined, envelope: Envelope) => unknown;
+type Done = (error: ErrorBody | null, result?: ReplyText) => void;
+
+/** Gets the reply, which is undefined if the message held only notifications, and how many calls it answers. */
+export type Reply = (text: ReplyText | undefined, calls: number) => void;
+
+/** JSON-RPC 2.0 for both transports. jayson validates, routes and batches; this class keeps clear of its traps. */
+export class Dispatcher {
+  readonly #jayson: Server;
+  readonly #settings: Settings;
+  readonly #figures: Figures;
+
+  constructor(settings: Settings, figures: Figures) {
+    this.#settings = settings;
+    this.#figures = figures;
+    const methods = new Map(
+      Object.keys(METHODS).map((name) => [name, this.#method(workOf(name as MethodName))]),
+    );
+    const refusal = this.#method((error) => {
+      throw error;
+    });
+    const unknown = (name: string): Method =>
+      this.#method((_, { peer }) => {
+        peer.sessionFor(name);
+        throw jmxError(
+          'MethodNotFound',
+          `Method not found: ${quoted(name)}${didYouMean(name, methods.keys())}`,
+        );
+      });
+    // A router, because jayson refuses to register `rpc.discover`.
+    const router = (name: string, params: unknown): Method =>
+      params instanceof JmxError ? refusal : (methods.get(name) ?? unknown(name));
+    this.#jayson = new Server({}, { router });
+  }
+
+  /** Never throws, and calls `reply` exactly once. Returns how many calls the message holds. */
+  dispatch(message: string, peer: Peer, reply: Reply): number {
+    const { 'limits.depth': mostDepth, 'limits.batch': mostCalls } = this.#settings;
+    const { text, requests } = outline(message, mostDepth, mostCalls);
+    if (requests.length > mostCalls) {
+      return this.refuse(
+        'LimitExceededException',
+        `A batch may hold ${mostCalls} calls (limits.batch)`,
+        reply,
+      );
+    }
+    let parsed: unknown;
+    try {
+      parsed = JSON.parse(text);
+    } catch (error) {
+      // V8's own message quotes the input, which may hold a password.
+      const position = /at position \d+/.exec((error as Error).message)?.[0] ?? '';
+      return this.refuse(
+        'ParseError',
+        `Parse error: the message is not valid JSON ${position}`.trim(),
+        reply,
+      );
+    }
+    if (Array.isArray(parsed) && parsed.length === 0)
+      return this.refuse('InvalidRequest', 'Invalid Request: the batch is empty', reply);
+
+    const calls = requests.length;
+    const envelope: Envelope = { peer, afterReply: undefined, characters: 0 };
+    const prepared = Array.isArray(parsed)
+      ? parsed.map((item, index) => this.#prepare(item, requests[index]!))
+      : this.#prepare(parsed, requests[0]!);
+    this.#jayson.call(prepared as never, envelope, (failure: unknown, success: unknown) => {
+      const response = (failure ?? success) as Response | Response[] | undefined;
+      reply(Array.isArray(response) ? batchText(response) : response && responseText(response), calls);
+      if (envelope.afterReply) for (const work of envelope.afterReply) work();
+    });
+    return calls;
+  }
+
+  /** Answers a whole message with one error. */
+  refuse(kind: ErrorKind, message: string, reply: Reply): number {
+    this.#figures.calls++;
+    this.#figures.errors++;
+    reply(errorText(jmxError(kind, message)), 1);
+    return 1;
+  }
+
+  /**
+   * Gives jayson only requests that it answers rightly. Left alone, it takes `"id": null` for a notification,
+   * rounds a long id, drops a nested batch, and parses a string a second time.
+   */
+  #prepare(item: unknown, { id: idAsSent, tooDeep }: RequestOutline): object {
+    const request = isRecord(item) ? item : {};
+    const { id } = request;
+    const echoable = id === null || typeof id === 'string' || typeof id === 'number';
+    const idText = echoable
+      ? typeof id === 'number' && idAsSent && Object.is(Number(idAsSent), id)
+        ? idAsSent
+        : JSON.stringify(id)
+      : undefined;
+    if (!Utils.Request.isValidRequest(request, 2)) {
+      const error = jmxError('InvalidRequest', `Invalid Request: ${faultOf(item)}`);
+      return { jsonrpc: '2.0', method: '', params: error, id: idText ?? 'null' };
+    }
+    if (tooDeep) {
+      request.params = jmxError(
+        'LimitExceededException',
+        `JSON may nest ${this.#settings['limits.depth']} deep (limits.depth)`,
+      );
+    }
+    if (echoable) request.id = idText;
+    return request;
+  }
+
+  /** jayson lets a synchronous throw escape and end the batch, so nothing is thrown to it. */
+  #method(work: Work): Method {
+    const handler = (params: object | undefined, envelope: Envelope, done: Done): void => {
+      this.#figures.calls++;
+      let result: unknown;
+      try {
+        if (envelope.characters > this.#settings['limits.buffered']) {
+          throw jmxError(
+            'LimitExceededException',
+            'The replies to this batch are too large to hold (limits.buffered)',
+          );
+        }
+        result = work(params, envelope);
+      } catch (error) {
+        return this.#fail(error, done);
+      }
+      if (!(result instanceof Promise)) return this.#succeed(result, envelope, done);
+      result.then(
+        (late) => this.#succeed(late, envelope, done),
+        (error) => this.#fail(error, done),
+      );
+    };
+    return new Method(handler as never, { useContext: true });
+  }
+
+  #succeed(result: unknown, envelope: Envelope, done: Done): void {
+    let text: ReplyText;
+    try {
+      text = result instanceof LongText ? result : JSON.stringify(result);
+    } catch (error) {
+      return this.#fail(error, done);
+    }
+    envelope.characters += text.length;
+    done(null, text);
+  }
+
+  #fail(error: unknown, done: Done): void {
+    this.#figures.errors++;
+    done(errorBody(error));
+  }
+}
+
+function workOf(name: MethodName): Work {
+  const { params: declared } = METHODS[name];
+  if (name === 'login') {
+    return (params, { peer }) =>
+      login(peer, readParams(name, declared, loginParams(params)) as Parameters<Methods['login']>);
+  }
+  const handler = HANDLERS[name];
+  return (params, envelope) =>
+    handler(envelope.peer.sessionFor(name), readParams(name, declared, params) as never, envelope);
+}
+
+function faultOf(item: unknown): string {
+  if (!isRecord(item)) return 'a request must be an object';
+  if (item.jsonrpc !== '2.0') return 'jsonrpc must be "2.0"';
+  if (typeof item.method !== 'string') return 'method must be a string';
+  return 'params must be an array or an object, and id a string, a number or null';
+}
+
+function responseText({ id, result = 'null', error }: Response): ReplyText {
+  if (error) return failureText(id, error);
+  const head = `{"jsonrpc":"2.0","id":${id},"result":`;
+  return typeof result === 'string' ? `${head}${result}}` : new LongText().add(head).add(result).add('}');
+}
+
+function batchText(responses: Response[]): ReplyText {
+  const text = new LongText();
+  for (const each of responses) text.add(text.length === 0 ? '[' : ',').add(responseText(each));
+  return text.add(']');
+}
+
+function failureText(id: string | null, error: ErrorBody): string {
+  return `{"jsonrpc":"2.0","id":${id},"error":${JSON.stringify(error)}}`;
+}
+
+/** The reply to a message whose id is not known. */
+export function errorText(error: unknown): string {
+  return failureText(null, errorBody(error));
+}

@@ -1,0 +1,101 @@
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import { WebSocketServer } from 'ws';
+import { settle } from '../../base/eventually';
+import { CLOSE_CODES } from '../../protocol/close-codes';
+import type { Session } from '../../security/session';
+import type { Admission } from '../http/admission';
+import { AgentWebSocket, type Channel } from './channel';
+import type { ServerContext } from '../http/context';
+import { errorText } from '../rpc/dispatcher';
+import { JSON_TYPE } from '../http/exchange';
+import { HttpError } from '../http/http-error';
+import { MESSAGE_LIMIT_BEFORE_LOGIN, SocketPeer } from './socket-peer';
+
+/** How long a client gets to answer the close frame when the agent stops. */
+const GOODBYE_MS = 500;
+
+/** Accepts WebSockets, keeps them alive, and closes them at the end. */
+export class Sockets {
+  readonly #server = new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    WebSocket: AgentWebSocket,
+    maxPayload: MESSAGE_LIMIT_BEFORE_LOGIN,
+  });
+  readonly #channels = new Set<Channel>();
+  readonly #admission: Admission;
+  readonly #context: ServerContext;
+  #heartbeat: NodeJS.Timeout | undefined;
+  #onEmpty: (() => void) | undefined;
+
+  constructor(admission: Admission, context: ServerContext) {
+    this.#admission = admission;
+    this.#context = context;
+  }
+
+  /** `url` is the request's, without the agent's prefix. Never throws. */
+  upgrade(request: IncomingMessage, socket: Socket, head: Buffer, url: string): void {
+    // Node has taken its own error listener off the socket.
+    socket.on('error', () => socket.destroy());
+    void settle(
+      () => {
+        this.#admission.check(request, false);
+        if (!/^(\/|\/rpc)?(\?|$)/.test(url))
+          throw new HttpError(404, 'InvalidRequest', 'WebSockets are served at /rpc');
+        return this.#admission.sessionOf(request);
+      },
+      (session) => this.#accept(request, socket, head, session),
+      (error) => refuse(socket, error),
+    );
+  }
+
+  async close(): Promise<void> {
+    // From now on ws answers an upgrade with 503.
+    this.#server.close();
+    clearTimeout(this.#heartbeat);
+    if (this.#channels.size === 0) return;
+    const impatience = setTimeout(() => this.#channels.forEach((channel) => channel.destroy()), GOODBYE_MS);
+    await new Promise<void>((resolve) => {
+      this.#onEmpty = resolve;
+      for (const channel of this.#channels) channel.close(CLOSE_CODES.goingAway, 'The agent is stopping');
+    });
+    clearTimeout(impatience);
+  }
+
+  #accept(request: IncomingMessage, socket: Socket, head: Buffer, session: Session | undefined): void {
+    this.#server.handleUpgrade(request, socket, head, (ws) => {
+      const { channel } = new SocketPeer(ws, socket, session, this.#context);
+      this.#channels.add(channel);
+      this.#beatLater();
+      ws.on('close', () => {
+        this.#channels.delete(channel);
+        if (this.#channels.size === 0) this.#onEmpty?.();
+      });
+    });
+  }
+
+  #beatLater(): void {
+    this.#heartbeat ??= setTimeout(() => {
+      this.#heartbeat = undefined;
+      const now = performance.now();
+      for (const channel of this.#channels) channel.beat(now);
+      if (this.#channels.size > 0) this.#beatLater();
+    }, this.#context.settings['limits.idleTimeout'] / 3).unref();
+  }
+}
+
+function refuse(socket: Socket, error: unknown): void {
+  const { status, headers } = error instanceof HttpError ? error : { status: 500, headers: {} };
+  const body = errorText(error);
+  const all = {
+    ...headers,
+    connection: 'close',
+    'content-type': JSON_TYPE,
+    'content-length': Buffer.byteLength(body),
+  };
+  const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
+  socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join('')}\r\n${body}`, () =>
+    socket.destroy(),
+  );
+}

@@ -1,0 +1,216 @@
+import assert from 'node:assert/strict';
+import {
+  appendFileSync,
+  cpSync,
+  linkSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { describe, test } from 'node:test';
+import { setTimeout as delay } from 'node:timers/promises';
+import { realDisk } from '../../../../src/config/store/folder/disk';
+import { saveFile, tempFolder } from '../../../support/folder';
+import { failure, serviceOn, testService, until } from '../../service';
+
+const EVENTS_ONLY = { install: { poll: 600_000 } };
+const POLLING = { install: { poll: 20 } };
+
+/** Truncates a file and fills it over 100 ms. */
+async function writeSlowly(path, lines) {
+  writeFileSync(path, '');
+  for (const line of lines) {
+    await delay(100 / lines.length);
+    appendFileSync(path, line);
+  }
+}
+
+/** Any event that was still to come arrives before this marker's. */
+async function eventsUpToMarker({ save, events }) {
+  await delay(300);
+  save('marker.cfg', 'a=1\n');
+  await events.next(({ pid }) => pid === 'marker');
+  return events.all.slice(0, -1).map(({ type, pid, keys }) => [type, pid, keys]);
+}
+
+describe('live reload', { concurrency: 4 }, () => {
+  test('a commented-out key is gone, whether the agent ran or not, and a binding falls back', async (t) => {
+    class Settings {
+      b: number = 9;
+    }
+    const first = await testService(t, { 'p.cfg': 'a=1\nb=2\n', 'q.cfg': 'a=1\nb=2\n' }, EVENTS_ONLY);
+    const binding = first.config.bind('p', Settings);
+    writeFileSync(first.path('p.cfg'), 'a=1\n#b=2\n');
+    assert.deepEqual((await first.events.next()).keys, ['b']);
+    assert.deepEqual([await first.values('p'), binding.current.b], [{ a: '1' }, 9]);
+    const second = await first.restart(() => first.save('q.cfg', 'a=1\n#b=2\n'));
+    assert.deepEqual(
+      [await second.values('q'), second.config.bind('q', Settings).current.b],
+      [{ a: '1' }, 9],
+    );
+  });
+
+  test('a writer that truncates and fills a file slowly causes one update, with all of it', async (t) => {
+    const service = await testService(t, { 'p.cfg': 'a=0\nb=0\n' }, POLLING);
+    await writeSlowly(service.path('p.cfg'), ['a=1\n', 'b=1\n', 'c=', '1\n', 'd=1\n']);
+    assert.deepEqual(await eventsUpToMarker(service), [['config.updated', 'p', ['a', 'b', 'c', 'd']]]);
+  });
+
+  test('a call waits for a hand edit that is still being written', async (t) => {
+    const { call, path, read } = await testService(t, { 'p.cfg': 'a=0\nb=0\n' });
+    await Promise.all([
+      writeSlowly(path('p.cfg'), ['a=1\n', 'b=1\n', 'c=1\n']),
+      call('setProperty', 'p', 'd', '1'),
+    ]);
+    assert.equal(read('p.cfg'), 'a=1\nb=1\nc=1\nd=1\n');
+  });
+
+  test('a start waits for a known file that is still being written', async (t) => {
+    const first = await testService(t, { 'p.cfg': 'a=0\nb=0\n' });
+    let writing: Promise<void>;
+    const second = await first.restart(
+      () => (writing = writeSlowly(first.path('p.cfg'), ['a=1\n', 'b=1\n'])),
+    );
+    assert.deepEqual(await second.values('p'), { a: '1', b: '1' });
+    await writing;
+  });
+
+  test('deleting and recreating a file is one update', async (t) => {
+    const service = await testService(t, { 'p.cfg': 'a=0\n' }, POLLING);
+    rmSync(service.path('p.cfg'));
+    await delay(30);
+    writeFileSync(service.path('p.cfg'), 'a=1\n');
+    assert.deepEqual(await eventsUpToMarker(service), [['config.updated', 'p', ['a']]]);
+  });
+
+  test('a touch or a save of the same bytes is no change, also across a restart', async (t) => {
+    const service = await testService(t, { 'p.cfg': 'a=0\n' }, POLLING);
+    const revision = await service.revision('p');
+    utimesSync(service.path('p.cfg'), 1, 1);
+    service.save('p.cfg', 'a=0\n');
+    assert.deepEqual(await eventsUpToMarker(service), []);
+    assert.equal(await (await service.restart()).revision('p'), revision);
+  });
+
+  test('an edit that keeps the size and the time is noticed', async (t) => {
+    const { path, events, values } = await testService(t, { 'p.cfg': 'a=0\n' }, EVENTS_ONLY);
+    for (const value of ['1', '2']) {
+      writeFileSync(path('p.cfg'), `a=${value}\n`, { flag: 'r+' });
+      utimesSync(path('p.cfg'), 1, 1);
+      await events.next();
+      assert.deepEqual(await values('p'), { a: value });
+    }
+  });
+
+  test("each swap of a ConfigMap's link is one update, and its hidden folders give no PID", async (t) => {
+    const etc = join(tempFolder(t), 'etc');
+    const publish = (n) => {
+      saveFile(join(etc, `..v${n}/a.cfg`), `n=${n}\n`);
+      symlinkSync(`..v${n}`, join(etc, '..data_tmp'));
+      renameSync(join(etc, '..data_tmp'), join(etc, '..data'));
+      rmSync(join(etc, `..v${n - 1}`), { recursive: true, force: true });
+    };
+    publish(0);
+    symlinkSync('..data/a.cfg', join(etc, 'a.cfg'));
+    const service = await serviceOn(t, join(etc, '..'), EVENTS_ONLY);
+    for (const n of [1, 2]) {
+      publish(n);
+      await service.events.next();
+      assert.deepEqual([await service.pids(), await service.values('a')], [['a'], { n: `${n}` }]);
+    }
+    assert.equal((await eventsUpToMarker(service)).length, 2);
+  });
+
+  test('polling finds an edit that gives no event, also among many files', async (t) => {
+    const files = Array.from({ length: 600 }, (_, n) => [`etc/f${n}.cfg`, 'a=1\n']);
+    const base = tempFolder(t, { ...Object.fromEntries(files), real: 'a=1\n' });
+    symlinkSync('../real', join(base, 'etc/p.cfg'));
+    const { events, values } = await serviceOn(t, base, POLLING);
+    saveFile(join(base, 'real'), 'a=2\n');
+    await events.next();
+    assert.deepEqual(await values('p'), { a: '2' });
+  });
+
+  test('a rescan finds an edit through a hard link that was made later, which gives no event', async (t) => {
+    const files = Array.from({ length: 600 }, (_, n) => [`f${n}.cfg`, 'a=1\n']);
+    const { base, path, events } = await testService(t, Object.fromEntries(files), POLLING);
+    linkSync(path('f599.cfg'), join(base, 'other name'));
+    appendFileSync(join(base, 'other name'), 'b=2\n');
+    assert.deepEqual((await events.next()).keys, ['b']);
+  });
+
+  test('a folder that vanishes leaves the last state in force, and is followed when it returns', async (t) => {
+    const { call, etc, base, problems, values, events, save } = await testService(
+      t,
+      { 'p.cfg': 'a=1\n' },
+      POLLING,
+    );
+    rmSync(etc, { recursive: true });
+    await until(async () => (await problems()).length > 0);
+    assert.match((await problems())[0].message, /has vanished/);
+    await assert.rejects(call('setProperty', 'p', 'a', '2'), failure('STORAGE_FAILED', /has vanished/));
+    await assert.rejects(call('create', 'q'), failure('STORAGE_FAILED'));
+    await delay(300);
+    assert.deepEqual([await values('p'), events.all], [{ a: '1' }, []]);
+
+    saveFile(join(base, 'new/p.cfg'), 'a=3\n');
+    renameSync(join(base, 'new'), etc);
+    await events.next();
+    assert.deepEqual([await values('p'), await problems()], [{ a: '3' }, []]);
+    save('p.cfg', 'a=4\n');
+    await call('appendProperty', 'p', 'a', '5');
+    assert.deepEqual(await values('p'), { a: '45' });
+  });
+
+  test('a folder that cannot be listed stops a start, but not a running agent', async (t) => {
+    let denied = false;
+    const readdir = (path) =>
+      denied && path.endsWith('etc')
+        ? Promise.reject(Object.assign(new Error('no'), { code: 'EACCES' }))
+        : realDisk.readdir(path);
+    const options = { ...POLLING, disk: { ...realDisk, readdir } };
+    const { base, problems, pids, call } = await testService(t, { 'p.cfg': 'a=1\n' }, options);
+    denied = true;
+    await assert.rejects(
+      serviceOn(t, base, options),
+      /^Error: The configuration folder .*etc cannot be listed \(EACCES\)$/,
+    );
+    await until(async () => (await problems()).length > 0);
+    await assert.rejects(call('delete', 'p'), failure('STORAGE_FAILED'));
+    assert.deepEqual(await pids(), ['p']);
+    denied = false;
+    await call('delete', 'p');
+  });
+
+  for (const [how, replace] of Object.entries({
+    renamed: (etc) => (renameSync(etc, `${etc}.old`), renameSync(`${etc}.new`, etc)),
+    recreated: (etc) => (rmSync(etc, { recursive: true }), cpSync(`${etc}.new`, etc, { recursive: true })),
+  })) {
+    test(`a folder that is ${how} into place is read and watched, without a poll`, async (t) => {
+      const { etc, events, values, pids, save } = await testService(
+        t,
+        { 'p.cfg': 'a=1\n', 'old.cfg': '' },
+        EVENTS_ONLY,
+      );
+      saveFile(`${etc}.new/p.cfg`, 'a=2\n');
+      replace(etc);
+      await events.next(({ type }) => type === 'config.deleted');
+      assert.deepEqual([await pids(), await values('p')], [['p'], { a: '2' }]);
+      save('p.cfg', 'a=3\n');
+      await events.next(({ pid }) => pid === 'p');
+      assert.deepEqual(await values('p'), { a: '3' });
+    });
+  }
+
+  test('a folder that is missing at start is empty, and is picked up once it exists', async (t) => {
+    const { etc, save, events, problems, pids } = await testService(t, {}, POLLING);
+    assert.deepEqual([await pids(), await problems()], [[], []]);
+    mkdirSync(etc);
+    save('p.cfg', 'a=1\n');
+    assert.equal((await events.next()).type, 'config.created');
+  });
+});
