@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { ConfigAccess } from '../src/config/access';
 import type { Configurations } from '../src/config/service/configurations';
 import { factoryMemberPid } from '../src/config/pid';
-import { textOf } from '../src/config/property-text';
+import { textOf } from '../src/properties/property-value';
 import type { Applied, Change, Configuration, HistoryEntry, Problem, Properties } from '../src/config/types';
 import type { Edit } from '../src/config/write/edit';
 import { currentCaller } from '../src/jmx/runtime/caller';

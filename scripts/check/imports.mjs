@@ -1,64 +1,28 @@
-// Checks that imports point inward and form no cycle. docs/architecture.md explains the layers.
+// Checks that imports point inward. docs/architecture.md explains the layers.
 import { existsSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { filesIn, root } from '../project.mjs';
 
-/** What each part may import besides itself and `text`. A file belongs to the longest name that fits. */
-const layers = {
-  text: [],
-  log: [],
-  jmx: ['log'],
-  'config/types': ['jmx'],
-  'config/format': ['config/types'],
-  'config/filter': ['config/types'],
-  protocol: ['jmx', 'config/types'],
-  settings: ['log', 'config/format', 'config/types'],
-  state: ['log'],
-  config: ['log', 'jmx', 'state', 'settings'],
-  security: ['log', 'jmx', 'protocol', 'state', 'settings', 'config'],
-  server: ['log', 'jmx', 'settings', 'protocol', 'security'],
-  adaptors: ['log', 'jmx', 'security', 'server'],
-  fleet: ['log', 'jmx', 'config'],
-  mbeans: ['log', 'jmx', 'state', 'protocol', 'config', 'fleet'],
-  client: ['jmx/errors', 'jmx/info', 'protocol', 'config/types'],
-  console: [
-    'client',
-    'jmx/errors',
-    'jmx/info',
-    'jmx/object-name',
-    'protocol',
-    'config/types',
-    'config/supplied-keys',
-  ],
-  wiring: ['log', 'jmx', 'state', 'settings', 'config', 'security', 'server', 'adaptors', 'fleet', 'mbeans'],
-  agent: ['log', 'jmx', 'settings', 'config', 'security', 'server', 'mbeans', 'wiring'],
-  register: ['agent', 'log', 'settings'],
-  index: ['agent', 'log', 'jmx', 'config', 'wiring'],
-  // Beside the client, the command uses only what serves or works on local files.
-  cli: [
-    'client',
-    'jmx/errors',
-    'jmx/info',
-    'jmx/object-name',
-    'protocol',
-    'log',
-    'state',
-    'settings',
-    'agent',
-    'config',
-    'security/users',
-    'fleet',
-  ],
-};
+/** From the inside out. A part may import those on earlier lines, and never its neighbours. */
+const LAYERS = [
+  ['base'],
+  ['secrets', 'state'],
+  ['properties', 'jmx'],
+  ['settings'],
+  ['config', 'protocol'],
+  ['security', 'members', 'client'],
+  ['server', 'mbeans'],
+  ['adaptors'],
+  ['agent'],
+  ['index', 'register', 'cli', 'console'],
+];
 
-/** These do no I/O or run in browsers, so they import nothing from Node. */
-const withoutNode = ['text', 'jmx', 'protocol', 'config/filter', 'console'];
+/** These do no I/O, so they import nothing from Node that could. */
+const WITHOUT_IO = ['secrets', 'properties', 'jmx', 'protocol', 'console'];
+const IO = /^node:(fs|net|tls|http|https|http2|child_process|os)\b/;
 
-const within = (file, part) => new RegExp(`^(src/)?${part}(/|\\.tsx?$)`).test(file);
-const layerOf = (file) =>
-  Object.keys(layers)
-    .filter((layer) => within(file, layer))
-    .sort((a, b) => b.length - a.length)[0];
+const partOf = (file) => /^(?:src\/)?([\w-]+)/.exec(file)[1];
+const layerOf = (file) => LAYERS.findIndex((parts) => parts.includes(partOf(file)));
 
 function importsOf(file) {
   const source = readFileSync(join(root, file), 'utf8');
@@ -72,36 +36,42 @@ function resolve(file, specifier) {
   return ['.ts', '.tsx', '/index.ts'].map((end) => base + end).find((path) => existsSync(join(root, path)));
 }
 
-const faults = [];
-const graph = new Map();
-for (const file of [...filesIn('src', /\.tsx?$/), ...filesIn('mbeans', /\.ts$/)]) {
-  const layer = layerOf(file);
-  if (!layer) faults.push(`${file} belongs to no layer`);
-  const specifiers = importsOf(file);
-  const targets = specifiers.flatMap((name) => (name.startsWith('.') && resolve(file, name)) || []);
-  graph.set(file, targets);
-  for (const target of targets) {
-    if (![layer, 'text', ...(layers[layer] ?? [])].some((part) => within(target, part))) {
-      faults.push(`${file} must not import ${target}`);
-    }
+/** Each cycle among the groups that `groupOf` puts files in, as the imports that form it. */
+function cyclesAmong(imports, groupOf) {
+  const cycles = [];
+  const leaving = new Map();
+  for (const [from, to] of imports) {
+    if (groupOf(from) === groupOf(to)) continue;
+    if (!leaving.has(groupOf(from))) leaving.set(groupOf(from), new Map());
+    leaving.get(groupOf(from)).set(groupOf(to), `${from} -> ${to}`);
   }
-  if (withoutNode.includes(layer)) {
-    faults.push(
-      ...specifiers
-        .filter((name) => name.startsWith('node:') && name !== 'node:async_hooks')
-        .map((name) => `${file} must not import ${name}`),
-    );
-  }
+  const visited = new Set();
+  const visit = (group, groups, steps) => {
+    if (groups.includes(group)) cycles.push(steps.slice(groups.indexOf(group)).join(', '));
+    if (visited.has(group)) return;
+    visited.add(group);
+    for (const [next, step] of leaving.get(group) ?? []) visit(next, [...groups, group], [...steps, step]);
+  };
+  for (const group of leaving.keys()) visit(group, [], []);
+  return cycles;
 }
 
-const visited = new Set();
-function findCycles(file, path) {
-  if (path.includes(file)) faults.push(`cycle: ${[...path.slice(path.indexOf(file)), file].join(' -> ')}`);
-  if (visited.has(file)) return;
-  visited.add(file);
-  for (const target of graph.get(file) ?? []) findCycles(target, [...path, file]);
+const faults = [];
+const imports = [];
+for (const file of [...filesIn('src', /\.tsx?$/), ...filesIn('mbeans', /\.ts$/)]) {
+  if (layerOf(file) < 0) faults.push(`${file} belongs to no layer`);
+  for (const specifier of importsOf(file)) {
+    if (WITHOUT_IO.includes(partOf(file)) && IO.test(specifier))
+      faults.push(`${file} must not import ${specifier}`);
+    const target = specifier.startsWith('.') && resolve(file, specifier);
+    if (!target) continue;
+    imports.push([file, target]);
+    if (partOf(target) !== partOf(file) && layerOf(target) >= layerOf(file))
+      faults.push(`${file} must not import ${target}`);
+  }
 }
-for (const file of graph.keys()) findCycles(file, []);
+for (const cycle of cyclesAmong(imports, (file) => file)) faults.push(`Files import each other: ${cycle}`);
+for (const cycle of cyclesAmong(imports, posix.dirname)) faults.push(`Folders import each other: ${cycle}`);
 
 for (const fault of faults) console.error(fault);
 process.exitCode = faults.length > 0 ? 1 : 0;

@@ -1,5 +1,5 @@
 // Abuses a real agent in several ways at once, while a well-behaved client keeps calling.
-// It fails if that client goes unanswered or the agent outgrows its limits. Usage: drill-abuse.mjs [seconds]
+// It fails if that client goes unanswered or the agent outgrows its limits. Usage: abuse.mjs [seconds]
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

@@ -1,4 +1,4 @@
-// The agent that drill-crash.mjs kills. It counts keys up for ever, and reports each acknowledged write at once.
+// The agent that crash.mjs kills. It counts keys up for ever, and reports each acknowledged write at once.
 import { readdirSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';

@@ -1,8 +1,8 @@
 // The plain data of the configuration service. Types only, so that clients in browsers can share it.
 
-export type Scalar = string | number | boolean;
-export type PropertyValue = Scalar | Scalar[];
-export type Properties = Record<string, PropertyValue>;
+import type { Properties } from '../properties/property-value';
+
+export type { Properties, PropertyValue, Scalar } from '../properties/property-value';
 
 export interface Configuration {
   readonly pid: string;

@@ -1,5 +1,5 @@
 import { quoted } from '../base/printable';
-import type { PropertyValue } from '../config/types';
+import type { PropertyValue } from './property-value';
 import { byteLength, decode, encode, encodeDetectably, type Encoding, highestCharacter } from './encoding';
 import { type Entry, type FileKind, readEntries, type Stored } from './entries';
 import { escapeKey, escapeText, escapeValue, unescape } from './escapes';

@@ -1,5 +1,5 @@
 import { quoted } from '../base/printable';
-import type { PropertyValue } from '../config/types';
+import type { PropertyValue } from './property-value';
 import { unescape } from './escapes';
 import { FormatError } from './format-error';
 import { checkKeyCount } from './limits';

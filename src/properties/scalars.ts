@@ -1,4 +1,4 @@
-import type { Scalar } from '../config/types';
+import type { Scalar } from './property-value';
 
 /** Felix's letter for each Java type. */
 export const TYPE_NAMES = {

@@ -1,6 +1,6 @@
 // Felix's typed values: `I"443"`, `["a","b"]` and `("a","b")`.
 import { quoted } from '../base/printable';
-import type { PropertyValue, Scalar } from '../config/types';
+import type { PropertyValue, Scalar } from './property-value';
 import { escapeText, unescape } from './escapes';
 import { FormatError } from './format-error';
 import { scalarOf, type ScalarType, storedScalarOf, storedText, TYPE_NAMES } from './scalars';

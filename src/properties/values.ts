@@ -1,6 +1,6 @@
 // Between what callers set and what a key stores.
 import { quoted } from '../base/printable';
-import type { PropertyValue } from '../config/types';
+import type { PropertyValue } from './property-value';
 import type { Stored } from './entries';
 import { FormatError } from './format-error';
 import { checkFileSize } from './limits';

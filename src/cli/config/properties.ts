@@ -1,6 +1,6 @@
 // How configurations look on a terminal.
 import type { Diff, PropertyValue } from '../../client';
-import { textOf } from '../../config/property-text';
+import { textOf } from '../../properties/property-value';
 import type { Output } from '../core/output';
 
 export function printProperties(out: Output, properties: Iterable<[string, PropertyValue]>): void {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ConfigMBean, Configuration, PropertyValue } from '../../client';
-import { textOf } from '../../config/property-text';
+import { textOf } from '../../properties/property-value';
 import type { JmxError } from '../../jmx/errors';
 import { MASK } from '../../base/mask';
 import { quoted } from '../../base/printable';

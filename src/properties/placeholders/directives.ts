@@ -1,4 +1,4 @@
-import type { PropertyValue } from '../../config/types';
+import type { PropertyValue } from '../property-value';
 import { type ScalarType, TYPE_NAMES } from '../scalars';
 import { convert, type ValueType } from '../typed';
 

@@ -1,5 +1,5 @@
 import { quoted } from '../../base/printable';
-import type { PropertyValue } from '../../config/types';
+import type { PropertyValue } from '../property-value';
 import { convertText, typeNamed } from './directives';
 import { MAX_EXPANDED_LENGTH } from '../limits';
 import type { ReadKind } from './scope';

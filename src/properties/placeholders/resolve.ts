@@ -1,4 +1,4 @@
-import type { PropertyValue } from '../../config/types';
+import type { PropertyValue } from '../property-value';
 import { convertText } from './directives';
 import { type Outcome, type Resolvable, Resolver } from './resolver';
 import type { ReadKind, Reads, Scope } from './scope';

@@ -1,5 +1,5 @@
 import { quoted } from '../../base/printable';
-import type { PropertyValue } from '../../config/types';
+import type { PropertyValue } from '../property-value';
 import type { Stored } from '../entries';
 import { Expansion, type Surroundings } from './expansion';
 import { FormatError } from '../format-error';

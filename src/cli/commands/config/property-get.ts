@@ -1,4 +1,4 @@
-import { textOf } from '../../../config/property-text';
+import { textOf } from '../../../properties/property-value';
 import { didYouMean } from '../../../base/nearest';
 import { quoted } from '../../../base/printable';
 import { defineCommand } from '../../core/command';
