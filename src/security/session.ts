@@ -12,8 +12,9 @@ import { quoted } from '../base/printable';
 import type { AuditEntry } from './audit/audit';
 import { maskArguments, maskConfigArguments } from './audit/arguments';
 import { ConfigPolicy, pidOf } from './config-policy';
-import type { Identity } from './login/directory';
+import type { Identity, Proven } from './login/directory';
 import { ADMIN, effectiveRoles, VIEWER } from './rules/roles';
+import { LISTENING } from './rules/mbean-rules';
 import type { RuleBook } from './rules/rule-book';
 
 /** What the sessions of one agent share. */
@@ -27,15 +28,6 @@ export interface Authority {
   audit(entry: AuditEntry): void;
 }
 
-/** An MBean's own notifications are checked as a read of this name, so that a rule such as `* = admin` hides them too. */
-const LISTENING: Action = {
-  name: 'getNotifications',
-  signature: [],
-  changes: false,
-  roles: undefined,
-  params: [],
-};
-
 /** One login. It decides each of its calls by the roles that the user has at that moment. */
 export class Session implements Guard {
   /** The registry as this user may use it. */
@@ -44,10 +36,10 @@ export class Session implements Guard {
   readonly #identity: Identity;
   readonly #authority: Authority;
   readonly #user: string;
-  /** What the identity last gave. `#caller` and `#held` follow from it. */
-  #proven: Caller | undefined;
+  /** What the identity last gave. `#caller` and `#roles` follow from it. */
+  #proven: Proven | undefined;
   #caller!: Caller;
-  #held!: ReadonlySet<string>;
+  #roles!: ReadonlySet<string>;
 
   constructor(identity: Identity, { user }: Caller, address: string, authority: Authority) {
     this.address = address;
@@ -81,8 +73,12 @@ export class Session implements Guard {
     return this.#held.has(ADMIN) || mbean.model.configurations ? undefined : this.#authority.hide;
   }
 
+  get mayBrowse(): boolean {
+    return this.#held.has(VIEWER);
+  }
+
   checkBrowsing(method: string): void {
-    if (this.#held.has(VIEWER)) return;
+    if (this.mayBrowse) return;
     this.#audit('denial', null, method, [], 'denied');
     throw this.#denial(`call ${method}, which needs the viewer role`);
   }
@@ -94,7 +90,7 @@ export class Session implements Guard {
   }
 
   mayReceive(mbean: Registered, { type, userData }: Notification): boolean {
-    if (!this.#held.has(VIEWER)) return false;
+    if (!this.mayBrowse) return false;
     const about = userData as { pid?: string; attributeName?: string } | null;
     if (mbean.model.configurations) return this.#configPolicy(mbean).mayRead(about?.pid);
     const attribute =
@@ -105,7 +101,7 @@ export class Session implements Guard {
   deny(mbean: Registered, action: Action, args: readonly unknown[]): Error {
     this.#audit('denial', mbean.name, action.name, this.#masked(action, args, false), 'denied');
     const withOthers = this.allows(mbean, action) ? ' with these arguments' : '';
-    return this.#denial(`call ${action.name} of ${mbean.name}${withOthers}`);
+    return this.#denial(`call ${action.name} of ${this.mayBrowse ? mbean.name : 'this MBean'}${withOthers}`);
   }
 
   record(mbean: Registered, action: Action, args: readonly unknown[], error?: unknown): void {
@@ -127,7 +123,7 @@ export class Session implements Guard {
   /** What the configuration service enforces for this user. A write that waits in a queue is checked by the roles of its turn. */
   configAccess(mbean: Registered): ConfigAccess {
     const policy = (): ConfigPolicy => this.#configPolicy(mbean);
-    const isAdmin = (): boolean => this.stillValid() && this.#held.has(ADMIN);
+    const isAdmin = (): boolean => this.#held.has(ADMIN);
     return {
       user: this.#user,
       get trusted() {
@@ -143,15 +139,20 @@ export class Session implements Guard {
     };
   }
 
-  #become(proven: Caller | undefined): void {
+  /** Every decision reads the roles here, so that none rests on roles that are gone. */
+  get #held(): ReadonlySet<string> {
+    this.stillValid();
+    return this.#roles;
+  }
+
+  #become(proven: Proven | undefined): void {
     this.#proven = proven;
-    this.#held = proven ? effectiveRoles(proven.roles) : new Set();
+    this.#roles = proven ? effectiveRoles(proven.roles, proven.principals) : new Set();
     this.#caller = Object.freeze({ user: this.#user, roles: Object.freeze([...(proven?.roles ?? [])]) });
     this.#authority.sessions.set(this.#caller, this);
   }
 
   #configPolicy(mbean: Registered): ConfigPolicy {
-    this.stillValid();
     return new ConfigPolicy(this.#held, mbean.model, this.#authority.rules.of(mbean));
   }
 

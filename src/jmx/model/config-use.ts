@@ -5,7 +5,7 @@ import type { MBeanOptions, OperationOptions, ParamOptions } from './options';
 /** A call as a rule sees it. Without arguments, it stands for every call of the operation. */
 export type RuledCall = readonly [operation: string, args: readonly unknown[] | undefined];
 
-/** What an argument is. One that does not say is treated as a secret. */
+/** What an argument is. */
 export type Holding =
   | 'pid'
   /** With the `alias`, or else with a random one, it makes the PID. */
@@ -42,7 +42,7 @@ export interface ConfigMembers {
 }
 
 export interface ConfigMBeanOptions extends MBeanOptions {
-  /** With this, every operation must have a `use`, and the MBean masks its own secrets. */
+  /** With this, each operation needs a `use`, each parameter a `holds`, and the MBean masks its own secrets. */
   configurations?: ConfigMembers;
 }
 

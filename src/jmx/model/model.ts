@@ -121,12 +121,16 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
       const attribute = attributeOf(mbean, member);
       if (attributes.has(attribute.name))
         throw new TypeError(`${className} has two attributes named ${attribute.name}`);
+      if (configurations && attribute.set)
+        throw new TypeError(`${className}.${member.key} must be read-only, since it can name no PID`);
       attributes.set(attribute.name, attribute);
     } else {
       const { use }: ConfigOperationOptions = member.options;
-      if (configurations && !use)
-        throw new TypeError(`${className}.${member.key} must declare its use of configurations`);
       const operation = { ...operationOf(mbean, member), use: configurations && use };
+      if (configurations && !(use && operation.params.every(({ holds }) => holds)))
+        throw new TypeError(
+          `${className}.${member.key} must declare its use of configurations, and what each argument holds`,
+        );
       operations.set(operation.name, [...(operations.get(operation.name) ?? []), operation]);
     }
   }

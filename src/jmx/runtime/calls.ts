@@ -38,7 +38,7 @@ export class Calls {
   }
 
   read(mbean: Registered, name: string, limits?: ReadLimits): Eventually<unknown> {
-    const attribute = attributeOf(mbean, name, 'get');
+    const attribute = attributeOf(mbean, name, 'get', this.#guard);
     this.#authorize(mbean, attribute.reading, NO_ARGUMENTS);
     return this.readAllowed(mbean, attribute, limits);
   }
@@ -63,7 +63,10 @@ export class Calls {
   }
 
   #write(mbean: Registered, values: NamedValues): Eventually<null> {
-    const writes = values.map(([name, given]) => ({ attribute: attributeOf(mbean, name, 'set'), given }));
+    const writes = values.map(([name, given]) => ({
+      attribute: attributeOf(mbean, name, 'set', this.#guard),
+      given,
+    }));
     for (const { attribute, given } of writes) this.#authorize(mbean, attribute.writing, [given]);
 
     const findings = new Findings();
@@ -255,14 +258,15 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && typeof (value as PromiseLike<unknown> | null)?.then === 'function';
 }
 
-function attributeOf(mbean: Registered, name: string, need: 'get' | 'set'): AttributeModel {
+function attributeOf(mbean: Registered, name: string, need: 'get' | 'set', guard: Guard): AttributeModel {
   const { attributes } = mbean.model;
   const attribute = attributes.get(name);
   if (attribute?.[need]) return attribute;
+  const [owner, known] = guard.mayBrowse ? [mbean.name, attributes.keys()] : ['the MBean', []];
   throw jmxError(
     'AttributeNotFoundException',
     attribute
-      ? `The attribute ${name} of ${mbean.name} cannot be ${need === 'get' ? 'read' : 'written'}`
-      : `${mbean.name} has no attribute ${quoted(name)}${didYouMean(name, attributes.keys())}`,
+      ? `The attribute ${name} of ${owner} cannot be ${need === 'get' ? 'read' : 'written'}`
+      : `${owner} has no attribute ${quoted(name)}${didYouMean(name, known)}`,
   );
 }

@@ -72,31 +72,31 @@ export class MBeanConnection {
   }
 
   isRegistered(name: string): boolean {
-    return this.query('isRegistered', name).length > 0 && !!this.#registry.resolve(name);
+    return this.query('isRegistered', name).length > 0 && !!this.#resolve(name);
   }
 
   getMBeanInfo(name: string): MBeanInfo {
     this.#guard.checkBrowsing('getMBeanInfo');
-    return describe(this.#registry.resolve(name), this.#guard);
+    return describe(this.#resolve(name), this.#guard);
   }
 
   getAttribute(name: string, attribute: string): Eventually<unknown> {
-    return this.#calls.read(this.#registry.resolve(name), attribute);
+    return this.#calls.read(this.#resolve(name), attribute);
   }
 
   getAttributes(name: string, attributes?: readonly string[]): Eventually<AttributeValues> {
     this.#guard.checkBrowsing('getAttributes');
-    return this.#readSeveral(this.#registry.resolve(name), attributes && new Set(attributes), {
+    return this.#readSeveral(this.#resolve(name), attributes && new Set(attributes), {
       allowance: new Allowance(),
     });
   }
 
   setAttribute(name: string, attribute: string, value: unknown): Eventually<null> {
-    return this.#calls.write(this.#registry.resolve(name), [[attribute, value]]);
+    return this.#calls.write(this.#resolve(name), [[attribute, value]]);
   }
 
   setAttributes(name: string, attributes: Readonly<Record<string, unknown>>): Eventually<null> {
-    return this.#calls.write(this.#registry.resolve(name), Object.entries(attributes));
+    return this.#calls.write(this.#resolve(name), Object.entries(attributes));
   }
 
   invoke(
@@ -105,8 +105,9 @@ export class MBeanConnection {
     params: Arguments = [],
     signature?: readonly string[],
   ): Eventually<unknown> {
-    const mbean = this.#registry.resolve(name);
-    return this.#calls.invoke(mbean, chooseOperation(mbean, operation, params, signature), params);
+    const mbean = this.#resolve(name);
+    const chosen = chooseOperation(mbean, operation, params, signature, this.#guard.mayBrowse);
+    return this.#calls.invoke(mbean, chosen, params);
   }
 
   /** The MBeans that match, for a front end that needs their parsed names or descriptions. `method` names it in a denial. */
@@ -144,7 +145,7 @@ export class MBeanConnection {
   listen(name: string, { types, after }: ListenOptions, follower: Follower): Following {
     this.#guard.checkBrowsing('addNotificationListener');
     const pattern = parseName(name);
-    if (!pattern.isPattern) this.#registry.resolve(name);
+    if (!pattern.isPattern) this.#resolve(name);
     const receive = (emitted: Emitted): void => {
       const { source, notification } = emitted;
       if (types?.length && !types.some((prefix) => notification.type.startsWith(prefix))) return;
@@ -153,6 +154,10 @@ export class MBeanConnection {
       follower.receive(hide ? maskNotification(emitted, hide) : emitted);
     };
     return this.#registry.notifications.follow({ receive, overflow: () => follower.overflow() }, after);
+  }
+
+  #resolve(name: string): Registered {
+    return this.#registry.resolve(name, this.#guard.mayBrowse);
   }
 
   #readSeveral(

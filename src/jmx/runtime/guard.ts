@@ -9,7 +9,9 @@ export interface Guard {
   readonly caller: Caller;
   /** Hides an MBean's secrets from this caller. Undefined if there is nothing to hide. */
   filterFor(mbean: Registered): TextFilter | undefined;
-  /** Throws unless the caller may query, introspect and listen. */
+  /** Whether the caller may query, introspect and listen. If not, no error tells a name that the call did not give. */
+  readonly mayBrowse: boolean;
+  /** Throws unless `mayBrowse`. */
   checkBrowsing(method: string): void;
   /** Without `args`, whether some arguments would be allowed. */
   allows(mbean: Registered, action: Action, args?: readonly unknown[]): boolean;
@@ -24,6 +26,7 @@ export interface Guard {
 export const UNGUARDED: Guard = {
   caller: LOCAL,
   filterFor: () => undefined,
+  mayBrowse: true,
   checkBrowsing: () => {},
   allows: () => true,
   mayReceive: () => true,

@@ -7,19 +7,24 @@ import type { Registered } from './registered';
 
 export type Arguments = readonly unknown[] | Readonly<Record<string, unknown>>;
 
-/** The operation that a call means. Where only one can be meant, validation will say what is wrong with its arguments. */
+/**
+ * The operation that a call means. Where only one can be meant, validation will say what is wrong with its arguments.
+ * Only with `mayBrowse` does an error tell what the MBean has.
+ */
 export function chooseOperation(
   mbean: Registered,
   name: string,
   given: Arguments,
-  signature?: readonly string[],
+  signature: readonly string[] | undefined,
+  mayBrowse: boolean,
 ): OperationModel {
   const { operations } = mbean.model;
   const overloads = operations.get(name);
   if (!overloads) {
+    const [owner, known] = mayBrowse ? [mbean.name, operations.keys()] : ['the MBean', []];
     throw jmxError(
       'OperationNotFoundException',
-      `${mbean.name} has no operation ${quoted(name)}${didYouMean(name, operations.keys())}`,
+      `${owner} has no operation ${quoted(name)}${didYouMean(name, known)}`,
     );
   }
   let candidates = signature
@@ -42,7 +47,10 @@ export function chooseOperation(
     candidates.length > 1
       ? `Several overloads of ${name} fit, so give a signature`
       : `No overload of ${name} ${signature ? `has the signature ${quoted(signature.join())}` : 'takes these arguments'}`;
-  throw jmxError('OperationNotFoundException', `${fault}; ${mbean.name} has ${known.join(', ')}`);
+  throw jmxError(
+    'OperationNotFoundException',
+    mayBrowse ? `${fault}; ${mbean.name} has ${known.join(', ')}` : fault,
+  );
 }
 
 /** One value for each parameter, undefined where none is given. */

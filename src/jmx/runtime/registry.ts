@@ -86,21 +86,21 @@ export class Registry {
     };
   }
 
-  /** The one MBean that a name or a pattern stands for. */
-  resolve(name: string): Registered {
+  /** The one MBean that a name or a pattern stands for. Only with `mayBrowse` does an error tell of the others. */
+  resolve(name: string, mayBrowse: boolean): Registered {
     const known = this.#byName.get(name) ?? this.#bySpelling.get(name);
     if (known) return known;
     const [entry, ...others] = this.query(name);
     if (!entry) {
       throw jmxError(
         'InstanceNotFoundException',
-        `No MBean is named ${quoted(name)}${didYouMean(name, this.#byName.keys())}`,
+        `No MBean is named ${quoted(name)}${didYouMean(name, mayBrowse ? this.#byName.keys() : [])}`,
       );
     }
     if (others.length > 0) {
       throw jmxError(
         'MalformedObjectNameException',
-        `${quoted(name)} matches ${others.length + 1} MBeans, and this call takes one`,
+        `${quoted(name)} matches ${mayBrowse ? others.length + 1 : 'several'} MBeans, and this call takes one`,
       );
     }
     if (this.#bySpelling.size >= MOST_SPELLINGS) this.#bySpelling.clear();

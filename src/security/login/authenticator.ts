@@ -6,8 +6,8 @@ import type { Logger } from '../../base/logger';
 import type { Credentials } from '../../protocol/methods';
 import { MASK } from '../../base/mask';
 import { messageOf } from '../../base/thrown';
-import { Directory, type Identity } from './directory';
-import { ADMIN } from '../rules/roles';
+import { Directory, type Identity, type Proven } from './directory';
+import { ADMIN, principalsOf } from '../rules/roles';
 import { sameText } from './same-text';
 import { Throttle } from './throttle';
 
@@ -15,7 +15,7 @@ import { Throttle } from './throttle';
 export type Authenticate = (credentials: Credentials) => Promise<Caller | null>;
 
 /** Whoever holds the token, and everyone under --no-auth. The name is that of Karaf's own local user. */
-const OPERATOR: Caller = Object.freeze({ user: 'karaf', roles: Object.freeze([ADMIN]) });
+const OPERATOR: Proven = { user: 'karaf', roles: [ADMIN], principals: principalsOf('karaf') };
 const OPERATOR_IDENTITY: Identity = { tracked: true, current: () => OPERATOR };
 
 /** Turns credentials into an identity: by the token, else by users.properties, else by the application. */
@@ -68,10 +68,11 @@ export class Authenticator {
       if (!answer) return undefined;
       if (typeof answer.user !== 'string' || !Array.isArray(answer.roles))
         throw new Error('it must give {user, roles} or null');
-      const caller: Caller = Object.freeze({
+      const caller = {
         user: answer.user,
-        roles: Object.freeze(answer.roles.map(String)),
-      });
+        roles: answer.roles.map(String),
+        principals: principalsOf(answer.user),
+      };
       return { tracked: false, current: () => caller };
     } catch (error) {
       this.#log.error(

@@ -1,15 +1,21 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Caller } from '../../jmx/info';
+import { principalsOf } from '../rules/roles';
 import { sameText } from './same-text';
 import { type DigestSettings, digestSettings, isSlowHash, verifyPassword } from '../users/passwords';
 import type { User } from '../users/users';
+
+export interface Proven extends Caller {
+  /** A part of the agent that has a name, but no login, has none. */
+  readonly principals?: readonly string[];
+}
 
 /** Who someone has proved to be. */
 export interface Identity {
   /** Whether `current` would notice a revocation, so that the proof need not be repeated. */
   readonly tracked: boolean;
   /** The user with their present roles, or undefined once the proof no longer holds. */
-  current(): Caller | undefined;
+  current(): Proven | undefined;
 }
 
 /** The users of users.properties, and the check of their passwords. */
@@ -41,14 +47,14 @@ export class Directory {
     const stored =
       (known ?? [...this.#users.values()].find((other) => isSlowHash(other.password)))?.password ?? 'none';
     if (!(await this.#matches(user, password, stored, known !== undefined)) || !known) return undefined;
-    let last: { entry: User; caller: Caller } | undefined;
+    let last: { entry: User; caller: Proven } | undefined;
     return {
       tracked: true,
       current: () => {
         const entry = this.#users.get(user);
         if (entry?.password !== stored) return undefined;
         if (last?.entry !== entry)
-          last = { entry, caller: Object.freeze({ user, roles: Object.freeze([...entry.roles]) }) };
+          last = { entry, caller: { user, roles: entry.roles, principals: principalsOf(user) } };
         return last.caller;
       },
     };

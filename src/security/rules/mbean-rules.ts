@@ -14,6 +14,15 @@ interface Decision {
   readonly orDefaults?: true;
 }
 
+/** An MBean's own notifications are checked as a read of this name, so that a rule such as `* = admin` hides them too. */
+export const LISTENING: Action = {
+  name: 'getNotifications',
+  signature: [],
+  changes: false,
+  roles: undefined,
+  params: [],
+};
+
 /** A file that cannot be read might have said anything. */
 const ADMINS_ALONE = ['admin'];
 
@@ -44,6 +53,10 @@ export class MBeanRules {
     if (decision.orDefaults && byDefault) return true;
     // A wildcard may tighten a decorator's roles, but only a rule that names the member may loosen them.
     return hasAny(held, decision.roles) && (decision.named || !action.roles || byDefault);
+  }
+
+  includes(file: Rules): boolean {
+    return this.#files.includes(file);
   }
 
   /** Whether a rule that applies to this call spells out the member's name. */
@@ -118,7 +131,7 @@ export function ruledSignature({ signature, params }: Action): readonly string[]
   return params.at(-1)?.holds === 'paging' ? signature.slice(0, -1) : signature;
 }
 
-function covers(wildcard: string, member: string): boolean {
+export function covers(wildcard: string, member: string): boolean {
   const text = wildcard.replaceAll('*', '');
   if (!wildcard.startsWith('*')) return member.startsWith(text);
   return wildcard.endsWith('*') ? member.includes(text) : member.endsWith(text);

@@ -6,12 +6,30 @@ export const VIEWER = 'viewer';
 /** In a rule, any user who is logged in. */
 const ANYONE = '*';
 
-/** The roles that a user has, with those that they include. */
-export function effectiveRoles(roles: readonly string[]): ReadonlySet<string> {
-  const all = new Set([...roles, ANYONE]);
+const PRINCIPAL = 'org.apache.karaf.jaas.boot.principal.';
+
+/** How Karaf's rules name a user and the user's groups, in place of a role. */
+export function principalsOf(user: string, groups: readonly string[] = []): string[] {
+  return [
+    `${PRINCIPAL}UserPrincipal:${user}`,
+    ...groups.map((group) => `${PRINCIPAL}GroupPrincipal:${group}`),
+  ];
+}
+
+/** All that a rule may name to let a user in: the roles, those that they include, and the principals. */
+export function effectiveRoles(
+  roles: readonly string[],
+  principals: readonly string[] = [],
+): ReadonlySet<string> {
+  const all = new Set(roles);
   if (all.has(ADMIN)) all.add(MANAGER);
   if (all.has(MANAGER)) all.add(VIEWER);
-  return all;
+  return new Set([
+    ANYONE,
+    ...all,
+    ...[...all].map((role) => `${PRINCIPAL}RolePrincipal:${role}`),
+    ...principals,
+  ]);
 }
 
 export function hasAny(held: ReadonlySet<string>, wanted: readonly string[]): boolean {

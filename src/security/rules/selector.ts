@@ -9,6 +9,8 @@ export interface Selector {
   /** Java type names, joined by commas. */
   readonly signature: string | undefined;
   readonly args: readonly (string | RegExp)[] | undefined;
+  /** Each of `args` as it was written, with its marks. */
+  readonly written: readonly string[];
 }
 
 const NAME = /^\s*([^\s()[\]",=:]+)/;
@@ -28,7 +30,11 @@ export function readSelector(text: string): { selector: Selector; rest: string }
   const types = signed ? typesIn(signed[1]!) : undefined;
   rest = rest.slice(signed?.[0].length);
   let args: Selector['args'];
-  if (rest.trimStart().startsWith('[')) [args, rest] = readArguments(rest.trimStart().slice(1).trimStart());
+  let written: string[] = [];
+  if (rest.trimStart().startsWith('[')) {
+    [written, rest] = readArguments(rest.trimStart().slice(1).trimStart());
+    args = written.map((test) => (test.startsWith('"') ? test.slice(1, -1) : compile(test.slice(1, -1))));
+  }
   if (!WILDCARD.test(name)) throw new SyntaxError('a * may only start or end a name');
   if (name.includes('*') && (types || args))
     throw new SyntaxError('a name with a * takes no signature or arguments');
@@ -37,7 +43,7 @@ export function readSelector(text: string): { selector: Selector; rest: string }
       `the signature has ${types.length} types, but the rule tests ${args.length} arguments`,
     );
   }
-  return { selector: { name, signature: types?.join(','), args }, rest };
+  return { selector: { name, signature: types?.join(','), args, written }, rest };
 }
 
 function typesIn(list: string): string[] {
@@ -47,16 +53,15 @@ function typesIn(list: string): string[] {
   return types;
 }
 
-function readArguments(text: string): [args: (string | RegExp)[], rest: string] {
-  const args: (string | RegExp)[] = [];
+function readArguments(text: string): [args: string[], rest: string] {
+  const args: string[] = [];
   if (text.startsWith(']')) return [args, text.slice(1)];
   for (let rest = text; args.length < 255;) {
     const mark = rest[0];
     // There are no escapes: an argument ends at the first mark that a comma or the bracket follows.
     const end = mark === '"' ? /"\s*([,\]])/.exec(rest.slice(1)) : /\/\s*([,\]])/.exec(rest.slice(1));
     if ((mark !== '"' && mark !== '/') || !end) break;
-    const body = rest.slice(1, end.index + 1);
-    args.push(mark === '"' ? body : compile(body));
+    args.push(rest.slice(0, end.index + 2));
     rest = rest.slice(end.index + 1 + end[0].length);
     if (end[1] === ']') return [args, rest];
     rest = rest.trimStart();

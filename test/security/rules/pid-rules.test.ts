@@ -174,12 +174,12 @@ test('a rule file that was never readable may have closed any PID, so it closes 
   );
 });
 
-test('an MBean that serves configurations is refused if an operation does not declare its use of them', async (t) => {
+test('an MBean that serves configurations is refused if a member does not declare its use of them', async (t) => {
   const { agent } = await staffedAgent(t);
-  const description = {
-    name: 'a:k=v',
-    configurations: { read: 'read', list: 'Pids' },
-    operations: { wipe: {} },
-  };
-  assert.throws(() => agent.register(defineMBean({ wipe() {} }, description)), /wipe must declare/);
+  const registering = (members) => () =>
+    agent.register(defineMBean({ wipe() {}, mode: '' }, { name: 'a:k=v', configurations: {}, ...members }));
+  const unexplained = { use: { reads: false, writes: true }, params: [{ name: 'pid', type: String }] };
+  assert.throws(registering({ operations: { wipe: {} } }), /wipe must declare/);
+  assert.throws(registering({ operations: { wipe: unexplained } }), /wipe must declare/);
+  assert.throws(registering({ attributes: { mode: { type: String, writable: true } } }), /must be read-only/);
 });
