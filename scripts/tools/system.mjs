@@ -10,13 +10,16 @@ import { root } from '../project.mjs';
 /** The programs that tests, drills and benchmarks use. scripts/tools/java.mjs has those for Java. */
 export const TOOLS = Object.fromEntries(
   [
+    ['busybox', 'busybox'],
     ['chromium', 'chromium'],
     ['curl', 'curl'],
     ['etcd', 'etcd-server'],
     ['etcdctl', 'etcd-client'],
+    ['git', 'git'],
     ['openssl', 'openssl'],
     ['prometheus', 'prometheus'],
     ['promtool', 'prometheus'],
+    ['setfacl', 'acl'],
     ['tmux', 'tmux'],
   ].map(([command, name]) => [command, { command, packages: [name] }]),
 );

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveFolders } from '../../../settings/folders';
 import { codeOf } from '../../../base/thrown';
@@ -37,6 +37,8 @@ function create(path: string, content: Buffer): boolean {
     return true;
   } catch (error) {
     if (codeOf(error) === 'EEXIST') return false;
+    // A full disk leaves a part, which the next run would keep.
+    if (['ENOSPC', 'EDQUOT', 'EFBIG'].includes(codeOf(error) ?? '')) rmSync(path, { force: true });
     throw error;
   }
 }

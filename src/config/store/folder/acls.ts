@@ -5,7 +5,7 @@ import { type Disk, quietly } from './disk';
 /** What `ls` shows of a file's readers beyond its owner and mode. */
 export interface Marks {
   readonly acl: boolean;
-  /** SELinux's, or `?`. */
+  /** SELinux's, without its first part, which only names who made the file. Empty if there is none. */
   readonly label: string;
 }
 
@@ -20,12 +20,12 @@ const LS_LINE = /^[-d][-rwxsStT]{9}(\S?) +\d+ +\d+ +\d+ +(\S+).*(\n +\d+: )?/gm;
 
 /** One for each absolute path, in the order of their names. Undefined where no `ls` can tell. */
 export async function marksOf(disk: Disk, paths: readonly string[]): Promise<Marks[] | undefined> {
-  if (process.platform === 'win32') return paths.map(() => ({ acl: false, label: '?' }));
+  if (process.platform === 'win32') return paths.map(() => ({ acl: false, label: '' }));
   for (const ls of LS) {
     const listing = await disk.run(ls, [...(LS_OPTIONS[process.platform] ?? ['-dnLq']), ...paths]);
     const marks = [...(listing ?? '').matchAll(LS_LINE)].map(([, mark, label, entries]) => ({
       acl: mark === '+' || entries !== undefined,
-      label: mark === '.' ? label! : '?',
+      label: mark === '.' ? label!.replace(/^[^:]*:/, '') : '',
     }));
     if (marks.length === paths.length) return marks;
   }

@@ -12,10 +12,12 @@ export interface Permissions {
   readonly uid?: number;
   readonly gid?: number;
   readonly acl?: string;
+  /** Where the name led, if it was a symbolic link. */
+  readonly link?: string;
 }
 
-export function permissionsOf({ mode, uid, gid, acl }: Permissions = {}): Permissions {
-  return { mode, uid, gid, acl };
+export function permissionsOf({ mode, uid, gid, acl, link }: Permissions = {}): Permissions {
+  return { mode, uid, gid, acl, link };
 }
 
 /** For a file that is about to be deleted. Under an ACL, the mode's group bits are not the group's own. */

@@ -11,7 +11,7 @@ import {
   permissionsOf,
   restorePermissions,
 } from './permissions';
-import { refuseSpecialFile, signatureOf, type Snapshot } from './snapshot';
+import { refuseSpecialFile, sameContent, signatureOf, type Snapshot, takeSnapshot } from './snapshot';
 
 const MOST_LINKS = 40;
 /** A mount point cannot be renamed over. Nor, on Windows, can a file that another program has open. */
@@ -56,6 +56,8 @@ export class Replacement {
     if (bytes === null) {
       if (before.stats && !this.#advice)
         this.permissions = await lastPermissions(this.#disk, this.#target, before.stats);
+      if (before.linked)
+        this.permissions = { ...this.permissions, link: quietly(() => this.#disk.readlink(this.#target)) };
       return;
     }
     this.#inPlace ||= !(await this.#writeTemporary(bytes));
@@ -124,6 +126,11 @@ export class Replacement {
     if (stats && (stats.nlink > 1 || this.#advice === false || !mayWrite(disk, folder))) return false;
     const path = join(folder, temporaryName);
     if (disk.lstat(path)) disk.unlink(path);
+    if (permissions.link && !before.linked && this.#leadsTo(permissions.link, bytes)) {
+      disk.symlink(permissions.link, path);
+      this.#leftover = path;
+      return true;
+    }
     const isNew = !stats && permissions.mode === undefined;
     const fd = disk.open(path, 'wx', isNew ? 0o666 : 0o600);
     this.#leftover = path;
@@ -141,6 +148,12 @@ export class Replacement {
     } finally {
       disk.close(fd);
     }
+  }
+
+  /** A deleted link may come back only while its file, which is no longer the agent's to write, has these bytes. */
+  #leadsTo(link: string, bytes: Uint8Array): boolean {
+    const path = resolve(this.#disk.realpath(dirname(this.#target)), link);
+    return sameContent(takeSnapshot(this.#disk, path), { bytes });
   }
 
   /** Whether a rename keeps the file's readers, if that is known. */
