@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { parseRange } from '../../src/cli/mbeans/nagios';
 import { defineMBean } from '../../src/index';
 import { gadget, GADGET } from '../client/gadget';
+import { until } from '../config/service';
 import { CONFIG, testAgent } from '../support/agent';
 import { defer } from '../support/cleanup';
 import { assertFails, spawnCommand, start, withAgent } from './run';
@@ -150,7 +151,10 @@ test('watch waits for an MBean that a restarted application registers late', asy
   await agent.close();
   const restarted = await testAgent(t, {}, { base, port });
   await watch.err.next();
-  setTimeout(() => restarted.agent.register(Object.assign(gadget(), { size: 6 })), 400);
+  await until(
+    async () => Number(await restarted.agent.mbeans.getAttribute('nodejs:type=Agent', 'Errors')) >= 2,
+  );
+  restarted.agent.register(Object.assign(gadget(), { size: 6 }));
   await watch.out.next((line) => line.endsWith(' 6'));
   watch.host.emit('SIGINT');
   const { status, err } = await watch.done;

@@ -146,10 +146,13 @@ test('without reconnect, a drop closes the client', async (t) => {
 });
 
 test('a connection that has gone silent is given up and opened again', async (t) => {
-  t.mock.timers.enable({ apis: ['setInterval'] });
+  t.mock.timers.enable({ apis: ['setInterval', 'setTimeout'] });
   const { relay, reaches } = await connected(t, { timeout: 1000 });
   relay.silence();
   t.mock.timers.tick(30_000);
+  t.mock.timers.tick(1000);
   assert.match((await reaches('reconnecting')).cause.message, /stopped answering/);
+  t.mock.timers.tick(100);
   await reaches('open');
+  t.mock.timers.reset();
 });

@@ -2,9 +2,10 @@ import assert from 'node:assert/strict';
 import { closeSync, openSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { EventLoop } from '../../mbeans/runtime/event-loop';
 import { cpuLimit } from '../../mbeans/runtime/process-limits';
+import { until } from '../config/service';
 import { testAgent } from '../support/agent';
 import { tempFolder } from '../support/folder';
 import { basic, bearer, openSocket } from '../support/rpc';
@@ -18,8 +19,10 @@ async function runtime(t, files?) {
   return { ...started, figure };
 }
 
+/** Spins for that long, and on a busy machine until it has had 10 ms of a core. */
 function block(milliseconds) {
-  for (const end = performance.now() + milliseconds; performance.now() < end;);
+  const [end, before] = [performance.now() + milliseconds, process.cpuUsage()];
+  while (performance.now() < end || process.cpuUsage(before).user < 10_000);
 }
 
 test('diagnostics are private files in the data folder, for admins alone', async (t) => {
@@ -86,11 +89,12 @@ test('making garbage counts collections and their time', async (t) => {
 });
 
 test('blocking the loop shows as delay, utilization and CPU time, to every reader', async (t) => {
+  const started = performance.now();
   const { figure } = await runtime(t);
   for (const milliseconds of [200, 500]) {
     const cpu = await figure('Runtime', 'CpuTime');
     block(milliseconds);
-    await sleep(60);
+    await until(async () => (await figure('EventLoop', 'DelayMax')) >= milliseconds - 60);
     for (const attribute of ['DelayMax', 'DelayP99', 'DelayMax'])
       assert.ok(
         (await figure('EventLoop', attribute)) >= milliseconds - 60,
@@ -99,7 +103,7 @@ test('blocking the loop shows as delay, utilization and CPU time, to every reade
     assert.ok((await figure('Runtime', 'CpuTime')) > cpu + 5);
   }
   const utilization = await figure('EventLoop', 'Utilization');
-  assert.ok(utilization > 0.5 && utilization < 1);
+  assert.ok(utilization >= 700 / (performance.now() - started) && utilization < 1);
 });
 
 test('a delay outlasts one turn of the window, and not two', async (t) => {
@@ -107,7 +111,7 @@ test('a delay outlasts one turn of the window, and not two', async (t) => {
   const loop = new EventLoop();
   t.after(() => loop.close());
   block(200);
-  await sleep(60);
+  await until(() => loop.delayMax >= 140);
   t.mock.timers.tick(30_000);
   assert.ok(loop.delayMax >= 140);
   t.mock.timers.tick(30_000);

@@ -7,6 +7,7 @@ import { test } from 'node:test';
 import { defineMBean } from '../../src/index';
 import { CONFIG, testAgent } from '../support/agent';
 import { defer } from '../support/cleanup';
+import { stopClock } from '../support/clock';
 import { Inbox } from '../support/inbox';
 import { bearer, http, openSocket, post, rpcCall } from '../support/rpc';
 import { SAMPLE, Sample } from '../support/sample';
@@ -231,8 +232,18 @@ test('an attribute that hangs times out alone', async (t) => {
 
 test('a client that is silent after a ping is dropped, and one that answers stays', async (t) => {
   const { open } = await start(t, { idleTimeout: 600 });
+  const clock = stopClock(t);
+  t.mock.timers.enable({ apis: ['setTimeout'] });
   const [lively, silent] = [await open(), await open({ autoPong: false })];
+  // The first beat pings, and the fourth comes 600 ms later.
+  for (let beat = 1; beat <= 4; beat++) {
+    assert.equal(silent.ws.readyState, silent.ws.OPEN);
+    clock.advance(200);
+    t.mock.timers.tick(200);
+    await once(lively.ws, 'ping');
+    assert.equal(await lively.call('getAttribute', SAMPLE, 'Hits'), 7);
+  }
+  t.mock.timers.reset();
   await silent.closed;
-  await once(lively.ws, 'ping');
   assert.equal(await lively.call('getAttribute', SAMPLE, 'Hits'), 7);
 });

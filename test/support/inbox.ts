@@ -1,3 +1,7 @@
+// A test may mock the timers, but its patience is real.
+const { setTimeout, clearTimeout } = globalThis;
+const { now } = Date;
+
 /** Collects events, so that a test can await the next one instead of sleeping. */
 export class Inbox<T = any> {
   readonly all: T[] = [];
@@ -11,7 +15,7 @@ export class Inbox<T = any> {
 
   /** The next item that passes `wanted`. Those before it are skipped. */
   async next(wanted: (item: T) => unknown = () => true): Promise<T> {
-    const deadline = Date.now() + 30_000;
+    const deadline = now() + 30_000;
     for (;;) {
       while (this.#taken < this.all.length) {
         const item = this.all[this.#taken++]!;
@@ -21,7 +25,7 @@ export class Inbox<T = any> {
         const seen = () => JSON.stringify(this.all.slice(-5));
         const timer = setTimeout(
           () => reject(new Error(`The awaited event never came. Last seen: ${seen()}`)),
-          deadline - Date.now(),
+          deadline - now(),
         );
         this.#wake.push(() => {
           clearTimeout(timer);

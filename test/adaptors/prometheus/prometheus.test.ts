@@ -83,18 +83,21 @@ test('nested values, numbers that JSON lacks and names that collide all arrive',
 });
 
 test('an attribute that throws or hangs costs only itself', async (t) => {
-  const { agent, add, lines } = await served(t);
+  const { agent, add, lines, log } = await served(t);
   agent.register(new Sample());
   add('test:type=Slow', { getStuck: [() => new Promise(() => {})], getLate: [async () => 2] });
-  assert.deepEqual(
-    await lines(/^(test_|mbean_agent_scrape)/, { 'x-prometheus-scrape-timeout-seconds': '0.5' }),
-    [
-      'test_sample_hits_total 7',
-      'test_sample_max_size 10',
-      'test_slow_late 2',
-      'mbean_agent_scrape_failures 2',
-    ],
-  );
+  const scraped = await lines(/^(test_|mbean_agent_scrape)/, {
+    'x-prometheus-scrape-timeout-seconds': '0.5',
+  });
+  // On a busy machine, the built-in attributes that ask the disk can be late as well.
+  const late = log.all.filter((line) => /leaves out (Files|OpenFileDescriptors) of nodejs:/.test(line));
+  assert.ok(log.all.some((line) => line.includes('leaves out Stuck of test:type=Slow')));
+  assert.deepEqual(scraped, [
+    'test_sample_hits_total 7',
+    'test_sample_max_size 10',
+    'test_slow_late 2',
+    `mbean_agent_scrape_failures ${2 + late.length}`,
+  ]);
 });
 
 test('metrics need a viewer and show what one may see, and health needs nobody', async (t) => {

@@ -11,9 +11,9 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { setTimeout as delay } from 'node:timers/promises';
 import { realDisk } from '../../../src/config/store/folder/disk';
 import { saveFile, tempFolder } from '../../support/folder';
+import { eventsSoFar, observedDisk } from '../progress';
 import { failure, serviceOn, testService, until } from '../service';
 
 const edits: [title: string, before: string, calls: any[][], after: string][] = [
@@ -141,11 +141,12 @@ test('setting a typed string twice changes no byte the second time, and a misfit
 
 test('one write gives one rename and one notification, however often the folder is scanned', async (t) => {
   let renames = 0;
-  const disk = { ...realDisk, rename: (from, to) => (renames++, realDisk.rename(from, to)) };
-  const { call, events } = await testService(t, { 'p.cfg': 'a=1\n' }, { install: { poll: 20 }, disk });
-  await call('setProperty', 'p', 'a', '2');
-  await delay(350);
-  assert.deepEqual([renames, events.all.length], [1, 1]);
+  const rename = (from, to) => (renames++, realDisk.rename(from, to));
+  const { disk, uses } = observedDisk({ ...realDisk, rename });
+  const service = await testService(t, { 'p.cfg': 'a=1\n' }, { install: { poll: 20 }, disk });
+  await service.call('setProperty', 'p', 'a', '2');
+  await uses(service.path('p.cfg'), 5);
+  assert.deepEqual([await eventsSoFar(service), renames], [[['config.updated', 'p', ['a']]], 1]);
 });
 
 test('reading or deleting from a missing PID makes no file, not even the folder', async (t) => {

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { test } from 'node:test';
 import { currentCaller, defineMBean } from '../../../src/index';
 import { testAgent } from '../../support/agent';
+import { stopClock } from '../../support/clock';
 import { basic, bearer, openSocket, post, rpcCall } from '../../support/rpc';
 import { SAMPLE, Sample } from '../../support/sample';
 
@@ -144,6 +145,7 @@ test('a body that is not UTF-8 is refused, and a byte-order mark is not', async 
 
 test('an agent that stops says goodbye, and pings while it runs', async (t) => {
   const { agent } = await testAgent(t, {}, { settings: { 'limits.idleTimeout': 300 } });
+  stopClock(t);
   const socket = await openSocket(t, agent.url, bearer(agent.token));
   await once(socket.ws, 'ping');
   await agent.close();

@@ -11,9 +11,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { test } from 'node:test';
-import { setTimeout as delay } from 'node:timers/promises';
 import { realDisk } from '../../../../src/config/store/folder/disk';
 import { workStem } from '../../../../src/config/store/folder/work-files';
+import { stopClock } from '../../../support/clock';
+import { observedDisk } from '../../progress';
 import { failure, serviceOn, testService } from '../../service';
 
 const systemError = (code) => Object.assign(new Error(`${code}: injected`), { code });
@@ -139,11 +140,19 @@ test('the next start repairs a file that was torn in place, unless someone has e
   }
 });
 
+/** Another machine's lock, made just now by a clock that may be stopped. */
+function lockElsewhere(path) {
+  symlinkSync('1:elsewhere:1:1:x', path);
+  lutimesSync(path, Date.now() / 1000, Date.now() / 1000);
+}
+
 test("a write waits for another machine's fresh lock, and breaks it once it is stale", async (t) => {
-  const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' });
-  symlinkSync('1:elsewhere:1:1:x', path(LOCK));
+  const { disk, uses } = observedDisk();
+  const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' }, { disk });
+  stopClock(t);
+  lockElsewhere(path(LOCK));
   const writing = call('setProperty', 'p', 'a', '2');
-  await delay(100);
+  await uses(path(LOCK), 5);
   assert.equal(read('p.cfg'), 'a=1\n');
   lutimesSync(path(LOCK), 1, 1);
   await writing;
@@ -164,10 +173,15 @@ test("a dead holder's lock and temporary file are cleared at start", async (t) =
 test('a writer that has lost its lock starts again instead of committing', async (t) => {
   let steal;
   const fsync = (fd) => (steal?.(), (steal = undefined), realDisk.fsync(fd));
-  const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' }, { disk: { ...realDisk, fsync } });
-  steal = () => (rmSync(path(LOCK)), symlinkSync('1:elsewhere:1:1:x', path(LOCK)));
+  const { disk, uses } = observedDisk({ ...realDisk, fsync });
+  const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' }, { disk });
+  stopClock(t);
+  const stolen = new Promise<void>((resolve) => {
+    steal = () => (rmSync(path(LOCK)), lockElsewhere(path(LOCK)), resolve());
+  });
   const writing = call('appendProperty', 'p', 'a', '2');
-  await delay(100);
+  await stolen;
+  await uses(path(LOCK), 5);
   assert.deepEqual([read('p.cfg'), readlinkSync(path(LOCK))], ['a=1\n', '1:elsewhere:1:1:x']);
   rmSync(path(LOCK));
   await writing;

@@ -12,30 +12,74 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { setTimeout as delay } from 'node:timers/promises';
 import { realDisk } from '../../../../src/config/store/folder/disk';
+import { stopClock } from '../../../support/clock';
 import { saveFile, tempFolder } from '../../../support/folder';
+import { eventsSoFar, observedDisk } from '../../progress';
 import { failure, serviceOn, testService, until } from '../../service';
 
 const EVENTS_ONLY = { install: { poll: 600_000 } };
 const POLLING = { install: { poll: 20 } };
 
-/** Truncates a file and fills it over 100 ms. */
-async function writeSlowly(path, lines) {
+/** Truncates a file and fills it over 100 ms of the service's clock. The service sees every stage. */
+async function writeSlowly(t, uses, path, lines) {
+  const clock = stopClock(t);
+  const stamp = () => utimesSync(path, Date.now() / 1000, Date.now() / 1000);
   writeFileSync(path, '');
   for (const line of lines) {
-    await delay(100 / lines.length);
+    stamp();
+    await uses(path);
+    clock.advance(100 / lines.length);
     appendFileSync(path, line);
   }
+  stamp();
+  await uses(path);
+  clock.resume();
 }
 
-/** Any event that was still to come arrives before this marker's. */
-async function eventsUpToMarker({ save, events }) {
-  await delay(300);
-  save('marker.cfg', 'a=1\n');
-  await events.next(({ pid }) => pid === 'marker');
-  return events.all.slice(0, -1).map(({ type, pid, keys }) => [type, pid, keys]);
-}
+describe('a slow hand edit', () => {
+  test('a writer that truncates and fills a file slowly causes one update, with all of it', async (t) => {
+    const { disk, uses } = observedDisk();
+    const service = await testService(t, { 'p.cfg': 'a=0\nb=0\n' }, { ...POLLING, disk });
+    await writeSlowly(t, uses, service.path('p.cfg'), ['a=1\n', 'b=1\n', 'c=', '1\n', 'd=1\n']);
+    await service.events.next();
+    assert.deepEqual(await eventsSoFar(service), [['config.updated', 'p', ['a', 'b', 'c', 'd']]]);
+  });
+
+  test('a call waits for a hand edit that is still being written', async (t) => {
+    const { disk, uses } = observedDisk();
+    const { call, path, read } = await testService(t, { 'p.cfg': 'a=0\nb=0\n' }, { disk });
+    await Promise.all([
+      writeSlowly(t, uses, path('p.cfg'), ['a=1\n', 'b=1\n', 'c=1\n']),
+      call('setProperty', 'p', 'd', '1'),
+    ]);
+    assert.equal(read('p.cfg'), 'a=1\nb=1\nc=1\nd=1\n');
+  });
+
+  test('a start waits for a known file that is still being written', async (t) => {
+    const { disk, uses } = observedDisk();
+    const first = await testService(t, { 'p.cfg': 'a=0\nb=0\n' }, { disk });
+    let writing: Promise<void>;
+    const second = await first.restart(
+      () => (writing = writeSlowly(t, uses, first.path('p.cfg'), ['a=1\n', 'b=1\n'])),
+    );
+    assert.deepEqual(await second.values('p'), { a: '1', b: '1' });
+    await writing;
+  });
+
+  test('deleting and recreating a file is one update', async (t) => {
+    const { disk, uses } = observedDisk();
+    const service = await testService(t, { 'p.cfg': 'a=0\n' }, { ...POLLING, disk });
+    const clock = stopClock(t);
+    rmSync(service.path('p.cfg'));
+    await uses(service.path('p.cfg'), 2);
+    clock.advance(30);
+    writeFileSync(service.path('p.cfg'), 'a=1\n');
+    clock.resume();
+    await service.events.next();
+    assert.deepEqual(await eventsSoFar(service), [['config.updated', 'p', ['a']]]);
+  });
+});
 
 describe('live reload', { concurrency: 4 }, () => {
   test('a commented-out key is gone, whether the agent ran or not, and a binding falls back', async (t) => {
@@ -54,45 +98,12 @@ describe('live reload', { concurrency: 4 }, () => {
     );
   });
 
-  test('a writer that truncates and fills a file slowly causes one update, with all of it', async (t) => {
-    const service = await testService(t, { 'p.cfg': 'a=0\nb=0\n' }, POLLING);
-    await writeSlowly(service.path('p.cfg'), ['a=1\n', 'b=1\n', 'c=', '1\n', 'd=1\n']);
-    assert.deepEqual(await eventsUpToMarker(service), [['config.updated', 'p', ['a', 'b', 'c', 'd']]]);
-  });
-
-  test('a call waits for a hand edit that is still being written', async (t) => {
-    const { call, path, read } = await testService(t, { 'p.cfg': 'a=0\nb=0\n' });
-    await Promise.all([
-      writeSlowly(path('p.cfg'), ['a=1\n', 'b=1\n', 'c=1\n']),
-      call('setProperty', 'p', 'd', '1'),
-    ]);
-    assert.equal(read('p.cfg'), 'a=1\nb=1\nc=1\nd=1\n');
-  });
-
-  test('a start waits for a known file that is still being written', async (t) => {
-    const first = await testService(t, { 'p.cfg': 'a=0\nb=0\n' });
-    let writing: Promise<void>;
-    const second = await first.restart(
-      () => (writing = writeSlowly(first.path('p.cfg'), ['a=1\n', 'b=1\n'])),
-    );
-    assert.deepEqual(await second.values('p'), { a: '1', b: '1' });
-    await writing;
-  });
-
-  test('deleting and recreating a file is one update', async (t) => {
-    const service = await testService(t, { 'p.cfg': 'a=0\n' }, POLLING);
-    rmSync(service.path('p.cfg'));
-    await delay(30);
-    writeFileSync(service.path('p.cfg'), 'a=1\n');
-    assert.deepEqual(await eventsUpToMarker(service), [['config.updated', 'p', ['a']]]);
-  });
-
   test('a touch or a save of the same bytes is no change, also across a restart', async (t) => {
     const service = await testService(t, { 'p.cfg': 'a=0\n' }, POLLING);
     const revision = await service.revision('p');
     utimesSync(service.path('p.cfg'), 1, 1);
     service.save('p.cfg', 'a=0\n');
-    assert.deepEqual(await eventsUpToMarker(service), []);
+    assert.deepEqual(await eventsSoFar(service), []);
     assert.equal(await (await service.restart()).revision('p'), revision);
   });
 
@@ -122,7 +133,7 @@ describe('live reload', { concurrency: 4 }, () => {
       await service.events.next();
       assert.deepEqual([await service.pids(), await service.values('a')], [['a'], { n: `${n}` }]);
     }
-    assert.equal((await eventsUpToMarker(service)).length, 2);
+    assert.equal((await eventsSoFar(service)).length, 2);
   });
 
   test('polling finds an edit that gives no event, also among many files', async (t) => {
@@ -154,7 +165,8 @@ describe('live reload', { concurrency: 4 }, () => {
     assert.match((await problems())[0].message, /has vanished/);
     await assert.rejects(call('setProperty', 'p', 'a', '2'), failure('STORAGE_FAILED', /has vanished/));
     await assert.rejects(call('create', 'q'), failure('STORAGE_FAILED'));
-    await delay(300);
+    // A deletion would be announced before that of a later one in another folder.
+    await eventsSoFar(await testService(t, { 'p.cfg': '' }));
     assert.deepEqual([await values('p'), events.all], [{ a: '1' }, []]);
 
     saveFile(join(base, 'new/p.cfg'), 'a=3\n');
