@@ -7,7 +7,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
-import { testAgent } from '../support/agent';
+import { CONFIG, testAgent } from '../support/agent';
 import { defer } from '../support/cleanup';
 import { tempFolder } from '../support/folder';
 import { bearer, http, openSocket, post, rpcCall } from '../support/rpc';
@@ -142,4 +142,16 @@ test('TLS demands a client certificate beside the login, and follows a renewal',
   await open({ ca: renewed.cert, ...client });
   await assert.rejects(open({ ca: renewed.cert }));
   assert.equal((await socket.call('whoami')).user, 'karaf');
+});
+
+test("another site may link to the console's page, but cannot write by a GET to Jolokia", async (t) => {
+  const { agent, origin } = await testAgent(t, {}, { auth: false });
+  const write = `/jolokia/exec/${CONFIG}/create/planted`;
+  for (const headers of [{ 'sec-fetch-site': 'cross-site' }, { referer: 'https://evil.example/page' }]) {
+    const statusOf = async (path) => (await http(origin + path, { headers })).status;
+    assert.deepEqual([await statusOf('/'), await statusOf(write)], [200, 403]);
+  }
+  assert.equal(agent.config.get('planted'), undefined);
+  await http(origin + write);
+  assert.ok(agent.config.get('planted'));
 });

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
+import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { testAgent } from '../../support/agent';
-import { basic, bearer, openSocket, post, rpcCall } from '../../support/rpc';
+import { CONFIG, testAgent } from '../../support/agent';
+import { basic, bearer, http, openSocket, post, rpcCall } from '../../support/rpc';
 import { SAMPLE } from '../../support/sample';
-import { isAllowed, staffedAgent } from '../cast';
+import { credentialsOf, isAllowed, staffedAgent } from '../cast';
 
 test('each login, denial and change is one line, and a read is none', async (t) => {
   const { agent, as, audit, base } = await staffedAgent(t);
@@ -80,4 +81,39 @@ test('a flood of denials cannot push changes out of the file', async (t) => {
   await (await as('admin')).config('create', 'a');
   assert.ok(audit().length > 1000 && audit().length < 2000, `${audit().length} lines`);
   assert.equal(audit().at(-1).member, 'create');
+});
+
+test('the line after those that a flood left out counts them', async (t) => {
+  const { agent, audit } = await staffedAgent(t);
+  const stranger = await openSocket(t, agent.url);
+  let sent = 1500;
+  await Promise.all(Array.from({ length: sent }, () => stranger.send('whoami', [])));
+  const lines = audit().length;
+  for (; audit().length === lines; sent++) await stranger.send('whoami', []);
+  assert.ok(audit().length < sent);
+  assert.equal(
+    audit().reduce((sum, { skipped = 0 }) => sum + 1 + skipped, 0),
+    sent,
+  );
+});
+
+test("a kept-alive connection logs in once, a long argument is cut, and the application's calls leave no line", async (t) => {
+  const { agent, audit, origin } = await staffedAgent(t);
+  await agent.config.apply('a', { set: { k: 'local' } });
+  await agent.mbeans.setAttribute(SAMPLE, 'MaxSize', 3);
+  const kept = new Agent({ keepAlive: true, maxSockets: 1 });
+  t.after(() => kept.destroy());
+  const headers = { ...credentialsOf('admin'), 'content-type': 'application/json' };
+  for (const length of [1000, 1001]) {
+    const body = JSON.stringify(rpcCall('invoke', CONFIG, 'setProperty', ['a', 'k', 'x'.repeat(length)]));
+    await http(`${origin}/rpc`, { method: 'POST', headers, body, agent: kept });
+  }
+  assert.deepEqual(
+    audit().map((entry) => [entry.event, entry.arguments[2]]),
+    [
+      ['login', undefined],
+      ['change', 'x'.repeat(1000)],
+      ['change', `${'x'.repeat(1000)}… (1001 characters)`],
+    ],
+  );
 });

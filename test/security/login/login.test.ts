@@ -2,11 +2,12 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
+import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { hashPassword } from '../../../src/security/users/passwords';
 import { testAgent } from '../../support/agent';
-import { basic, bearer, openSocket, post, rpcCall } from '../../support/rpc';
+import { basic, bearer, http, openSocket, post, rpcCall } from '../../support/rpc';
 import { SAMPLE } from '../../support/sample';
 import { credentialsOf, isAllowed, staffedAgent, until, USERS } from '../cast';
 
@@ -165,4 +166,42 @@ test('a client that floods and never reads does not starve another', async (t) =
   for (let n = 0; n < 20; n++) assert.equal(await other.call('getAttribute', SAMPLE, 'Hits'), 7);
   flooder.ws.terminate();
   await once(flooder.ws, 'close');
+});
+
+test('the token is new at each start, unless the setting gives one', async (t) => {
+  const token = 'a-token-that-the-operator-chose';
+  const [first, second] = [await testAgent(t), await testAgent(t)];
+  assert.equal(await whoami(second.agent, bearer(first.agent.token)), 401);
+  const { agent } = await testAgent(t, { 'mbean.agent.cfg': `token = ${token}\n` });
+  assert.deepEqual(await whoami(agent, bearer(token)), { user: 'karaf', roles: ['admin'] });
+});
+
+test('authenticate is asked for each HTTP request, once for a socket, and not about a listed user', async (t) => {
+  const asked: string[] = [];
+  const authenticate = async ({ token }) => (asked.push(token), { user: 'ada', roles: ['viewer'] });
+  const { agent, as } = await staffedAgent(t, {}, { authenticate });
+  const kept = new Agent({ keepAlive: true, maxSockets: 1 });
+  t.after(() => kept.destroy());
+  const socket = await openSocket(t, agent.url, bearer('socket'));
+  const headers = { ...bearer('http'), 'content-type': 'application/json' };
+  const body = JSON.stringify(rpcCall('whoami'));
+  for (let n = 0; n < 2; n++) {
+    await socket.call('whoami');
+    await http(agent.url.replace('ws', 'http'), { method: 'POST', headers, body, agent: kept });
+  }
+  await as('viewer');
+  assert.deepEqual(asked, ['socket', 'http', 'http']);
+});
+
+test('guessing at many names slows their address, whatever X-Forwarded-For says, and no other', async (t) => {
+  const { agent, audit } = await staffedAgent(t);
+  const guess = (n) => whoami(agent, { ...basic(`name-${n}`, 'guess'), 'x-forwarded-for': `192.0.2.${n}` });
+  const guesses = (from, length) => Array.from({ length }, (_, n) => guess(from + n).catch(() => 'cut off'));
+  assert.deepEqual(new Set(await Promise.all(guesses(0, 50))), new Set([401]));
+  await Promise.any(guesses(50, 30).map(async (each) => assert.equal(await each, 429)));
+  assert.deepEqual(new Set(audit().map(({ address }) => address)), new Set(['127.0.0.1']));
+  // Elsewhere, only one loopback address is set up.
+  if (process.platform !== 'linux') return;
+  const other = await openSocket(t, agent.url, credentialsOf('viewer'), { localAddress: '127.0.0.2' });
+  assert.equal((await other.call('whoami')).user, 'viewer');
 });

@@ -280,3 +280,51 @@ test('a listener hears nothing of an attribute or an MBean that its user may not
   await agent.mbeans.setAttributes(SAMPLE, { MaxSize: 2, Label: 'new' });
   assert.equal((await viewer.pushes.next()).notification.userData.attributeName, 'Label');
 });
+
+test("a decorator's roles replace the default for all but admins", async (t) => {
+  const { agent, as } = await staffedAgent(t);
+  agent.register(
+    defineMBean(
+      { look() {} },
+      { name: 'a:k=v', operations: { look: { impact: 'INFO', roles: ['deploy'] } } },
+    ),
+  );
+  const looks = async (user) => isAllowed((await as(user)).call('invoke', 'a:k=v', 'look'));
+  assert.deepEqual(
+    [await looks('deployer'), await looks('manager'), await looks('admin')],
+    [true, false, true],
+  );
+});
+
+test('a boolean is read as isX, and notifications are heard as getNotifications', async (t) => {
+  const { agent, as, sample } = await staffedAgent(t, {
+    'jmx.acl.cfg': 'isOpen = admin\ngetShut = admin\ngetNotifications = admin\n',
+  });
+  const attributes = { open: { type: Boolean }, shut: { type: Boolean } };
+  agent.register(defineMBean({ open: true, shut: false }, { name: 'a:k=v', attributes }));
+  const viewer = await as('viewer');
+  assert.deepEqual((await viewer.call('getAttributes', 'a:k=v')).values, { Shut: false });
+  await viewer.call('addNotificationListener', SAMPLE);
+  sample.tick(1);
+  await agent.mbeans.setAttribute(SAMPLE, 'MaxSize', 2);
+  assert.equal((await viewer.pushes.next()).notification.userData.attributeName, 'MaxSize');
+});
+
+test("apply and rollback need the right to read, unless a rule spells out the operation's name", async (t) => {
+  const closed = 'listProperties = admin\n';
+  const named = `${closed}getHistory = manager\napply = manager\nrollback = manager\n`;
+  for (const [rules, allowed] of [
+    [closed, false],
+    [named, true],
+  ]) {
+    const { as } = await staffedAgent(t, { [CONFIG_RULES]: rules, 'a.cfg': 'k = 1\n' });
+    const { config } = await as('manager');
+    const calls = [
+      config('getHistory', 'a'),
+      config('apply', 'a', { set: { k: '2' } }),
+      config('rollback', 'a', 'r'),
+    ];
+    assert.deepEqual(await Promise.all(calls.map(isAllowed)), [allowed, allowed, allowed]);
+    await config('setProperty', 'a', 'k', '3');
+  }
+});
