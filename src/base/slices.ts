@@ -43,6 +43,14 @@ export class Pacer {
       this.#spent += performance.now() - began;
     }
   }
+
+  /** Runs each piece of work in order. */
+  all(works: readonly (() => void)[], from = 0): Eventually<void> {
+    for (let at = from; at < works.length; at++) {
+      const waiting = this.run(works[at]!);
+      if (waiting instanceof Promise) return waiting.then(() => this.all(works, at + 1));
+    }
+  }
 }
 
 /** Visits every item, and pauses whenever a slice of time is used up. */

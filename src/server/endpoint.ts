@@ -9,11 +9,12 @@ import { Dispatcher } from './rpc/dispatcher';
 import type { Route } from './http/exchange';
 import { isLoopback } from '../protocol/loopback';
 import { mount } from './mount';
+import { ReplySpace } from './rpc/reply-space';
 import { Router } from './http/router';
 import { rpcRoute } from './http/rpc-route';
 import { Sockets } from './websocket/sockets';
 
-export interface EndpointOptions extends Omit<ServerContext, 'dispatcher' | 'budget'> {
+export interface EndpointOptions extends Omit<ServerContext, 'dispatcher' | 'budget' | 'replies'> {
   /** What is served beside `/rpc`. */
   readonly routes: readonly Route[];
 }
@@ -86,10 +87,13 @@ function serve(
   { routes, ...shared }: EndpointOptions,
 ): Endpoint {
   const { settings, figures } = shared;
+  const mostBuffered = (): number => settings['limits.buffered'];
+  const replies = new ReplySpace(mostBuffered);
   const context: ServerContext = {
     ...shared,
-    dispatcher: new Dispatcher(settings, figures),
-    budget: new Budget(() => settings['limits.buffered']),
+    dispatcher: new Dispatcher(settings, figures, replies),
+    budget: new Budget(mostBuffered),
+    replies,
   };
   const admission = new Admission(context, host);
   const sockets = new Sockets(admission, context);

@@ -1,15 +1,15 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { MBeanConnection } from '../../jmx/runtime/connection';
 import { jmxError } from '../../jmx/errors';
 import { andThen, type Eventually, settle } from '../../base/eventually';
 import type { ObjectName } from '../../jmx/object-name';
 import { parseName } from '../../jmx/runtime/registry';
-import { SLICE_MS, Slicer } from '../../base/slices';
+import { Pacer, Slicer } from '../../base/slices';
 import { BoundedMap } from '../../base/bounded-map';
 import type { ServerContext } from '../../server/http/context';
 import { type Exchange, JSON_TYPE } from '../../server/http/exchange';
 import type { HttpError } from '../../server/http/http-error';
 import { outline } from '../../server/rpc/outline';
+import { type Room, tooLarge } from '../../server/rpc/reply-space';
 import { VERSION } from '../../base/version';
 import { LongText, type ReplyText } from '../../server/rpc/long-text';
 import { tooDeep } from './conversion';
@@ -37,6 +37,7 @@ export class Jolokia {
   readonly #names = new BoundedMap<string, ObjectName>(256);
   readonly #reads = new BoundedMap<string, Call>(256);
   readonly #slicer = new Slicer();
+  readonly #pacer = new Pacer();
 
   constructor(instanceName: string) {
     this.#version = {
@@ -67,7 +68,7 @@ export class Jolokia {
       return send(exchange, errorReply(error));
     }
     const reply = Array.isArray(parsed)
-      ? this.#answerAll(parsed, mbeans, exchange)
+      ? context.replies.lend((room) => this.#answerAll(parsed, mbeans, exchange, room))
       : this.#answer(parsed, mbeans, context);
     return andThen(reply, (text) => send(exchange, text));
   }
@@ -100,22 +101,25 @@ export class Jolokia {
   };
 
   /** One after another, so that a read sees the write before it. */
-  async #answerAll(calls: Call[], mbeans: MBeanConnection, exchange: Exchange): Promise<LongText> {
+  async #answerAll(
+    calls: Call[],
+    mbeans: MBeanConnection,
+    exchange: Exchange,
+    room: Room,
+  ): Promise<LongText> {
     const { context, response } = exchange;
     const most = context.settings['limits.unsent'];
     const full = (): never => {
+      if (room.full) throw tooLarge('Not run: the replies to this bulk are');
       throw jmxError('LimitExceededException', `Not run: the reply has passed ${most} bytes (limits.unsent)`);
     };
     const text = new LongText().add('[');
-    let pauseAt = performance.now() + SLICE_MS;
     for (const [index, call] of calls.entries()) {
-      if (performance.now() >= pauseAt) {
-        await nextTurn();
-        if (response.destroyed) break;
-        pauseAt = performance.now() + SLICE_MS;
-      }
-      const reply = this.#answer(call, mbeans, context, text.length > most ? full : undefined);
-      text.add(index > 0 ? ',' : '').add(reply instanceof Promise ? await reply : reply);
+      if (response.destroyed) break;
+      const reply = await this.#pacer.run(() =>
+        this.#answer(call, mbeans, context, text.length > most || room.full ? full : undefined),
+      );
+      room.resize(text.add(index > 0 ? ',' : '').add(reply).length);
     }
     return text.add(']');
   }
@@ -126,10 +130,10 @@ export class Jolokia {
     context: ServerContext,
     refuse?: () => never,
   ): Eventually<ReplyText> {
-    const { figures, settings } = context;
+    const { figures } = context;
     figures.calls++;
     return settle<ReplyText, ReplyText>(
-      refuse ?? (() => this.#run(request, mbeans, settings['limits.depth'])),
+      refuse ?? (() => this.#run(request, mbeans, context)),
       (value) => {
         const head = `{${echo}"value":`;
         const tail = `,"timestamp":${Math.floor(Date.now() / 1000)},"status":200}`;
@@ -145,13 +149,18 @@ export class Jolokia {
   }
 
   /** Gives the JSON of the reply's value. */
-  #run(request: Request, mbeans: MBeanConnection, mostDepth: number): Eventually<ReplyText> {
+  #run(
+    request: Request,
+    mbeans: MBeanConnection,
+    { settings, replies }: ServerContext,
+  ): Eventually<ReplyText> {
     const { path, options } = request;
+    const mostDepth = settings['limits.depth'];
     const selected = (value: unknown): string => jsonText(select(value, path), options);
     switch (request.type) {
       case 'read':
         return request.mbean.isPattern
-          ? readPattern(mbeans, request)
+          ? replies.lend((room) => readPattern(mbeans, request, room))
           : andThen(readOne(mbeans, request), selected);
       case 'write':
         return andThen(write(mbeans, request, mostDepth), (old) => jsonText(old, options));

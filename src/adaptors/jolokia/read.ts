@@ -5,6 +5,7 @@ import type { AttributeValues } from '../../jmx/info';
 import { put } from '../../jmx/json';
 import { quoted } from '../../base/printable';
 import { LongText } from '../../server/rpc/long-text';
+import type { Room } from '../../server/rpc/reply-space';
 import { badRequest, errorValue } from './faults';
 import type { Options } from './options';
 import { select } from './paths';
@@ -20,7 +21,11 @@ export function readOne(
 }
 
 /** The JSON of a map by MBean, with the path and the limits applied. */
-export async function readPattern(mbeans: MBeanConnection, request: ReadRequest): Promise<LongText> {
+export async function readPattern(
+  mbeans: MBeanConnection,
+  request: ReadRequest,
+  room: Room,
+): Promise<LongText> {
   const { mbean, attribute, path, options } = request;
   const pattern = mbean.toString();
   const attributes = typeof attribute === 'string' ? [attribute] : attribute;
@@ -35,6 +40,7 @@ export async function readPattern(mbeans: MBeanConnection, request: ReadRequest)
     if (value === undefined || (wanted !== '*' && wanted !== name) || written >= trimmer.mostItems) return;
     if (wanted === '*') text.add(`${written > 0 ? ',' : '{'}${JSON.stringify(name)}:`);
     text.add(JSON.stringify(trimmer.trim(value, wanted === '*' ? 1 : 0)));
+    room.growTo(text.length);
     written++;
   });
   if (visited > 0) return text.add(written === 0 ? 'null' : wanted === '*' ? '}' : '');

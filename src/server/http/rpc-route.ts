@@ -26,6 +26,9 @@ export const rpcRoute: GuardedRoute = {
       );
     }
     const peer: Peer = {
+      get gone() {
+        return response.destroyed;
+      },
       sessionFor: () => session,
       login: (credentials) =>
         andThen(context.gate.login(credentials, session.address), ({ caller }) => caller),

@@ -3,6 +3,7 @@ import { isRecord } from '../../jmx/model/collection-types';
 import { errorBody } from '../../jmx/runtime/connection';
 import { type ErrorKind, JmxError, jmxError } from '../../jmx/errors';
 import type { ErrorBody } from '../../jmx/info';
+import { Pacer } from '../../base/slices';
 import type { Figures } from '../../base/counters';
 import { type MethodName, METHODS, type Methods } from '../../protocol/methods';
 import type { Settings } from '../../settings/settings';
@@ -12,6 +13,7 @@ import { type Envelope, HANDLERS, login, loginParams, type Peer } from './handle
 import { LongText, type ReplyText } from './long-text';
 import { outline, type RequestOutline } from './outline';
 import { readParams } from './params';
+import { type ReplySpace, Room, tooLarge } from './reply-space';
 
 /** A response from jayson. Both `id` and `result` are JSON text, so that neither is altered on the way. */
 interface Response {
@@ -19,6 +21,8 @@ interface Response {
   result?: ReplyText;
   error?: ErrorBody;
 }
+
+const SHORT = 1024;
 
 type Work = (params: object | undefined, envelope: Envelope) => unknown;
 type Done = (error: ErrorBody | null, result?: ReplyText) => void;
@@ -31,8 +35,12 @@ export class Dispatcher {
   readonly #jayson: Server;
   readonly #settings: Settings;
   readonly #figures: Figures;
+  readonly #replies: ReplySpace;
+  /** One for all batches, so that many cost a turn of the event loop no more than one. */
+  readonly #pacer = new Pacer();
 
-  constructor(settings: Settings, figures: Figures) {
+  constructor(settings: Settings, figures: Figures, replies: ReplySpace) {
+    this.#replies = replies;
     this.#settings = settings;
     this.#figures = figures;
     const methods = new Map(
@@ -82,15 +90,21 @@ export class Dispatcher {
       return this.refuse('InvalidRequest', 'Invalid Request: the batch is empty', reply);
 
     const calls = requests.length;
-    const envelope: Envelope = { peer, afterReply: undefined, characters: 0 };
+    const replies = this.#replies;
+    const batch = Array.isArray(parsed) ? { starts: [], room: new Room(replies) } : undefined;
+    const envelope: Envelope = { peer, afterReply: undefined, replies, batch };
     const prepared = Array.isArray(parsed)
       ? parsed.map((item, index) => this.#prepare(item, requests[index]!))
       : this.#prepare(parsed, requests[0]!);
     this.#jayson.call(prepared as never, envelope, (failure: unknown, success: unknown) => {
       const response = (failure ?? success) as Response | Response[] | undefined;
+      batch?.room.resize(0);
       reply(Array.isArray(response) ? batchText(response) : response && responseText(response), calls);
       if (envelope.afterReply) for (const work of envelope.afterReply) work();
     });
+    const starting = batch && this.#pacer.all(batch.starts.splice(0));
+    // The client's next message must not overtake the rest of its batch.
+    if (starting instanceof Promise) peer.channel?.holdUntil(starting);
     return calls;
   }
 
@@ -129,39 +143,44 @@ export class Dispatcher {
     return request;
   }
 
-  /** jayson lets a synchronous throw escape and end the batch, so nothing is thrown to it. */
+  /** jayson would start all the calls of a batch at once, so they are only collected here. */
   #method(work: Work): Method {
     const handler = (params: object | undefined, envelope: Envelope, done: Done): void => {
-      this.#figures.calls++;
-      let result: unknown;
-      try {
-        if (envelope.characters > this.#settings['limits.buffered']) {
-          throw jmxError(
-            'LimitExceededException',
-            'The replies to this batch are too large to hold (limits.buffered)',
-          );
-        }
-        result = work(params, envelope);
-      } catch (error) {
-        return this.#fail(error, done);
-      }
-      if (!(result instanceof Promise)) return this.#succeed(result, envelope, done);
-      result.then(
-        (late) => this.#succeed(late, envelope, done),
-        (error) => this.#fail(error, done),
-      );
+      const { batch, peer } = envelope;
+      if (!batch) return this.#call(work, params, envelope, done);
+      batch.starts.push(() => {
+        if (!peer.gone && !batch.room.full)
+          return this.#call(work, params, envelope, keepingIn(batch.room, done));
+        this.#figures.calls++;
+        this.#fail(tooLarge('Not run: the replies to this batch are'), done);
+      });
     };
     return new Method(handler as never, { useContext: true });
   }
 
-  #succeed(result: unknown, envelope: Envelope, done: Done): void {
+  /** jayson lets a synchronous throw escape and end the batch, so nothing is thrown to it. */
+  #call(work: Work, params: object | undefined, envelope: Envelope, done: Done): void {
+    this.#figures.calls++;
+    let result: unknown;
+    try {
+      result = work(params, envelope);
+    } catch (error) {
+      return this.#fail(error, done);
+    }
+    if (!(result instanceof Promise)) return this.#succeed(result, done);
+    result.then(
+      (late) => this.#succeed(late, done),
+      (error) => this.#fail(error, done),
+    );
+  }
+
+  #succeed(result: unknown, done: Done): void {
     let text: ReplyText;
     try {
       text = result instanceof LongText ? result : JSON.stringify(result);
     } catch (error) {
       return this.#fail(error, done);
     }
-    envelope.characters += text.length;
     done(null, text);
   }
 
@@ -169,6 +188,20 @@ export class Dispatcher {
     this.#figures.errors++;
     done(errorBody(error));
   }
+}
+
+/** Keeps an answer until its batch ends. An async call may have started while there was still room. */
+function keepingIn(room: Room, done: Done): Done {
+  return (error, result) => {
+    const text = error ? JSON.stringify(error) : (result ?? 'null');
+    // A short answer takes no more than its refusal would, and may tell of a write.
+    if (text.length > SHORT && room.full)
+      return done(errorBody(tooLarge('The call was run, but the replies to this batch are')));
+    room.resize(room.bytes + text.length);
+    if (error) done(error);
+    // As bytes it is out of the host's heap.
+    else done(null, text.length > SHORT ? new LongText().add(text).encode() : text);
+  };
 }
 
 function workOf(name: MethodName): Work {

@@ -7,9 +7,14 @@ import type { Credentials, MethodName, Methods } from '../../protocol/methods';
 import { openRpcDocument } from '../../protocol/openrpc';
 import type { Session } from '../../security/session';
 import { LongText } from './long-text';
+import type { ReplySpace, Room } from './reply-space';
 
 /** The other end of a WebSocket or of an HTTP request. */
 export interface Peer {
+  /** For a peer whose messages are taken in order. */
+  readonly channel?: { holdUntil(work: Promise<unknown>): void };
+  /** Whether the client has hung up. */
+  readonly gone?: boolean;
   /** Throws a `SecurityException` before login. */
   sessionFor(method: string): Session;
   login(credentials: Credentials): Eventually<Caller>;
@@ -27,8 +32,9 @@ export interface Envelope {
   readonly peer: Peer;
   /** Work for when the reply has gone out. */
   afterReply?: (() => void)[];
-  /** The size of the results so far. */
-  characters: number;
+  readonly replies: ReplySpace;
+  /** For a batch: what starts each of its calls, and the room that their answers take. */
+  readonly batch: { readonly starts: (() => void)[]; readonly room: Room } | undefined;
 }
 
 type Handler<Name extends MethodName> = (
@@ -52,14 +58,17 @@ export const HANDLERS: { [Name in Exclude<MethodName, 'login'>]: Handler<Name> }
   setAttribute: ({ mbeans }, args) => mbeans.setAttribute(...args),
   setAttributes: ({ mbeans }, args) => mbeans.setAttributes(...args),
   invoke: ({ mbeans }, args) => mbeans.invoke(...args),
-  async read({ mbeans }, [pattern, attributes]) {
-    // Written as it is read, because one JSON.stringify of everything would stall the host.
-    const json = new LongText().add('{');
-    await mbeans.readEach(pattern, { attributes }, ({ name }, read) =>
-      json.add(`${json.length > 1 ? ',' : ''}${JSON.stringify(name)}:${JSON.stringify(read)}`),
-    );
-    return json.add('}');
-  },
+  read: ({ mbeans }, [pattern, attributes], { replies }) =>
+    replies.lend(async (room) => {
+      // Written as it is read, because one JSON.stringify of everything would stall the host.
+      const json = new LongText().add('{');
+      await mbeans.readEach(pattern, { attributes }, ({ name }, read) =>
+        room.growTo(
+          json.add(`${json.length > 1 ? ',' : ''}${JSON.stringify(name)}:${JSON.stringify(read)}`).length,
+        ),
+      );
+      return json.add('}');
+    }),
   addNotificationListener(session, [name, types, after], envelope) {
     const { subscription, start } = envelope.peer.addListener(session, name, { types, after });
     (envelope.afterReply ??= []).push(start);

@@ -20,22 +20,22 @@ export class LongText {
   add(text: string | LongText): this {
     if (typeof text === 'string') {
       this.#tail += text;
-      if (this.#tail.length >= PIECE) this.#encode();
+      if (this.#tail.length >= PIECE) this.encode();
       return this;
     }
-    if (text.#pieces.length > 0) this.#encode();
+    if (text.#pieces.length > 0) this.encode();
     for (const piece of text.#pieces) this.#pieces.push(piece);
     this.#bytes += text.#bytes;
     return this.add(text.#tail);
   }
 
   pieces(): readonly Buffer[] {
-    this.#encode();
+    this.encode();
     return this.#pieces;
   }
 
   async toBytes(): Promise<Buffer> {
-    this.#encode();
+    this.encode();
     if (this.#bytes < JOINED_AT_ONCE) return Buffer.concat(this.#pieces);
     // Building, joining and sending each get turns of their own.
     await nextTurn();
@@ -45,10 +45,12 @@ export class LongText {
     return nextTurn(whole);
   }
 
-  #encode(): void {
+  /** Turns what is still text into bytes. */
+  encode(): this {
     const piece = Buffer.from(this.#tail);
     this.#pieces.push(piece);
     this.#bytes += piece.length;
     this.#tail = '';
+    return this;
   }
 }
