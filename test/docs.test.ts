@@ -6,7 +6,8 @@ import { delimiter, dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { CfgDocument } from '../src/properties/document';
-import { readSettings } from '../src/settings/settings';
+import { resolve } from '../src/properties/placeholders/resolve';
+import { settingsFileKind } from '../src/agent/settings-file';
 import { cleanEnv } from './cli/run';
 import { withEtcd } from './support/etcd';
 import { testAgent } from './support/agent';
@@ -63,11 +64,8 @@ async function loadFile(t, { code }) {
   assert.deepEqual(document.warnings, []);
   if (name === 'mbean.agent.cfg') {
     // Its address and certificates are not ours to use.
-    const values = new Map(document.keys().map((key) => [key, document.raw(key)]));
-    readSettings(
-      { options: {}, env: {}, file: { values, lineOf: (key) => document.lineOf(key) } },
-      assert.fail,
-    );
+    const resolved = resolve(document, { properties: new Map(), env: {}, isSecretKey: () => false });
+    assert.deepEqual(settingsFileKind().read({ document, resolved }).findings, []);
   } else {
     const { log } = await testAgent(t, { [name]: code }, { port: false });
     assert.deepEqual(

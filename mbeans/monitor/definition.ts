@@ -1,6 +1,6 @@
 // A monitor's file, checked. Its keys are the attributes of javax.management.monitor.
-import { FormatError } from '../../src/properties/format-error';
-import type { OwnDocument } from '../../src/config/service/own-files';
+import type { Finding, Reading } from '../../src/config/read/own-files';
+import type { Content } from '../../src/config/read/reader';
 import { ObjectName } from '../../src/jmx/object-name';
 import { didYouMean } from '../../src/base/nearest';
 import { quoted } from '../../src/base/printable';
@@ -35,77 +35,97 @@ const KEYS = {
   string: ['stringToCompare', 'notifyMatch', 'notifyDiffer'],
 };
 
-/** Throws a `FormatError`. An unknown key is one too, since a misspelled threshold would be an alarm that never rings. */
-export function definitionOf(file: OwnDocument, { duration, flag }: Readers): Definition {
-  const keys = new Keys(file);
+/**
+ * A bad value is an error, and so is an unknown key, since a misspelled threshold would be an alarm that never rings.
+ * What a monitor lacks while it is built one key at a time, or changed to another kind, is a warning.
+ * With either, there is no definition.
+ */
+export function readDefinition(content: Content, { duration, flag }: Readers): Reading<Definition> {
+  const keys = new Keys(content);
   const kind = keys.required('kind', kindOf);
-  const known = [...COMMON_KEYS, ...KEYS[kind]];
-  const stray = [...file.values.keys()].find(
-    (key) => !known.includes(key) && !/^(felix|service)\./.test(key),
-  );
-  if (stray !== undefined)
-    throw keys.fault(stray, `a ${kind} monitor has no key ${quoted(stray)}${didYouMean(stray, known)}`);
+  const anyKind = [...COMMON_KEYS, ...Object.values(KEYS).flat()];
+  const known = kind ? [...COMMON_KEYS, ...KEYS[kind]] : anyKind;
+  for (const key of content.resolved.values.keys()) {
+    if (known.includes(key) || /^(felix|service)\./.test(key)) continue;
+    const message = `a ${kind ? `${kind} ` : ''}monitor has no key ${quoted(key)}${didYouMean(key, known)}`;
+    keys.report(anyKind.includes(key) ? 'warning' : 'error', key, message);
+  }
 
-  const common = {
-    observedObject: keys.required('observedObject', objectName),
-    observedAttribute: keys.required('observedAttribute', String),
-    period: keys.optional('granularityPeriod', duration) ?? 10_000,
-  };
-  if (common.period < SHORTEST_PERIOD)
-    throw keys.fault('granularityPeriod', `granularityPeriod must be at least ${SHORTEST_PERIOD} ms`);
+  // The keys of every kind are read, so that a bad value cannot get in before the kind does.
+  const observedObject = keys.required('observedObject', objectName);
+  const observedAttribute = keys.required('observedAttribute', String);
+  const period = keys.optional('granularityPeriod', duration) ?? 10_000;
+  if (period < SHORTEST_PERIOD)
+    keys.report('error', 'granularityPeriod', `granularityPeriod must be at least ${SHORTEST_PERIOD} ms`);
   const wanted = (key: string): boolean => keys.optional(key, flag) ?? true;
   const differenceMode = keys.optional('differenceMode', flag) ?? false;
-  if (kind === 'string') {
-    const text = keys.exact('stringToCompare');
-    const rule = { text, notifyMatch: wanted('notifyMatch'), notifyDiffer: wanted('notifyDiffer') };
-    return { ...common, kind, rule };
-  }
-  if (kind === 'counter') {
-    const threshold = keys.required('initThreshold', amount);
-    const [offset, modulus] = [keys.optional('offset', amount) ?? 0, keys.optional('modulus', amount) ?? 0];
-    return {
-      ...common,
-      kind,
-      rule: { threshold, offset, modulus, notify: wanted('notify'), differenceMode },
-    };
-  }
+  const rules = {
+    gauge: { ...gaugeRule(keys, wanted), differenceMode },
+    counter: {
+      threshold: keys.optional('initThreshold', amount),
+      offset: keys.optional('offset', amount) ?? 0,
+      modulus: keys.optional('modulus', amount) ?? 0,
+      notify: wanted('notify'),
+      differenceMode,
+    },
+    string: {
+      text: content.resolved.values.get('stringToCompare')?.toString(),
+      notifyMatch: wanted('notifyMatch'),
+      notifyDiffer: wanted('notifyDiffer'),
+    },
+  };
+  if (kind === 'gauge' && !keys.text('highThreshold') && !keys.text('lowThreshold'))
+    keys.report('warning', 'kind', 'a gauge monitor needs highThreshold or lowThreshold');
+  if (kind === 'counter' && !keys.text('initThreshold')) keys.missing('initThreshold');
+  // It may be empty.
+  if (kind === 'string' && rules.string.text === undefined) keys.missing('stringToCompare');
+
+  const findings = [...keys.found.error, ...keys.found.warning];
+  if (!kind || findings.length > 0) return { value: undefined, findings };
+  return {
+    value: { observedObject, observedAttribute, period, kind, rule: rules[kind] } as Definition,
+    findings,
+  };
+}
+
+function gaugeRule(keys: Keys, wanted: (key: string) => boolean): Partial<GaugeRule> {
   const [high, low] = [keys.optional('highThreshold', number), keys.optional('lowThreshold', number)];
-  const either = high ?? low;
-  if (either === undefined) throw new FormatError('a gauge monitor needs highThreshold or lowThreshold');
-  if ((low ?? either) > either)
-    throw keys.fault('lowThreshold', 'lowThreshold must not be above highThreshold');
+  if (high !== undefined && low !== undefined && low > high)
+    keys.report('error', 'lowThreshold', 'lowThreshold must not be above highThreshold');
   const [notifyHigh, notifyLow] = [wanted('notifyHigh'), wanted('notifyLow')];
   const alarm = high === undefined || (notifyLow && !notifyHigh) ? 'low' : 'high';
-  const rule = { high: either, low: low ?? either, notifyHigh, notifyLow, alarm, differenceMode } as const;
-  return { ...common, kind, rule };
+  return { high: high ?? low, low: low ?? high, notifyHigh, notifyLow, alarm };
 }
 
 class Keys {
-  constructor(readonly file: OwnDocument) {}
+  readonly found: Record<Finding['severity'], Finding[]> = { error: [], warning: [] };
 
-  /** The text as it stands, which may be empty. */
-  exact(key: string): string {
-    if (!this.file.values.has(key)) throw new FormatError(`${key} is missing`);
-    return String(this.file.values.get(key));
+  constructor(readonly content: Content) {}
+
+  text(key: string): string {
+    return String(this.content.resolved.values.get(key) ?? '').trim();
   }
 
   optional<T>(key: string, read: Reader<T>): T | undefined {
-    const text = String(this.file.values.get(key) ?? '').trim();
     try {
-      return text ? read(text) : undefined;
+      return this.text(key) ? read(this.text(key)) : undefined;
     } catch (error) {
-      throw this.fault(key, `${key} must be ${messageOf(error)}`);
+      this.report('error', key, `${key} must be ${messageOf(error)}`);
+      return undefined;
     }
   }
 
-  required<T>(key: string, read: Reader<T>): T {
-    const value = this.optional(key, read);
-    if (value === undefined) throw this.fault(key, `${key} is missing`);
-    return value;
+  required<T>(key: string, read: Reader<T>): T | undefined {
+    if (!this.text(key)) this.missing(key);
+    return this.optional(key, read);
   }
 
-  fault(key: string, message: string): FormatError {
-    return new FormatError(message, this.file.document.lineOf(key) ?? null);
+  missing(key: string): void {
+    this.report('warning', key, `${key} is missing`);
+  }
+
+  report(severity: Finding['severity'], key: string, message: string): void {
+    this.found[severity].push({ severity, key, line: this.content.document.lineOf(key) ?? null, message });
   }
 }
 

@@ -2,7 +2,6 @@
 import { randomBytes } from 'node:crypto';
 import { ConfigMBean } from '../../mbeans/config';
 import { openConfigurations } from '../config/service/open';
-import { isOwnPid, OwnFiles } from '../config/service/own-files';
 import { MBeanServer } from '../jmx/runtime/mbean-server';
 import { Registry } from '../jmx/runtime/registry';
 import { nextTurn } from '../base/slices';
@@ -17,9 +16,10 @@ import { loadFramework } from '../settings/framework';
 import { messageOf } from '../base/thrown';
 import { announce, stateFolderOrWarn } from './announce';
 import { type Fleet, openFleet } from './fleet';
-import { liveSettings } from './live-settings';
+import { type LiveSettings, liveSettings } from './live-settings';
 import { startMonitoring } from './monitoring';
 import type { Agent, AgentOptions } from './options';
+import { ownFileKinds } from './own-file-kinds';
 import type { Groundwork, Parts } from './context';
 
 export type { Agent, AgentOptions };
@@ -46,7 +46,7 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
   const close = (): Promise<void> => (closing ??= undoAll());
 
   try {
-    const groundwork = await layGroundwork(options, { log, keepAlive, onClose: (step) => steps.push(step) });
+    const groundwork = layGroundwork(options, { log, keepAlive, onClose: (step) => steps.push(step) });
     const fleet = await openFleet(groundwork);
     const token =
       options.auth === false ? undefined : (groundwork.settings.token ?? randomBytes(24).toString('hex'));
@@ -70,32 +70,30 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
   }
 }
 
-async function layGroundwork(
+function layGroundwork(
   options: AgentOptions,
   basics: Pick<Groundwork, 'log' | 'keepAlive' | 'onClose'>,
-): Promise<Groundwork> {
+): Groundwork & { live: LiveSettings } {
   const { log, onClose } = basics;
   const folders = resolveFolders(options, process.env);
   const framework = loadFramework(folders, options.properties ?? {}, options.name, process.env);
   for (const warning of framework.warnings) log.warn(warning);
 
-  const ownFiles = new OwnFiles(folders, framework, process.env, log);
-  onClose(() => ownFiles.close());
-  await ownFiles.open();
-  const settings = liveSettings(options, ownFiles, process.env, log);
+  const live = liveSettings(options, folders, framework, process.env, log);
+  const { settings } = live;
   const registry = new Registry(() => settings['limits.callTimeout'], log);
   onClose(() => registry.close());
   const stateFolder = stateFolderOrWarn(folders.data, log);
-  return { ...basics, folders, framework, settings, stateFolder, ownFiles, registry, figures: new Figures() };
+  return { ...basics, folders, framework, settings, stateFolder, live, registry, figures: new Figures() };
 }
 
 async function openParts(
   options: AgentOptions,
-  groundwork: Groundwork,
+  { live, ...groundwork }: Groundwork & { live: LiveSettings },
   token: string | undefined,
   fleet: Fleet | undefined,
 ): Promise<Parts> {
-  const { settings, ownFiles, registry, framework, log, onClose } = groundwork;
+  const { settings, registry, framework, onClose } = groundwork;
   const { secretPattern } = settings;
   const configurations = await openConfigurations({
     ...groundwork,
@@ -104,12 +102,12 @@ async function openParts(
     envOverrides: settings.envOverrides,
     historyKeep: settings['history.keep'],
     filterDepth: settings['limits.depth'],
-    isOwnFile: isOwnPid,
-    keepAlive: false,
+    ownKinds: ownFileKinds(live.kind),
     createStore: fleet?.createStore,
   });
   onClose(() => configurations.close());
-  configurations.publicApi.onChange(({ pid }) => ownFiles.refresh(pid));
+  const { ownFiles } = configurations;
+  live.follow(ownFiles);
 
   const gate = new Gate({
     ...groundwork,
@@ -119,11 +117,11 @@ async function openParts(
     isSecretProperty: (pid, key, value) => configurations.isSecret(pid, key, value),
   });
   onClose(() => gate.close());
-  followAccessFiles(ownFiles, gate, log);
+  followAccessFiles(ownFiles, gate);
 
   const configMBean = new ConfigMBean(configurations, (caller) => gate.configAccessOf(caller));
   registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
-  return { ...groundwork, configurations, gate };
+  return { ...groundwork, configurations, ownFiles, gate };
 }
 
 async function openEndpoint(

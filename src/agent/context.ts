@@ -1,5 +1,5 @@
 import type { Configurations } from '../config/service/configurations';
-import type { OwnFiles } from '../config/service/own-files';
+import type { OwnFiles } from '../config/read/own-files';
 import type { Registry } from '../jmx/runtime/registry';
 import type { Figures } from '../base/counters';
 import type { AgentLog } from '../base/logger';
@@ -15,7 +15,6 @@ export interface Groundwork {
   readonly settings: Settings;
   /** Undefined if it cannot be written. */
   readonly stateFolder: string | undefined;
-  readonly ownFiles: OwnFiles;
   readonly registry: Registry;
   readonly figures: Figures;
   readonly log: AgentLog;
@@ -27,5 +26,6 @@ export interface Groundwork {
 
 export interface Parts extends Groundwork {
   readonly configurations: Configurations;
+  readonly ownFiles: OwnFiles;
   readonly gate: Gate;
 }

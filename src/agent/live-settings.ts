@@ -1,49 +1,75 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { OwnFiles } from '../config/service/own-files';
+import type { Finding, OwnFileKind, OwnFiles } from '../config/read/own-files';
+import { plainReader } from '../config/read/reader';
 import type { Logger } from '../base/logger';
-import { readSettings, type Settings, SETTINGS_FILE, type SettingSources } from '../settings/settings';
-import { messageOf } from '../base/thrown';
+import type { Folders } from '../settings/folders';
+import type { Framework } from '../settings/framework';
+import { readSettings, type Settings, SETTINGS_FILE, unknownSetting } from '../settings/settings';
 import type { AgentOptions } from './options';
+import { readSettingsFile, settingsFileKind } from './settings-file';
 
 /** The keys that are read at each use. The others need a restart. */
 const LIVE = /^(limits\.|allowed)/;
+const PEM_FILES = ['tls.cert', 'tls.key', 'tls.ca', 'store.tls.cert', 'store.tls.key', 'store.tls.ca'];
 
-/** The agent's settings, in an object that follows mbean.agent.cfg. Throws on a bad value at start. */
+export interface LiveSettings {
+  /** One object, which changes in place. */
+  readonly settings: Settings;
+  readonly kind: OwnFileKind;
+  /** From then on `settings` follows mbean.agent.cfg. */
+  follow(files: OwnFiles): void;
+}
+
+/** The agent's settings. Throws on a bad value. */
 export function liveSettings(
   options: AgentOptions,
-  files: OwnFiles,
+  folders: Folders,
+  framework: Framework,
   env: NodeJS.ProcessEnv,
   log: Logger,
-): Settings {
+): LiveSettings {
   const { host, port, token, insecure, store } = options;
   const flags = Object.entries({ host, port: port === false ? undefined : port, token, insecure, store });
   const given = {
     ...options.settings,
     ...Object.fromEntries(flags.filter(([, value]) => value !== undefined)),
   };
-  const read = (file: SettingSources['file']): Settings =>
-    readSettings({ options: given, env, file }, (warning) => log.warn(warning));
+  for (const unknown of Object.keys(given).map(unknownSetting)) if (unknown) log.warn(`settings: ${unknown}`);
+  const launch = {
+    options: given,
+    env: { ...env },
+    listens: !options.server && port !== false,
+    open: options.auth === false,
+  };
+  const kind = settingsFileKind(launch);
+  const file = readSettingsFile(folders.etc, plainReader(framework, folders, env));
+  const settings: Record<string, unknown> = readSettings({ ...launch, file });
 
-  let settings: Record<string, unknown> | undefined;
-  files.follow(
-    new RegExp(`^${SETTINGS_FILE.replaceAll('.', '\\.')}$`),
-    (bytes) => files.read(bytes),
-    (parsed) => {
-      const file = parsed.get(SETTINGS_FILE);
+  const follow = (files: OwnFiles): void => {
+    files.follow(kind, (found) => {
+      const { value, fault } = found.get(SETTINGS_FILE) ?? {};
+      if (fault) return;
+      let next: Settings;
       try {
-        if (file instanceof Error) throw file;
-        const next = read(file && { values: file.values, lineOf: (key) => file.document.lineOf(key) });
-        if (!settings) return void (settings = { ...next });
-        for (const [key, value] of Object.entries(next)) {
-          if (LIVE.test(key)) settings[key] = value;
-          else if (!isDeepStrictEqual(settings[key], value))
-            log.warn(`The setting ${key} has changed, and takes effect at the next start`);
-        }
-      } catch (error) {
-        if (!settings) throw error;
-        log.error(`${messageOf(error)}; the earlier settings stay in force`);
+        next = readSettings({ ...launch, file: value });
+      } catch {
+        return log.error(`Bad setting in ${SETTINGS_FILE}; the earlier settings stay in force`);
       }
-    },
-  );
-  return settings as Settings;
+      for (const [key, now] of Object.entries(next)) {
+        if (LIVE.test(key)) settings[key] = now;
+        else if (!isDeepStrictEqual(settings[key], now))
+          log.warn(`The setting ${key} has changed, and takes effect at the next start`);
+      }
+    });
+    files.addCheck(kind, (file) =>
+      PEM_FILES.flatMap((key): Finding[] => {
+        const path = String((file.values.get(key) as string | undefined) ?? '').trim();
+        if (!path || existsSync(resolve(folders.base, path))) return [];
+        return [{ severity: 'warning', line: file.lineOf(key) ?? null, message: `${key} names no file` }];
+      }),
+    );
+  };
+  return { settings: settings as Settings, kind, follow };
 }

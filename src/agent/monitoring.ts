@@ -10,7 +10,7 @@ import { Runtime } from '../../mbeans/runtime/runtime';
 import { monitoringRoutes } from '../adaptors/routes';
 import { VIEWER } from '../security/rules/roles';
 import type { Route } from '../server/http/exchange';
-import * as readers from '../settings/readers';
+import { MONITOR_FILES } from './own-file-kinds';
 import type { Parts } from './context';
 
 /** Registers the runtime MBeans and the monitors, and returns the routes that monitoring tools use. */
@@ -57,16 +57,10 @@ function followMonitors({ ownFiles, registry, gate, log, onClose }: Parts): void
       registry,
       mbeans: gate.connectionFor({ user: 'monitor', roles: [VIEWER] }),
       log,
-      readers,
-      read: (bytes) => ownFiles.read(bytes),
     }));
-  ownFiles.follow(
-    /^mbean\.agent\.monitor[-~].+\.cfg$/,
-    (bytes, name) => loaded().parse(bytes, name),
-    (files) => {
-      if (!closed && (monitors || files.size > 0)) loaded().update(files);
-    },
-  );
+  ownFiles.follow(MONITOR_FILES, (files) => {
+    if (!closed && (monitors || files.size > 0)) loaded().update(files);
+  });
   // The files are followed for a while after this, and must start nothing.
   onClose(() => {
     closed = true;

@@ -3,6 +3,8 @@ import { spellingsOf } from './pid';
 
 const EXTENSIONS = ['.cfg', '.config'];
 const JSON_EXTENSION = '.cfg.json';
+const OWN_PID = /^(mbean\.agent|jmx\.acl|org\.apache\.karaf\.jaas$)/;
+export const USERS_FILE = 'users.properties';
 
 /** Which files are configurations. Editors' leftovers fall out by their leading dot or their ending. */
 export class FileNames {
@@ -28,6 +30,15 @@ export class FileNames {
   }
 }
 
+/** Whether the agent itself reads this PID, and so always from `etc`. */
+export function isOwnPid(pid: string): boolean {
+  return OWN_PID.test(pid);
+}
+
+export function isOwnFile(name: string): boolean {
+  return name === USERS_FILE || (name.endsWith('.cfg') && isOwnPid(stemOf(name)));
+}
+
 /** Karaf 4's JSON format, which is not read. */
 export function isJsonFile(name: string): boolean {
   return name.endsWith(JSON_EXTENSION);
@@ -38,5 +49,6 @@ export function stemOf(name: string): string {
 }
 
 export function kindOf(name: string): FileKind {
+  if (name.endsWith('.properties')) return 'properties';
   return name.endsWith('.config') ? 'config' : 'cfg';
 }

@@ -1,55 +1,56 @@
-import type { OwnFiles } from '../config/service/own-files';
-import type { Logger } from '../base/logger';
+import { asWarning, type Finding, type OwnFileKind, type OwnFiles } from '../config/read/own-files';
 import type { Gate } from './gate';
 import { RuleBook } from './rules/rule-book';
-import { parseRules } from './rules/rules';
-import { digestSettings } from './users/passwords';
-import { parseUsers } from './users/users';
+import { parseRules, type Rules } from './rules/rules';
+import { type DigestSettings, digestSettings } from './users/digest';
+import { type User, usersIn } from './users/users';
+
+export const USERS: OwnFileKind<ReadonlyMap<string, User>> = {
+  names: /^users\.properties$/,
+  read(content) {
+    const { users, warnings } = usersIn(content);
+    return { value: users, findings: warnings.map(asWarning) };
+  },
+};
+
+export const DIGEST_SETTINGS: OwnFileKind<DigestSettings> = {
+  names: /^org\.apache\.karaf\.jaas\.cfg$/,
+  read({ document, resolved }) {
+    const findings: Finding[] = [];
+    const value = digestSettings(Object.fromEntries(resolved.values), resolved.secretKeys, (key, message) =>
+      findings.push({ severity: 'error', key, line: document.lineOf(key) ?? null, message }),
+    );
+    return { value, findings };
+  },
+};
+
+export const RULE_FILES: OwnFileKind<Rules> = {
+  names: /^jmx\.acl.*\.cfg$/,
+  read({ document, resolved }) {
+    const findings: Finding[] = [];
+    const rules = parseRules(document, resolved.values, ({ line, message }, key) =>
+      findings.push({ severity: 'error', key, line, message }),
+    );
+    // The rule that was left out may be the one that closes something.
+    return { value: findings.length === 0 ? rules : undefined, findings };
+  },
+};
 
 /** Keeps the gate in step with users.properties, the digest settings and the rule files. */
-export function followAccessFiles(files: OwnFiles, gate: Gate, log: Logger): void {
-  files.follow(
-    /^users\.properties$/,
-    (bytes, name) => {
-      const { users, warnings } = parseUsers(bytes, files.scope);
-      for (const { line, message } of warnings) log.warn(`${name}, line ${line}: ${message}`);
-      return users;
-    },
-    (parsed) => {
-      const [users] = parsed.values();
-      gate.changeDirectory(
-        (directory) => (directory.users = users === undefined || users instanceof Error ? new Map() : users),
-      );
-    },
-  );
-  files.follow(
-    /^org\.apache\.karaf\.jaas\.cfg$/,
-    (bytes, name) => {
-      const settings = digestSettings(Object.fromEntries(files.read(bytes).values));
-      if (settings.problem) log.warn(`${name}: ${settings.problem}`);
-      return settings;
-    },
-    (parsed) => {
-      const [settings] = parsed.values();
-      // Without its settings a digest could pass for a plain password.
-      gate.changeDirectory(
-        (directory) =>
-          (directory.digests = settings instanceof Error ? undefined : (settings ?? digestSettings())),
-      );
-    },
-  );
-  files.follow(
-    /^jmx\.acl.*\.cfg$/,
-    (bytes) => {
-      const { document, values } = files.read(bytes);
-      return parseRules(document, values);
-    },
-    (parsed) => {
-      const byPid = [...parsed].map(
-        ([name, rules]) =>
-          [name.slice(0, -'.cfg'.length), rules instanceof Error ? 'unreadable' : rules] as const,
-      );
-      gate.rules = new RuleBook(new Map(byPid));
-    },
-  );
+export function followAccessFiles(files: OwnFiles, gate: Gate): void {
+  files.follow(USERS, (found) => {
+    const [file] = found.values();
+    gate.changeDirectory((directory) => (directory.users = file?.value ?? new Map()));
+  });
+  files.follow(DIGEST_SETTINGS, (found) => {
+    const [file] = found.values();
+    // Without its settings a digest could pass for a plain password.
+    gate.changeDirectory((directory) => (directory.digests = file ? file.value : digestSettings()));
+  });
+  files.follow(RULE_FILES, (found) => {
+    const byPid = [...found].map(
+      ([name, { value }]) => [name.slice(0, -'.cfg'.length), value ?? 'unreadable'] as const,
+    );
+    gate.rules = new RuleBook(new Map(byPid));
+  });
 }

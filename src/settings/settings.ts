@@ -63,18 +63,8 @@ export interface SettingSources {
 }
 
 /** An option beats a variable, which beats the file. An empty value counts as none. Throws on a bad value. */
-export function readSettings(
-  { options, env, file }: SettingSources,
-  warn: (message: string) => void,
-): Settings {
-  const known = Object.keys(KEYS);
+export function readSettings({ options, env, file }: SettingSources): Settings {
   const place = (key: string): string => `${SETTINGS_FILE}, line ${file?.lineOf(key)}`;
-  const checkKnown = (key: string, where: string): void => {
-    if (!known.includes(key)) warn(`${where}: there is no setting ${quoted(key)}${didYouMean(key, known)}`);
-  };
-  for (const key of Object.keys(options)) checkKnown(key, 'settings');
-  for (const key of file?.values.keys() ?? []) checkKnown(key, place(key));
-
   const entries = Object.entries(KEYS).map(([key, { reader, fallback }]) => {
     const sources: [value: unknown, where: string][] = [
       [options[key], 'the options'],
@@ -85,13 +75,27 @@ export function readSettings(
       sources
         .map(([value, where]) => [String((value as string | undefined) ?? '').trim(), where])
         .find(([text]) => text) ?? [];
-    try {
-      return [key, text ? reader(text) : fallback];
-    } catch (error) {
-      throw new Error(`Bad setting in ${where}: ${key} must be ${messageOf(error)}`);
-    }
+    const fault = settingFault(key, text);
+    if (fault) throw new Error(`Bad setting in ${where}: ${fault}`);
+    return [key, text ? reader(text) : fallback];
   });
   return Object.fromEntries(entries) as Settings;
+}
+
+/** Why this key is no setting, if it is none. */
+export function unknownSetting(key: string): string | undefined {
+  if (Object.hasOwn(KEYS, key)) return undefined;
+  return `there is no setting ${quoted(key)}${didYouMean(key, Object.keys(KEYS))}`;
+}
+
+/** Why a setting cannot have this text, if it cannot. */
+export function settingFault(key: string, text: string | undefined): string | undefined {
+  try {
+    if (text && Object.hasOwn(KEYS, key)) KEYS[key as keyof Settings].reader(text);
+    return undefined;
+  } catch (error) {
+    return `${key} must be ${messageOf(error)}`;
+  }
 }
 
 /** `limits.callTimeout` is MBEAN_AGENT_LIMITS_CALLTIMEOUT, and also MBEAN_AGENT_LIMITS_CALL_TIMEOUT. */

@@ -81,17 +81,15 @@ test('log.level decides what the watcher logs', async (t) => {
   }
 });
 
-test('only keepAlive holds the process, and close leaves nothing', async (t) => {
+test('the service never holds the process, and close leaves nothing', async (t) => {
   const held = () => process.getActiveResourcesInfo().filter((kind) => /Timeout|FSEvent/.test(kind)).length;
   const base = tempFolder(t, { 'etc/p.cfg': 'a=1\n' });
   const before = held();
-  for (const keepAlive of [false, true]) {
-    const service = await openService(base, { keepAlive });
-    await service.call('appendProperty', 'p', 'a', '1');
-    assert.equal(held() > before, keepAlive);
-    await Promise.all([service.close(), service.close()]);
-    assert.equal(held(), before);
-  }
+  const service = await openService(base);
+  await service.call('appendProperty', 'p', 'a', '1');
+  assert.equal(held(), before);
+  await Promise.all([service.close(), service.close()]);
+  assert.equal(held(), before);
 });
 
 test("the project's own etc folder loads without a problem", async (t) => {

@@ -73,8 +73,7 @@ export async function openService(base, { install = {}, properties = {}, env = {
     envOverrides: true,
     historyKeep: 100,
     filterDepth: 64,
-    isOwnFile: (pid) => pid.startsWith('jmx.acl'),
-    keepAlive: false,
+    ownKinds: [],
     ...options,
   });
   const as = (access) => {

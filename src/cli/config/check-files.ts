@@ -2,21 +2,20 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Catalog } from '../../config/read/catalog';
-import { FileNames } from '../../config/file-names';
-import { FormatError } from '../../properties/document';
-import { DEFAULT_SECRET_PATTERN } from '../../properties/secret-pattern';
-import { byPlace } from '../../config/read/problems';
-import { Reader } from '../../config/read/reader';
-import { SecretFiles, secretFoldersOf } from '../../config/read/secret-files';
+import { FileNames, isOwnFile, USERS_FILE } from '../../config/file-names';
+import { OwnFiles } from '../../config/read/own-files';
+import { inOrder } from '../../config/read/problems';
+import { plainReader, type Reader } from '../../config/read/reader';
 import { realDisk } from '../../config/store/folder/disk';
 import { takeSnapshot } from '../../config/store/folder/snapshot';
+import type { StoredFile } from '../../config/store/store';
 import type { Problem } from '../../config/types';
-import { parseUsers } from '../../security/users/users';
 import type { Folders } from '../../settings/folders';
-import { loadFramework, type Framework } from '../../settings/framework';
+import { loadFramework } from '../../settings/framework';
 import { codeOf, messageOf } from '../../base/thrown';
+import { ownFileKinds } from '../../agent/own-file-kinds';
+import { settingsFileKind } from '../../agent/settings-file';
 
-const USERS = 'users.properties';
 const FRAMEWORK_FILES = ['config.properties', 'system.properties'];
 const EVERY_CONFIGURATION = new FileNames(/(?:)/);
 const SILENT = { error() {}, warn() {}, info() {}, debug() {} };
@@ -34,19 +33,23 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
     const isFolder = statSync(subject).isDirectory();
     const etc = isFolder ? subject : dirname(subject);
     const framework = loadFramework({ ...folders, etc: resolve(etc) }, defines, undefined, env);
-    const check = (folder: string, names: string[]): Problem[] =>
-      checkConfigurations(folder, names, framework, folders, env);
-    const own = framework.warnings.map((warning) => placed(warning, 'warning', etc));
+    // The variables of a CI job are not those of the agent, so their overrides would only mislead.
+    const reader = plainReader(framework, folders, env);
+    const warnings = framework.warnings.map((warning) => placed(warning, 'warning', etc));
     if (isFolder) {
       const folder = path ?? framework.fileInstall.dir;
       const admitted = new FileNames(framework.fileInstall.filter);
       const names = readdirSync(folder).filter((name) => admitted.admits(name));
-      return [...own, ...checkUsers(join(etc, USERS), framework, env), ...check(folder, names)];
+      const own = checkOwn(etc, readdirSync(etc), reader);
+      const others = checkConfigurations(folder, names, reader);
+      const groups = resolve(folder) === resolve(etc) ? [[...own, ...others]] : [own, others];
+      return [...warnings, ...groups.flatMap(inOrder)];
     }
     const name = basename(subject);
-    if (FRAMEWORK_FILES.includes(name)) return own;
-    if (name === USERS) return checkUsers(subject, framework, env);
-    if (EVERY_CONFIGURATION.admits(name)) return check(etc, [name]);
+    if (FRAMEWORK_FILES.includes(name)) return warnings;
+    if (name === USERS_FILE) return checkOwn(etc, [name], reader);
+    if (EVERY_CONFIGURATION.admits(name))
+      return inOrder([...checkOwn(etc, [name], reader), ...checkConfigurations(etc, [name], reader)]);
     return [problem(subject, null, 'error', 'is no configuration: its name must end with .cfg or .config')];
   } catch (error) {
     return [
@@ -59,55 +62,25 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
   }
 }
 
-function checkConfigurations(
-  folder: string,
-  names: string[],
-  framework: Framework,
-  { base }: Folders,
-  env: NodeJS.ProcessEnv,
-): Problem[] {
-  const { properties, secretProperties, fileInstall } = framework;
-  const secretFiles = new SecretFiles(secretFoldersOf(framework, { base }), fileInstall.poll);
-  // The variables of a CI job are not those of the agent, so their overrides would only mislead.
-  const reader = new Reader({
-    properties,
-    secretProperties,
-    env,
-    envOverrides: false,
-    secretPattern: DEFAULT_SECRET_PATTERN,
-    secretFiles,
-  });
+function checkConfigurations(folder: string, names: string[], reader: Reader): Problem[] {
   const catalog = new Catalog(reader, SILENT);
-  for (const name of names) {
-    const { bytes, unreadable, readOnly } = takeSnapshot(realDisk, join(folder, name));
-    catalog.changed({
-      name,
-      bytes,
-      unreadable,
-      readOnly,
-      revision: name,
-      time: '',
-      user: null,
-      origin: 'file',
-    });
-  }
-  secretFiles.close();
-  return catalog
-    .problems(folder)
-    .sort(byPlace)
-    .map((each) => ({ ...each, file: join(folder, each.file) }));
+  for (const name of names) catalog.changed(fileIn(folder, name));
+  return within(folder, catalog.problems(folder));
 }
 
-function checkUsers(file: string, { properties }: Framework, env: NodeJS.ProcessEnv): Problem[] {
-  const { bytes, unreadable } = takeSnapshot(realDisk, file);
-  if (!bytes) return unreadable ? [problem(file, null, 'error', unreadable)] : [];
-  try {
-    return parseUsers(bytes, { properties, env }).warnings.map(({ line, message }) =>
-      problem(file, line, 'warning', message),
-    );
-  } catch (error) {
-    return [problem(file, error instanceof FormatError ? error.line : null, 'error', messageOf(error))];
-  }
+function checkOwn(etc: string, names: string[], reader: Reader): Problem[] {
+  const ownFiles = new OwnFiles(ownFileKinds(settingsFileKind()), reader, SILENT);
+  for (const name of names.filter(isOwnFile)) ownFiles.changed(fileIn(etc, name));
+  return within(etc, ownFiles.problems({ trusted: true }));
+}
+
+function fileIn(folder: string, name: string): StoredFile {
+  const { bytes, unreadable, readOnly } = takeSnapshot(realDisk, join(folder, name));
+  return { name, bytes, unreadable, readOnly, revision: name, time: '', user: null, origin: 'file' };
+}
+
+function within(folder: string, problems: Problem[]): Problem[] {
+  return problems.map((each) => ({ ...each, file: join(folder, each.file) }));
 }
 
 /** The framework's messages start with their file and line. */

@@ -1,12 +1,12 @@
-import { join } from 'node:path';
-import { OwnFiles } from '../../config/service/own-files';
+import { plainReader } from '../../config/read/reader';
 import { type Address, addressOf } from '../../config/store/etcd/address';
 import { EtcdError } from '../../config/store/etcd/etcd-error';
 import type { StoreClient } from '../../members/store-client';
 import { type Folders, resolveFolders } from '../../settings/folders';
 import { loadFramework } from '../../settings/framework';
-import { readSettings, type Settings, SETTINGS_FILE } from '../../settings/settings';
+import { readSettings, type Settings, SETTINGS_FILE, unknownSetting } from '../../settings/settings';
 import { messageOf } from '../../base/thrown';
+import { readSettingsFile } from '../../agent/settings-file';
 import type { Context, Options } from '../core/command';
 import { EXIT, Failure, usageError } from '../core/failure';
 import { definesOption } from '../core/option-values';
@@ -30,7 +30,7 @@ export async function withStore<T>(
   use: (store: StoreClient) => Promise<T>,
 ): Promise<T> {
   const folders = resolveFolders(input, context.host.env);
-  const settings = await settingsOf(input, folders, context);
+  const settings = settingsOf(input, folders, context);
   if (!settings.store) throw usageError('No store is set: give --store etcd://host:port/prefix');
   let address: Address;
   try {
@@ -49,27 +49,12 @@ export async function withStore<T>(
   return use(store).finally(() => store.close());
 }
 
-async function settingsOf(
-  input: Given,
-  folders: Folders,
-  { host: { env }, err }: Context,
-): Promise<Settings> {
-  const silent = { error() {}, warn() {}, info() {}, debug() {} };
+function settingsOf(input: Given, folders: Folders, { host: { env }, err }: Context): Settings {
   const framework = loadFramework(folders, definesOption(input.define), undefined, env);
-  const files = new OwnFiles(folders, framework, env, silent);
-  let file;
-  try {
-    await files.open();
-    const { bytes, unreadable } = files.get(SETTINGS_FILE) ?? {};
-    if (unreadable) throw new Error(unreadable);
-    const own = bytes ? files.read(bytes) : undefined;
-    file = own && { values: own.values, lineOf: (key: string) => own.document.lineOf(key) };
-  } catch (cause) {
-    throw new Error(`Cannot read ${join(folders.etc, SETTINGS_FILE)}`, { cause });
-  } finally {
-    await files.close();
+  const file = readSettingsFile(folders.etc, plainReader(framework, folders, env));
+  for (const key of file?.values.keys() ?? []) {
+    const unknown = unknownSetting(key);
+    if (unknown) err.line(['yellow', 'warning:'], ` ${SETTINGS_FILE}, line ${file!.lineOf(key)}: ${unknown}`);
   }
-  return readSettings({ options: { store: input.store }, env, file }, (warning) =>
-    err.line(['yellow', 'warning:'], ` ${warning}`),
-  );
+  return readSettings({ options: { store: input.store }, env, file });
 }

@@ -17,6 +17,12 @@ export function describeProblem({ file, line, message }: Pick<Problem, 'file' | 
   return `${file}${line === null ? '' : `:${line}`}: ${message}`;
 }
 
-export function byPlace(a: Problem, b: Problem): number {
-  return a.file === b.file ? (a.line ?? 0) - (b.line ?? 0) : a.file < b.file ? -1 : 1;
+/** Sorted by place, and each once: one of the agent's own files may also be a configuration. */
+export function inOrder(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()].sort(byPlace);
+}
+
+function byPlace(a: Problem, b: Problem): number {
+  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
+  return (a.line ?? 0) - (b.line ?? 0) || Number(b.severity === 'error') - Number(a.severity === 'error');
 }

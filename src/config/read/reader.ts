@@ -1,8 +1,11 @@
+import type { Folders } from '../../settings/folders';
+import type { Framework } from '../../settings/framework';
 import { kindOf, stemOf } from '../file-names';
 import { CfgDocument } from '../../properties/document';
 import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
+import { DEFAULT_SECRET_PATTERN } from '../../properties/secret-pattern';
 import { factoryPidOf, identityOf } from '../pid';
-import type { SecretFiles } from './secret-files';
+import { SecretFiles, secretFoldersOf } from './secret-files';
 
 const MOST_REMEMBERED_NAMES = 20_000;
 
@@ -40,7 +43,12 @@ export class Reader {
 
   /** Throws `FormatError`. */
   read(name: string, bytes: Uint8Array): Content {
-    return this.resolve(stemOf(name), CfgDocument.parse(bytes, kindOf(name)));
+    return this.resolve(stemOf(name), this.parse(name, bytes));
+  }
+
+  /** Throws `FormatError`. */
+  parse(name: string, bytes: Uint8Array): CfgDocument {
+    return CfgDocument.parse(bytes, kindOf(name));
   }
 
   tryRead(name: string, bytes: Uint8Array): Content | undefined {
@@ -52,17 +60,15 @@ export class Reader {
   }
 
   resolve(pid: string, document: CfgDocument): Content {
-    const { properties, secretProperties, env, secretFiles } = this.#options;
-    const scope: Scope = {
-      properties,
-      secretProperties,
-      env,
-      readSecret: (name) => secretFiles.read(name),
-      secretFolders: secretFiles.folders,
-      override: this.overridesOf(pid),
-      isSecretKey: this.secretTestOf(pid),
-    };
-    return { document, resolved: resolve(document, scope) };
+    return this.#resolve(document, this.secretTestOf(pid), this.overridesOf(pid));
+  }
+
+  /** For a file that steers the agent. No variable overrides it, and in users.properties every value is secret. */
+  resolveOwn(name: string, document: CfgDocument): Content {
+    return this.#resolve(
+      document,
+      kindOf(name) === 'properties' ? () => true : this.secretTestOf(stemOf(name)),
+    );
   }
 
   /** Resolves with nothing from outside the file, for its errors alone. */
@@ -102,6 +108,20 @@ export class Reader {
     return name.startsWith('karaf.') && !this.#looksSecret(name) && !this.#options.secretProperties.has(name);
   }
 
+  #resolve(document: CfgDocument, isSecretKey: Scope['isSecretKey'], override?: Scope['override']): Content {
+    const { properties, secretProperties, env, secretFiles } = this.#options;
+    const scope: Scope = {
+      properties,
+      secretProperties,
+      env,
+      readSecret: (name) => secretFiles.read(name),
+      secretFolders: secretFiles.folders,
+      override,
+      isSecretKey,
+    };
+    return { document, resolved: resolve(document, scope) };
+  }
+
   #looksSecret(name: string): boolean {
     let secret = this.#secretNames.get(name);
     if (secret === undefined) {
@@ -111,6 +131,18 @@ export class Reader {
     }
     return secret;
   }
+}
+
+/** For reading files once, where the agent's settings are not known. */
+export function plainReader(framework: Framework, folders: Folders, env: NodeJS.ProcessEnv): Reader {
+  const secretFiles = new SecretFiles(secretFoldersOf(framework, folders));
+  return new Reader({
+    ...framework,
+    env,
+    envOverrides: false,
+    secretPattern: DEFAULT_SECRET_PATTERN,
+    secretFiles,
+  });
 }
 
 function variableOf(name: string): string {

@@ -17,15 +17,13 @@ export function secretFoldersOf({ properties }: Framework, { base }: Pick<Folder
 export class SecretFiles {
   readonly folders: readonly string[];
 
-  readonly #poll: number;
   readonly #texts = new Map<string, string | undefined>();
   /** Those that the last poll found empty or gone, which is also how a secret looks while it is rewritten. */
   readonly #doubtful = new Set<string>();
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(folders: readonly string[], poll: number) {
+  constructor(folders: readonly string[]) {
     this.folders = folders;
-    this.#poll = poll;
   }
 
   read(name: string): string | undefined {
@@ -34,17 +32,15 @@ export class SecretFiles {
     return this.#texts.get(name);
   }
 
-  /** Polls the files that `inUse` names at the time, and forgets the others. By default, all that were read. */
-  follow(
-    onChange: (names: ReadonlySet<string>) => void,
-    inUse: ReadonlyMap<string, unknown> = this.#texts,
-  ): void {
+  /** Polls the files that `used` names at the time, and forgets the others. */
+  follow(poll: number, used: () => Iterable<string>, onChange: (names: ReadonlySet<string>) => void): void {
     if (this.folders.length === 0) return;
     this.#timer = setInterval(() => {
+      const inUse = new Set(used());
       for (const name of this.#texts.keys()) if (!inUse.has(name)) this.#texts.delete(name);
-      const changed = this.#changedAmong(inUse.keys());
+      const changed = this.#changedAmong(inUse);
       if (changed.size > 0) onChange(changed);
-    }, this.#poll).unref();
+    }, poll).unref();
   }
 
   close(): void {

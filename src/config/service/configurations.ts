@@ -11,12 +11,12 @@ import { ConfigError } from '../errors';
 import type { FileNames } from '../file-names';
 import { hasUrlPassword } from '../../properties/secret-pattern';
 import { Listeners } from '../listeners';
+import type { OwnFiles } from '../read/own-files';
 import { Past } from '../read/history-reader';
 import { checkPid } from '../pid';
-import { byPlace } from '../read/problems';
+import { inOrder } from '../read/problems';
 import { Queries } from '../read/queries';
 import type { Reader } from '../read/reader';
-import type { SecretFiles } from '../read/secret-files';
 import type { ConfigService } from '../service-api';
 import type { ConfigStore } from '../store/store';
 import type { Applied, Change, ConfigEvent, HistoryEntry, Problem } from '../types';
@@ -38,18 +38,21 @@ export interface Parts {
   readonly catalog: Catalog;
   readonly reader: Reader;
   readonly names: FileNames;
-  readonly secretFiles: SecretFiles;
+  readonly ownFiles: OwnFiles;
   readonly log: Logger;
   readonly historyKeep: number;
   readonly filterDepth: number;
   /** Whether a write to this PID would miss the file that the agent reads it from. */
   isOutOfReach(pid: string): boolean;
+  /** Stops every watcher and timer. */
+  release(): Promise<void>;
 }
 
 /** The configuration service. Each call states who makes it, and the service enforces what that caller may do. */
 export class Configurations {
   readonly publicApi: ConfigService;
   readonly queries: Queries;
+  readonly ownFiles: OwnFiles;
   readonly #parts: Parts;
   readonly #bindings: Bindings;
   readonly #past: Past;
@@ -59,17 +62,19 @@ export class Configurations {
 
   /** The catalog has had its first scan. */
   constructor(parts: Parts) {
-    const { store, catalog, reader, names, log } = parts;
+    const { store, catalog, reader, names, ownFiles, log } = parts;
     const bindings = new Bindings(catalog, reader, log, (thrown) => this.#reportListener(thrown));
     const views = new Views(
       (name) => store.locate(name),
       (pid) => bindings.locationOf(pid),
     );
     this.#parts = parts;
+    this.ownFiles = ownFiles;
     this.#bindings = bindings;
     this.#past = new Past(store.history, catalog, names, reader, parts.historyKeep);
     this.#queue = new WriteQueue(store, catalog, names, {
       reader,
+      ownFiles,
       checkBindings: bindings.check.bind(bindings),
     });
     this.#listeners = new Listeners((thrown) => this.#reportListener(thrown));
@@ -109,9 +114,11 @@ export class Configurations {
 
   problems(access: ConfigAccess): Problem[] {
     const { catalog, store } = this.#parts;
-    return [...catalog.problems(store.folder ?? store.locate('')), ...this.#bindings.problems()]
-      .filter(({ pid }) => pid === null || access.mayRead(pid))
-      .sort(byPlace);
+    return inOrder([
+      ...catalog.problems(store.folder ?? store.locate('')),
+      ...this.ownFiles.problems(access),
+      ...this.#bindings.problems(),
+    ]).filter(({ pid }) => pid === null || access.mayRead(pid));
   }
 
   schema(access: ConfigAccess, pid: string): JsonSchema | null {
@@ -155,10 +162,7 @@ export class Configurations {
 
   /** Finishes the writes under way, and leaves no timer or watcher. */
   close(): Promise<void> {
-    return (this.#closing ??= this.#queue.close().then(() => {
-      this.#parts.secretFiles.close();
-      return this.#parts.store.close();
-    }));
+    return (this.#closing ??= this.#queue.close().then(() => this.#parts.release()));
   }
 
   async #submit(request: Request): Promise<Applied> {

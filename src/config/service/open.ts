@@ -3,7 +3,8 @@ import type { Folders } from '../../settings/folders';
 import type { Framework } from '../../settings/framework';
 import { Catalog } from '../read/catalog';
 import { Configurations } from './configurations';
-import { FileNames } from '../file-names';
+import { FileNames, isOwnFile, isOwnPid } from '../file-names';
+import { OWN_POLL_MS, type OwnFileKind, OwnFiles } from '../read/own-files';
 import { Reader } from '../read/reader';
 import { SecretFiles, secretFoldersOf } from '../read/secret-files';
 import type { Disk } from '../store/folder/disk';
@@ -24,10 +25,8 @@ export interface OpenOptions {
   readonly envOverrides: boolean;
   readonly historyKeep: number;
   readonly filterDepth: number;
-  /** Whether the agent itself reads this PID from `etc`. */
-  isOwnFile(pid: string): boolean;
-  /** Whether the service alone keeps the process running. */
-  readonly keepAlive: boolean;
+  /** The files in `etc` that steer the agent. */
+  readonly ownKinds: readonly OwnFileKind[];
   /** Gives a store in place of the folder. It should pass on only the files that `admits` accepts. */
   createStore?(admits: (name: string) => boolean): ConfigStore | Promise<ConfigStore>;
   /** The file system under the folder store. */
@@ -41,7 +40,7 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   const log = upToLevel(options.log, logLevel);
   const names = new FileNames(filter);
   const admits = (name: string): boolean => names.admits(name);
-  const secretFiles = new SecretFiles(secretFoldersOf(framework, folders), poll);
+  const secretFiles = new SecretFiles(secretFoldersOf(framework, folders));
   const reader = new Reader({
     properties: framework.properties,
     secretProperties: framework.secretProperties,
@@ -51,13 +50,24 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
     secretFiles,
   });
   const catalog = new Catalog(reader, log);
+  const ownFiles = new OwnFiles(options.ownKinds, reader, options.log);
+  const ownStore = new FolderStore({
+    folder: folders.etc,
+    admits: isOwnFile,
+    poll: OWN_POLL_MS,
+    log: upToLevel(options.log, 2),
+    stateFolder: undefined,
+    historyKeep: 0,
+    initialDelay: 0,
+    writable: false,
+    looksUnfinished,
+  });
 
   const saved =
     (await options.createStore?.(admits)) ??
     new FolderStore({
       folder: dir,
       stateFolder: options.stateFolder,
-      keepAlive: options.keepAlive,
       disk: options.disk,
       initialDelay: noInitialDelay ? 0 : poll,
       writable: enableConfigSave,
@@ -70,24 +80,38 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   const store = enableConfigSave ? saved : new UnsavedStore(saved, historyKeep);
   try {
     await store.open(catalog);
+    await ownStore.open({ changed: (file) => ownFiles.changed(file), trouble: () => {} });
   } catch (error) {
-    await store.close();
+    await Promise.all([store.close(), ownStore.close()]);
     throw error;
   }
-  secretFiles.follow((changed) => {
-    catalog.reresolve(
-      ({ content }) => content?.resolved.secretFiles.some((name) => changed.has(name)) === true,
-    );
-  }, catalog.secretsInUse);
-  return new Configurations({
+  secretFiles.follow(
+    Math.min(poll, OWN_POLL_MS),
+    () => [...catalog.secretsInUse.keys(), ...ownFiles.secretsInUse()],
+    (changed) => {
+      ownFiles.secretsChanged(changed);
+      catalog.reresolve(
+        ({ content }) => content?.resolved.secretFiles.some((name) => changed.has(name)) === true,
+      );
+    },
+  );
+  const configurations = new Configurations({
+    ownFiles,
+    release: async () => {
+      secretFiles.close();
+      await Promise.all([store.close(), ownStore.close()]);
+    },
     store,
     catalog,
     reader,
     names,
-    secretFiles,
     historyKeep,
     log: options.log,
     filterDepth: options.filterDepth,
-    isOutOfReach: (pid) => options.isOwnFile(pid) && (store.folder !== folders.etc || !admits(`${pid}.cfg`)),
+    isOutOfReach: (pid) => isOwnPid(pid) && (store.folder !== folders.etc || !admits(`${pid}.cfg`)),
   });
+  configurations.publicApi.onChange(({ pid }) => {
+    if (isOwnPid(pid)) ownStore.refresh([`${pid}.cfg`]).catch(() => {});
+  });
+  return configurations;
 }

@@ -4,8 +4,9 @@ import type { Prepared } from '../read/catalog';
 import { changedKeys, diffOf, sameRaw } from '../read/changes';
 import type { Entry } from '../read/entry';
 import { ConfigError, notFound } from '../errors';
-import { kindOf, stemOf } from '../file-names';
+import { isOwnFile, kindOf, stemOf } from '../file-names';
 import { CfgDocument, FormatError } from '../../properties/document';
+import type { OwnFiles } from '../read/own-files';
 import type { Restorable } from '../read/history-reader';
 import { describeProblem } from '../read/problems';
 import type { Content, Reader } from '../read/reader';
@@ -18,6 +19,7 @@ import { type Proposal, resolveGuarded } from './secret-guard';
 
 export interface Rules {
   readonly reader: Reader;
+  readonly ownFiles: OwnFiles;
   /** Throws unless the bound classes accept the change. `after` is undefined for a deletion. */
   checkBindings(
     pid: string,
@@ -80,6 +82,8 @@ export class Plan {
     const { bytes, content, touched } = after;
     const keys = changedKeys(before.content, content, touched);
     this.#rules.checkBindings(this.#pid, before.content, content, keys);
+    if (content)
+      this.#rules.ownFiles.checkWrite(this.#name, before.content?.document, content.document, keys);
     if (!dryRun) {
       this.#state = after;
       this.drafts.push({ bytes, user: access.user, touched: touched?.length ? touched : undefined });
@@ -139,7 +143,11 @@ export class Plan {
     const bytes = Buffer.from(version.bytes);
     if (access.trusted) {
       if (sameBytes(bytes, state.bytes)) return state;
-      const content = this.#rules.reader.tryRead(this.#name, bytes);
+      const { reader } = this.#rules;
+      // The agent could not start on an unreadable file of its own, or would lock its users out.
+      const content = isOwnFile(this.#name)
+        ? reader.read(this.#name, bytes)
+        : reader.tryRead(this.#name, bytes);
       const fault = content ? undefined : { line: null, message: 'the restored revision cannot be read' };
       return { exists: true, bytes, content: content ?? state.content, fault };
     }

@@ -21,9 +21,13 @@ const MOST_RULES = 10_000;
 
 /**
  * Throws a `FormatError` with the line of a malformed rule. Roles may use placeholders only if
- * `values`, the document's resolved values, is given.
+ * `values`, the document's resolved values, is given. With `onMalformed`, such a rule is left out instead.
  */
-export function parseRules(document: CfgDocument, values?: ReadonlyMap<string, PropertyValue>): Rules {
+export function parseRules(
+  document: CfgDocument,
+  values?: ReadonlyMap<string, PropertyValue>,
+  onMalformed?: (error: FormatError, key: string) => void,
+): Rules {
   // As with any key, the last of two equal rules counts.
   const rules = new Map<string, Rule>();
   let count = 0;
@@ -42,7 +46,10 @@ export function parseRules(document: CfgDocument, values?: ReadonlyMap<string, P
       const identity = JSON.stringify([selector.name, selector.signature, selector.args?.map(spell)]);
       rules.set(identity, { ...selector, roles: rolesIn(roles) });
     } catch (error) {
-      throw error instanceof SyntaxError ? new FormatError(`malformed rule: ${error.message}`, line) : error;
+      if (!(error instanceof SyntaxError)) throw error;
+      const malformed = new FormatError(`malformed rule: ${error.message}`, line);
+      if (!onMalformed) throw malformed;
+      onMalformed(malformed, key);
     }
   }
   return indexed(rules.values());
@@ -65,8 +72,9 @@ function rolesIn(value: string): string[] {
     .split('#', 1)[0]!
     .split(',')
     .map((role) => role.trim());
-  const bad = roles.find((role) => /[="()[\]{}]/.test(role));
-  if (bad !== undefined) throw new SyntaxError(`${quoted(bad)} is not a role`);
+  // It is not quoted, since a placeholder may have taken it from a secret.
+  if (roles.some((role) => /[="()[\]{}]/.test(role)))
+    throw new SyntaxError('a role may hold none of = " ( ) [ ] { }');
   return roles.filter((role) => role !== '');
 }
 

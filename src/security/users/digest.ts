@@ -11,7 +11,7 @@ export interface DigestSettings {
   readonly algorithm: string | undefined;
   /** Undefined if it is not stated, and then a digest's characters tell. */
   readonly encoding: 'hex' | 'base64' | undefined;
-  /** Why no digest can be checked, if so. Worth a line in the log. */
+  /** Why no digest can be checked, if so. */
   readonly problem: string | undefined;
 }
 
@@ -25,20 +25,32 @@ const ALGORITHM_BY_LENGTH = new Map([
   [64, 'sha512'],
 ]);
 
-export function digestSettings(properties: Readonly<Properties> = {}): DigestSettings {
+/** `onFault` hears of each bad value. Those of `secretKeys` are not quoted. */
+export function digestSettings(
+  properties: Readonly<Properties> = {},
+  secretKeys?: ReadonlySet<string>,
+  onFault?: (key: string, message: string) => void,
+): DigestSettings {
   const setting = (name: string): string | undefined => properties[`encryption.${name}`]?.toString().trim();
-  const unsupported = (name: string, allowed: string): string =>
-    `encryption.${name} must be ${allowed}, not ${quoted(setting(name)!)}, so users with a digest cannot log in`;
+  let problem: string | undefined;
+  const unsupported = (name: string, allowed: string): void => {
+    const key = `encryption.${name}`;
+    const given = secretKeys?.has(key) ? '' : `, not ${quoted(setting(name)!)}`;
+    const message = `${key} must be ${allowed}${given}, so users with a digest cannot log in`;
+    problem ??= message;
+    onFault?.(key, message);
+  };
   const algorithm =
     setting('algorithm')?.toLowerCase().replace('-', '').replace(/^sha$/, 'sha1') || undefined;
   const encoding = setting('encoding')?.toLowerCase().replace('hexadecimal', 'hex') || undefined;
   const known = encoding === 'hex' || encoding === 'base64' ? encoding : undefined;
-  let problem: string | undefined;
-  if ((setting('name') || 'basic') !== 'basic') problem = unsupported('name', 'basic');
-  else if (encoding !== known) problem = unsupported('encoding', 'hexadecimal or base64');
-  else if (algorithm && ![...ALGORITHM_BY_LENGTH.values()].includes(algorithm)) {
-    problem = unsupported('algorithm', 'MD5, SHA-1, SHA-224, SHA-256, SHA-384 or SHA-512');
+  if ((setting('name') || 'basic') !== 'basic') unsupported('name', 'basic');
+  if (encoding !== known) unsupported('encoding', 'hexadecimal or base64');
+  if (algorithm && ![...ALGORITHM_BY_LENGTH.values()].includes(algorithm)) {
+    unsupported('algorithm', 'MD5, SHA-1, SHA-224, SHA-256, SHA-384 or SHA-512');
   }
+  if (!/^(true|false|)$/i.test(setting('enabled') ?? ''))
+    onFault?.('encryption.enabled', 'encryption.enabled must be true or false');
   return {
     enabled: setting('enabled')?.toLowerCase() === 'true',
     prefix: setting('prefix') ?? MARK,

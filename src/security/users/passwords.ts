@@ -21,6 +21,10 @@ export function isSlowHash(stored: string): boolean {
   return stored.startsWith(SCRYPT_MARK);
 }
 
+export function isMalformedHash(stored: string): boolean {
+  return isSlowHash(stored) && !SCRYPT_V1.test(stored);
+}
+
 /** Compares in constant time. An empty password and a malformed hash match nothing. */
 export async function verifyPassword(
   stored: string,

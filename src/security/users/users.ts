@@ -1,7 +1,9 @@
 import { CfgDocument, FormatError, type Warning } from '../../properties/document';
 import { resolve, type Scope } from '../../properties/placeholders/resolve';
 import { Warnings } from '../../properties/warnings';
+import type { Content } from '../../config/read/reader';
 import { quoted } from '../../base/printable';
+import { isMalformedHash } from './passwords';
 
 export interface User {
   /** As stored: plain, a digest or a hash. Never empty. */
@@ -14,17 +16,23 @@ export const GROUP_PREFIX = '_g_:';
 /** Roles in one file once groups are expanded, which would otherwise grow as users times roles. */
 const MOST_ROLES = 1_000_000;
 
-/**
- * Reads `users.properties`. A user who can never log in is left out, with a warning. As in Karaf, the file
- * may use placeholders, and `outside` is what they read: by default, the environment. Throws `FormatError`.
- */
+interface Users {
+  readonly users: ReadonlyMap<string, User>;
+  readonly warnings: readonly Warning[];
+}
+
+/** As in Karaf, the file may use placeholders, and `outside` is what they read: by default, the environment. */
 export function parseUsers(
   bytes: Uint8Array,
   outside: Partial<Omit<Scope, 'isSecretKey' | 'override'>> = {},
-): { users: ReadonlyMap<string, User>; warnings: readonly Warning[] } {
+): Users {
   const document = CfgDocument.parse(bytes, 'properties');
   const scope = { properties: new Map(), env: process.env, ...outside, isSecretKey: () => true };
-  const { values, incompleteKeys } = resolve(document, scope);
+  return usersIn({ document, resolved: resolve(document, scope) });
+}
+
+/** Reads `users.properties`. A user who can never log in gets a warning. Throws `FormatError`. */
+export function usersIn({ document, resolved: { values, incompleteKeys } }: Content): Users {
   const warnings = new Warnings();
   for (const { line, message } of document.warnings) warnings.add(line, message);
   const users = new Map<string, User>();
@@ -48,8 +56,10 @@ export function parseUsers(
     const [password, ...items] = itemsOf(value as string);
     if (name === '_g_') warn('is ignored: write a group as _g_\\:name, with a backslash');
     else if (incompleteKeys.has(name)) warn('has a placeholder with no value, and cannot log in');
-    else if (!password) warn('has no password, and cannot log in');
+    // What stands alone on a line may be a password that has slipped from the line above, so it is not quoted.
+    else if (!password) warnings.add(line, 'the user on this line has no password, and cannot log in');
     else {
+      if (isMalformedHash(password)) warn('has a damaged password hash, and cannot log in');
       const roles = new Set<string>();
       for (const item of items) {
         const members = isGroup(item) ? groups.get(item) : [item];

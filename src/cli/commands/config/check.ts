@@ -1,27 +1,35 @@
+import type { Problem } from '../../../config/types';
 import { resolveFolders } from '../../../settings/folders';
 import { defineCommand } from '../../core/command';
 import { checkPath } from '../../config/check-files';
 import { BASE_OPTION, DEFINE_OPTION, ETC_OPTION, JSON_OPTION } from '../../core/shared-options';
-import { EXIT } from '../../core/failure';
+import { EXIT, usageError } from '../../core/failure';
 import { definesOption } from '../../core/option-values';
+import { CONFIG_MBEAN } from '../../core/remote';
+import type { ConnectionOptions } from '../../core/target';
 
 export default defineCommand({
-  summary: "Report files' errors and warnings, with no agent running",
-  details: 'The exit status is 1 if there is an error.',
-  offline: true,
+  summary: "Report files' errors and warnings, or those of a running agent",
+  details:
+    'It needs no agent, unless --running or --url is given. The exit status is 1 if there is an error.',
   arguments: { path: { help: 'Files or folders; by default the configuration folder', rest: true } },
   options: {
     strict: { help: 'Fail on a warning too' },
+    running: { help: 'Ask the running agent, which also knows its flags, MBeans and bound classes' },
     ...BASE_OPTION,
     ...ETC_OPTION,
     ...DEFINE_OPTION,
     ...JSON_OPTION,
   },
-  examples: ['config:check', 'config:check --strict etc/org.apache.karaf.log.cfg'],
-  run(input, { host: { env }, out }) {
+  examples: ['config:check', 'config:check --strict etc/org.apache.karaf.log.cfg', 'config:check --running'],
+  async run(input, { host: { env }, out, session }) {
+    const running = input.running || (input as ConnectionOptions).url !== undefined;
+    if (running && input.path.length > 0) throw usageError('Give a path or ask a running agent, not both');
     const surroundings = { folders: resolveFolders(input, env), defines: definesOption(input.define), env };
     const paths = input.path.length > 0 ? input.path : [undefined];
-    const problems = paths.flatMap((path) => checkPath(path, surroundings));
+    const problems = running
+      ? ((await (await session.client()).getAttribute(CONFIG_MBEAN, 'Problems')) as Problem[])
+      : paths.flatMap((path) => checkPath(path, surroundings));
     if (input.json) out.json(problems);
     else {
       for (const { file, line, severity, message } of problems) {

@@ -20,7 +20,6 @@ const LOCAL_FILE_SYSTEMS = [0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c76
 export interface ScanOptions {
   readonly folder: string;
   readonly poll: number;
-  readonly keepAlive: boolean;
   readonly log: Logger;
   /** Whether the service wants to hear of a file with this name. */
   admits(name: string): boolean;
@@ -88,8 +87,7 @@ export class Scanner {
       if (whole) this.#pollsSinceRescan = 0;
       this.#eventCount = 0;
       void this.scan(whole ? 'all' : 'links').then(() => this.#schedulePoll());
-    }, this.#options.poll);
-    if (!this.#options.keepAlive) this.#timer.unref();
+    }, this.#options.poll).unref();
   }
 
   async #scan(extent: 'all' | 'links'): Promise<void> {
