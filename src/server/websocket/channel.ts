@@ -10,6 +10,11 @@ import { Outbox } from './outbox';
 
 /** What a queued message costs beyond its bytes, so that empty ones count too. */
 const QUEUE_OVERHEAD = 64;
+const MESSAGE_LIMIT_BEFORE_LOGIN = 16 * 1024;
+/** Room for a frame's header, in bytes that are counted as they arrive. */
+const FRAME_OVERHEAD = 14;
+/** How long a client gets to take a close frame before its socket is dropped. */
+export const GOODBYE_MS = 500;
 
 /** Says when it is about to send its close frame, whoever asked for that, so that replies can go out first. */
 export class AgentWebSocket extends WebSocket {
@@ -21,6 +26,8 @@ export class AgentWebSocket extends WebSocket {
 
 /** One WebSocket's flow of messages: it takes them in order, stops reading at each limit, and writes replies in bulk. */
 export class Channel implements Holder {
+  /** ws has one message limit for a connection's whole life, so the lower one before login is applied here. */
+  loggedIn = false;
   readonly #ws: WebSocket;
   readonly #socket: Socket;
   readonly #outbox: Outbox;
@@ -38,12 +45,13 @@ export class Channel implements Holder {
   #busyMs = 0;
   #flushDue = false;
   #closing = false;
+  #turnedAway = false;
   #pingedAt: number | undefined;
 
   constructor(ws: WebSocket, socket: Socket, peer: Peer, context: ServerContext) {
     this.#ws = ws;
     this.#socket = socket;
-    this.#outbox = new Outbox(socket);
+    this.#outbox = new Outbox(ws, socket);
     this.#peer = peer;
     this.#context = context;
     // ws emits the messages of a chunk between these two listeners, so their replies leave in one system call.
@@ -64,7 +72,7 @@ export class Channel implements Holder {
     // ws has closed the connection by now, with the right code. Without a listener it would end the process.
     ws.on('error', () => {});
     ws.on('closing', () => {
-      this.#outbox.write();
+      this.#outbox.write(Infinity);
       this.#closing = true;
       this.#queue.length = 0;
     });
@@ -72,11 +80,6 @@ export class Channel implements Holder {
       this.#closing = true;
       context.budget.update(this, 0);
     });
-  }
-
-  /** ws has one limit for a whole server, but ours rises at login. */
-  setMessageLimit(bytes: number): void {
-    (this.#ws as unknown as { _receiver: { _maxPayload: number } })._receiver._maxPayload = bytes;
   }
 
   /** Starts no further message until `work` has settled. */
@@ -91,7 +94,10 @@ export class Channel implements Holder {
 
   /** Sends what the client did not ask for. Unlike a reply, that cannot be slowed by reading less. */
   push(text: string): void {
-    if (this.#socket.writableLength > this.#context.settings['limits.unsent']) {
+    const most = this.#context.settings['limits.unsent'];
+    // What the kernel would take at once does not count.
+    if (this.#outbox.unsent > most) this.#outbox.write();
+    if (this.#outbox.unsent > most) {
       this.close(CLOSE_CODES.overloaded, 'Notifications are not being read (limits.unsent)');
     } else {
       this.#send(text);
@@ -113,6 +119,7 @@ export class Channel implements Holder {
 
   close(code: number, reason: string): void {
     if (this.#closing) return;
+    if (code === CLOSE_CODES.overloaded) this.#outbox.discard();
     this.#ws.close(code, reason);
     // To hear the client's own close frame.
     this.#ws.resume();
@@ -132,7 +139,7 @@ export class Channel implements Holder {
     return (
       this.#holds > 0 ||
       this.#inFlight >= settings['limits.inFlight'] ||
-      (this.#socket.writableNeedDrain && this.#socket.writableLength > settings['limits.unsent'])
+      (this.#socket.writableNeedDrain && this.#outbox.unsent > settings['limits.unsent'])
     );
   }
 
@@ -145,6 +152,7 @@ export class Channel implements Holder {
   }
 
   #start(message: Buffer | null): void {
+    if (!this.loggedIn && message && message.length > MESSAGE_LIMIT_BEFORE_LOGIN) return this.#turnAway();
     const { dispatcher } = this.#context;
     const began = performance.now();
     const cost = costOf(message);
@@ -170,6 +178,16 @@ export class Channel implements Holder {
     this.holdUntil(nextTurn());
   }
 
+  /** Reads no more, since ws would go on to buffer the rest of the message while it waits for the client's goodbye. */
+  #turnAway(): void {
+    if (this.#turnedAway) return;
+    this.#turnedAway = true;
+    this.#ws.close(CLOSE_CODES.tooBig, 'A message may have 16 KiB before login');
+    this.#ws.pause();
+    this.#socket.end();
+    setTimeout(() => this.destroy(), GOODBYE_MS).unref();
+  }
+
   #send(text: ReplyText): void {
     if (this.#closing) return;
     this.#flushSoon();
@@ -189,12 +207,13 @@ export class Channel implements Holder {
     this.#flushDue = false;
     this.#outbox.write();
 
-    const pause = !this.#closing && (this.#blocked || this.#queue.length > 0);
+    const waiting = !this.#closing && (this.#blocked || this.#queue.length > 0);
+    if (!waiting && !this.loggedIn && this.#partialBytes > MESSAGE_LIMIT_BEFORE_LOGIN + FRAME_OVERHEAD)
+      this.#turnAway();
+    const pause = waiting || this.#turnedAway;
     if (pause && !this.#ws.isPaused) this.#ws.pause();
     if (!pause && this.#ws.isPaused) this.#ws.resume();
-    const bytes = this.#socket.destroyed
-      ? 0
-      : this.#socket.writableLength + this.#pendingBytes + this.#partialBytes;
+    const bytes = this.#socket.destroyed ? 0 : this.#outbox.unsent + this.#pendingBytes + this.#partialBytes;
     if (bytes !== this.#reportedBytes) this.#context.budget.update(this, (this.#reportedBytes = bytes));
   };
 }

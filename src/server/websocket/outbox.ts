@@ -1,48 +1,53 @@
 import type { Socket } from 'node:net';
+import type { WebSocket } from 'ws';
 import type { ReplyText } from '../rpc/long-text';
 
-/** Above this, joining frames saves no more system calls. */
+/** Above this, a larger write saves no more system calls. */
 const WRITE_AT = 64 * 1024;
+/** A socket writes all that it has queued in one step, which for many more messages would stall the host. */
+const MOST_QUEUED = 2000;
+const AS_TEXT = { binary: false };
 
-/**
- * Frames a WebSocket's outgoing text, and writes it in bulk. ws's own `send` queues two chunks for each message,
- * which costs a third of a small call, and stalls the host when a slow client's backlog is written at last.
- */
+/** A WebSocket's outgoing messages. It writes them in bulk, and holds the backlog of a slow client. */
 export class Outbox {
+  readonly #ws: WebSocket;
   readonly #socket: Socket;
-  /** Whole frames, a character for each byte. */
-  #frames = '';
+  #waiting: ReplyText[] = [];
+  #waitingLength = 0;
+  /** Messages given to the socket since it last had room. */
+  #queued = 0;
 
-  constructor(socket: Socket) {
+  constructor(ws: WebSocket, socket: Socket) {
+    this.#ws = ws;
     this.#socket = socket;
   }
 
+  /** About how many bytes the client has yet to be sent. */
+  get unsent(): number {
+    return this.#socket.writableLength + this.#waitingLength;
+  }
+
   add(text: ReplyText): void {
-    if (typeof text !== 'string') return this.#addBytes(text.pieces());
-    if (text.length >= WRITE_AT) return this.#addBytes([Buffer.from(text)]);
-    const length = Buffer.byteLength(text);
-    this.#frames += headerOf(length) + (length === text.length ? text : Buffer.from(text).toString('latin1'));
-    if (this.#frames.length >= WRITE_AT) this.write();
+    this.#waiting.push(text);
+    this.#waitingLength += text.length;
+    if (this.#waitingLength >= WRITE_AT) this.write();
   }
 
-  write(): void {
-    if (this.#frames !== '' && this.#socket.writable) this.#socket.write(this.#frames, 'latin1');
-    this.#frames = '';
-  }
-
-  #addBytes(chunks: readonly Buffer[]): void {
-    this.#frames += headerOf(chunks.reduce((sum, { length }) => sum + length, 0));
+  /** Call it again when the socket drains. */
+  write(mostQueued = MOST_QUEUED): void {
+    if (!this.#socket.writableNeedDrain) this.#queued = 0;
+    const texts = this.#waiting.splice(0, mostQueued - this.#queued);
+    this.#queued += texts.length;
     this.#socket.cork();
-    this.write();
-    if (this.#socket.writable) for (const chunk of chunks) this.#socket.write(chunk);
+    for (const text of texts) {
+      this.#waitingLength -= text.length;
+      this.#ws.send(typeof text === 'string' ? text : Buffer.concat(text.pieces()), AS_TEXT);
+    }
     this.#socket.uncork();
   }
-}
 
-/** A final, unmasked text frame's header (RFC 6455, section 5.2). */
-function headerOf(length: number): string {
-  if (length < 126) return String.fromCharCode(0x81, length);
-  const low = [(length >>> 8) & 255, length & 255];
-  if (length < 65_536) return String.fromCharCode(0x81, 126, ...low);
-  return String.fromCharCode(0x81, 127, 0, 0, 0, 0, length >>> 24, (length >>> 16) & 255, ...low);
+  discard(): void {
+    this.#waiting = [];
+    this.#waitingLength = 0;
+  }
 }

@@ -13,7 +13,6 @@ import { Channel } from './channel';
 import type { ServerContext } from '../http/context';
 import type { Peer } from '../rpc/handlers';
 
-export const MESSAGE_LIMIT_BEFORE_LOGIN = 16 * 1024;
 const LOGIN_SECONDS = 10;
 
 /** A WebSocket's client: its login and its listeners. */
@@ -97,7 +96,7 @@ export class SocketPeer implements Peer {
 
   #begin(session: Session): void {
     this.#session = session;
-    this.channel.setMessageLimit(this.#context.settings['limits.message']);
+    this.channel.loggedIn = true;
     this.#context.gate.watch(session, () => {
       this.#end();
       this.channel.close(CLOSE_CODES.policy, 'The login is no longer valid');

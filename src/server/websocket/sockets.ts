@@ -5,29 +5,21 @@ import { settle } from '../../base/eventually';
 import { CLOSE_CODES } from '../../protocol/close-codes';
 import type { Session } from '../../security/session';
 import type { Admission } from '../http/admission';
-import { AgentWebSocket, type Channel } from './channel';
+import { AgentWebSocket, type Channel, GOODBYE_MS } from './channel';
 import type { ServerContext } from '../http/context';
 import { errorText } from '../rpc/dispatcher';
 import { JSON_TYPE } from '../http/exchange';
 import { HttpError } from '../http/http-error';
-import { MESSAGE_LIMIT_BEFORE_LOGIN, SocketPeer } from './socket-peer';
-
-/** How long a client gets to answer the close frame when the agent stops. */
-const GOODBYE_MS = 500;
+import { SocketPeer } from './socket-peer';
 
 /** Accepts WebSockets, keeps them alive, and closes them at the end. */
 export class Sockets {
-  readonly #server = new WebSocketServer({
-    noServer: true,
-    clientTracking: false,
-    WebSocket: AgentWebSocket,
-    maxPayload: MESSAGE_LIMIT_BEFORE_LOGIN,
-  });
   readonly #channels = new Set<Channel>();
   readonly #admission: Admission;
   readonly #context: ServerContext;
   #heartbeat: NodeJS.Timeout | undefined;
   #onEmpty: (() => void) | undefined;
+  #closed = false;
 
   constructor(admission: Admission, context: ServerContext) {
     this.#admission = admission;
@@ -51,8 +43,7 @@ export class Sockets {
   }
 
   async close(): Promise<void> {
-    // From now on ws answers an upgrade with 503.
-    this.#server.close();
+    this.#closed = true;
     clearTimeout(this.#heartbeat);
     if (this.#channels.size === 0) return;
     const impatience = setTimeout(() => this.#channels.forEach((channel) => channel.destroy()), GOODBYE_MS);
@@ -64,7 +55,15 @@ export class Sockets {
   }
 
   #accept(request: IncomingMessage, socket: Socket, head: Buffer, session: Session | undefined): void {
-    this.#server.handleUpgrade(request, socket, head, (ws) => {
+    if (this.#closed) return refuse(socket, new HttpError(503, 'InternalError', 'The agent is stopping'));
+    // It only shakes hands and holds nothing, so each client can have one with the limit that is in force.
+    const server = new WebSocketServer({
+      noServer: true,
+      clientTracking: false,
+      WebSocket: AgentWebSocket,
+      maxPayload: this.#context.settings['limits.message'],
+    });
+    server.handleUpgrade(request, socket, head, (ws) => {
       const { channel } = new SocketPeer(ws, socket, session, this.#context);
       this.#channels.add(channel);
       this.#beatLater();
