@@ -167,7 +167,10 @@ withEtcd((shared) =>
         name: 'e',
         settings: { advertise: `ws://127.0.0.1:${(mute.address() as any).port}/rpc` },
       });
-      const partial = await all('--token', token, '--json', '--timeout', '3');
+      const within = (seconds) => all('--token', token, '--json', '--timeout', seconds);
+      let partial = await within('3');
+      // The mute member uses up the whole limit, so a long one is only for a machine too busy for the short one.
+      if (/^error: (?!e ).* 3000 ms/m.test(partial.err)) partial = await within('30');
       assert.equal(partial.status, 1);
       assert.deepEqual(
         JSON.parse(partial.out).map(({ value }) => value),

@@ -101,10 +101,13 @@ withEtcd((shared) =>
     test('a burst of changes costs a member far fewer writes than it has changes', async (t) => {
       const fleet = await fleetOn(t, await shared());
       const [a, b] = [await fleet.start(), await fleet.start()];
+      const started = performance.now();
       for (let n = 0; n < 60; n++) await a.call('setProperty', 'a', 'x', `${n}`);
       await until(async () => (await others(a))[0].upToDate);
       const { version } = await fleet.get(`members/${await b.fleet('Id')}`);
-      assert.ok(Number(version) < 30, `${version} writes`);
+      // Apart from those of its start, a report comes at most every 250 ms, however slow the burst is.
+      const most = 3 + (performance.now() - started) / 250;
+      assert.ok(Number(version) <= most, `${version} writes, of at most ${most}`);
     });
   }),
 );
