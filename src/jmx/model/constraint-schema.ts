@@ -21,7 +21,8 @@ const KEYWORDS: Record<string, (args: unknown[], type: unknown) => JsonSchema> =
   },
   isIn: ([values]) => ({ enum: [...(values as unknown[])] }),
   isNotIn: ([values]) => ({ not: { enum: [...(values as unknown[])] } }),
-  isEnum: ([, values]) => ({ enum: [...(values as unknown[])] }),
+  // class-validator 0.13 keeps only the enum itself, and accepts all its values.
+  isEnum: ([type, values = Object.values(type as object)]) => ({ enum: [...(values as unknown[])] }),
   equals: ([value]) => ({ const: value }),
   arrayMinSize: ([minItems]) => ({ minItems }),
   arrayMaxSize: ([maxItems]) => ({ maxItems }),

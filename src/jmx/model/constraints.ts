@@ -1,33 +1,10 @@
-// The one file that reaches into class-validator, whose metadata store is shared by all its copies in a process.
 import type { ValidationError } from 'class-validator';
-import type { ValidationMetadata } from 'class-validator/types/metadata/ValidationMetadata';
 import type { Findings } from './findings';
+import { type Constraint, forgetRecordsOf, newExecutor, recordsOf } from './validators';
 
-export type Constraint = { readonly [Key in keyof ValidationMetadata]: ValidationMetadata[Key] };
+export type { Constraint };
 
-interface Store {
-  validationMetadatas: Map<unknown, Constraint[]>;
-}
-
-interface Executor {
-  awaitingPromises: Promise<unknown>[];
-  performValidations(
-    object: object,
-    value: unknown,
-    name: string,
-    defined: Constraint[],
-    others: Constraint[],
-    errors: ValidationError[],
-  ): void;
-}
-
-let ValidationExecutor: (new () => Executor) | undefined;
 const harvested = new WeakMap<PropertyDecorator, Constraint[]>();
-
-/** Absent until a decorator has run, so a process without constraints never loads class-validator. */
-function store(): Store | undefined {
-  return (globalThis as { classValidatorMetadataStorage?: Store }).classValidatorMetadataStorage;
-}
 
 /** The constraints that decorators such as `Min(1)` stand for. */
 export function constraintsFrom(decorators: readonly PropertyDecorator[] = []): Constraint[] {
@@ -35,13 +12,13 @@ export function constraintsFrom(decorators: readonly PropertyDecorator[] = []): 
     if (!harvested.has(decorator)) {
       class Probe {}
       decorator(Probe.prototype, 'value');
-      const found = store()?.validationMetadatas.get(Probe);
-      if (!found)
+      const found = recordsOf(Probe);
+      if (found.length === 0)
         throw new TypeError(
           'A constraint must be a class-validator decorator that has been called, as in IsInt()',
         );
       harvested.set(decorator, found);
-      store()?.validationMetadatas.delete(Probe);
+      forgetRecordsOf(Probe);
     }
     return harvested.get(decorator) ?? [];
   });
@@ -50,9 +27,7 @@ export function constraintsFrom(decorators: readonly PropertyDecorator[] = []): 
 /** The constraints on a class's fields, in source order. A subclass adds to its parent's, or replaces one of the same name. */
 export function constraintsOfClass(prototype: object | null): Constraint[] {
   if (!prototype) return [];
-  const own = Object.hasOwn(prototype, 'constructor')
-    ? (store()?.validationMetadatas.get(prototype.constructor) ?? [])
-    : [];
+  const own = Object.hasOwn(prototype, 'constructor') ? recordsOf(prototype.constructor) : [];
   const inherited = constraintsOfClass(Object.getPrototypeOf(prototype)).filter(
     (old) =>
       !own.some((next) => next.propertyName === old.propertyName && next.name && next.name === old.name),
@@ -65,10 +40,7 @@ export function constraintsOfClass(prototype: object | null): Constraint[] {
   ];
 }
 
-/**
- * Runs constraints on one value. `validate` is of no use here: it wants a registered class for each
- * parameter, and scans every class in the process on each call.
- */
+/** Runs constraints on one value. */
 export function checkConstraints(
   constraints: Constraint[],
   value: unknown,
@@ -76,9 +48,7 @@ export function checkConstraints(
   owner: object,
   findings: Findings,
 ): void {
-  ValidationExecutor ??= require('class-validator/cjs/validation/ValidationExecutor')
-    .ValidationExecutor as new () => Executor;
-  const executor = new ValidationExecutor();
+  const executor = newExecutor();
   const errors: ValidationError[] = [];
   const named = constraints.map((constraint) => ({ ...constraint, propertyName: path }));
   const defined = named.filter(({ type }) => type === 'isDefined');
