@@ -1,5 +1,6 @@
 import { asWarning, type Finding, type OwnFileKind, type OwnFiles } from '../config/read/own-files';
 import type { Gate } from './gate';
+import { misfitsIn } from './rules/misfits';
 import { RuleBook } from './rules/rule-book';
 import { parseRules, type Rules } from './rules/rules';
 import { type DigestSettings, digestSettings } from './users/digest';
@@ -52,5 +53,9 @@ export function followAccessFiles(files: OwnFiles, gate: Gate): void {
       ([name, { value }]) => [name.slice(0, -'.cfg'.length), value ?? 'unreadable'] as const,
     );
     gate.rules = new RuleBook(new Map(byPid));
+  });
+  files.addCheck(RULE_FILES, (rules) => {
+    const named = gate.registry.query().filter((mbean) => gate.rules.of(mbean).includes(rules));
+    return misfitsIn(rules, new Set(named.map(({ model }) => model)));
   });
 }

@@ -8,6 +8,7 @@ import { readSelector, type Selector } from './selector';
 export interface Rule extends Selector {
   /** Empty allows nobody. `*` is any user. */
   readonly roles: readonly string[];
+  readonly line: number;
 }
 
 /** The rules of one `jmx.acl*.cfg` file. */
@@ -44,7 +45,7 @@ export function parseRules(
         ? String(values?.get(key) ?? document.stored(key)!.value)
         : afterSeparator(rest, rest === tail);
       const identity = JSON.stringify([selector.name, selector.signature, selector.args?.map(spell)]);
-      rules.set(identity, { ...selector, roles: rolesIn(roles) });
+      rules.set(identity, { ...selector, roles: rolesIn(roles), line });
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       const malformed = new FormatError(`malformed rule: ${error.message}`, line);

@@ -1,0 +1,119 @@
+// Rules that can decide no call. Their author believes that something is closed, or open, and it is not.
+import type { Finding } from '../../config/read/own-files';
+import type { Action, MBeanModel } from '../../jmx/model/model';
+import { nearest } from '../../base/nearest';
+import { printable } from '../../base/printable';
+import { covers, LISTENING, ruledSignature } from './mbean-rules';
+import { isPidRule, READ, WRITE } from './pid-rules';
+import type { Rule, Rules } from './rules';
+
+/** Karaf's files have these whatever the members are, and so provide for those to come. */
+const CUSTOMARY = new Set(['*', 'get*', 'is*', 'list*', 'set*']);
+const MOST_MISFITS = 100;
+const ANY_ARGUMENT = '/.*/';
+
+type Members = ReadonlyMap<string, readonly Action[]>;
+
+/** `models` are those of the registered MBeans that the file names. With none, its MBeans may be yet to come. */
+export function misfitsIn({ byName, wildcards }: Rules, models: ReadonlySet<MBeanModel>): Finding[] {
+  const members = membersOf(models);
+  const names = [...members.keys()];
+  const hasPids = [...models].some(({ configurations }) => configurations);
+  const fits = (rule: Rule): boolean => {
+    if (rule.name.startsWith('@') && !members.has(rule.name)) return hasPids && isPidRule(rule);
+    if (models.size === 0 || CUSTOMARY.has(rule.name)) return true;
+    if (rule.name.includes('*')) return names.some((name) => covers(rule.name, name));
+    return members.get(rule.name)?.some((action) => takes(action, rule)) ?? false;
+  };
+  const cureFor = (rule: Rule): string => {
+    const pidRule = nearest(rule.name.replace(/^@?/, '@').replaceAll('*', ''), [READ, WRITE]);
+    if (pidRule && rule.name.startsWith('@')) {
+      const place = hasPids ? '' : ' in jmx.acl.org.apache.karaf.config.cfg';
+      return `; write ${spell(pidRule, undefined, rule.written.slice(0, 1))}${place}`;
+    }
+    const spellings = rule.name.includes('*') ? wildcardsLike(rule, names) : namedLike(rule, members);
+    if (spellings.length === 0 && pidRule && hasPids)
+      spellings.push(spell(pidRule, undefined, rule.written.slice(0, 1)));
+    return spellings.length > 0 ? `; write ${[...new Set(spellings)].join(' or ')}` : '';
+  };
+  return [...[...byName.values()].flat(), ...wildcards]
+    .filter((rule) => !fits(rule))
+    .slice(0, MOST_MISFITS)
+    .map((rule) => ({
+      severity: 'warning',
+      line: rule.line,
+      message:
+        `the rule ${spell(rule.name, rule.signature, rule.args && rule.written)} has no effect, since it fits ` +
+        `no member of the MBeans that this file names${cureFor(rule)}`,
+    }));
+}
+
+function membersOf(models: ReadonlySet<MBeanModel>): Members {
+  const members = new Map<string, Action[]>();
+  for (const { attributes, operations, configurations } of models) {
+    const actions = [
+      ...[...operations.values()].flat(),
+      ...[...attributes.values()].flatMap(({ reading, writing, set }) => (set ? [reading, writing] : [reading])),
+      // A configuration's notifications follow the rules for reading it.
+      ...(configurations ? [] : [LISTENING]),
+    ];
+    for (const action of actions) {
+      if (members.has(action.name)) members.get(action.name)!.push(action);
+      else members.set(action.name, [action]);
+    }
+  }
+  return members;
+}
+
+function takes(action: Action, { signature, args }: Rule): boolean {
+  const types = ruledSignature(action);
+  return (signature ?? types.join()) === types.join() && (args ?? types).length === types.length;
+}
+
+/** The rule as it would fit the member that was most likely meant, once for each overload that could be meant. */
+function namedLike(rule: Rule, members: Members): string[] {
+  // An attribute may have been named bare, or with the wrong verb.
+  const bare = rule.name.replace(/^(?:get|is)(?=[A-Z])/, '').toLowerCase();
+  const accessors = [...members.keys()].filter((name) => name.replace(/^(?:get|is|set)/, '').toLowerCase() === bare);
+  const near = members.has(rule.name) ? rule.name : nearest(rule.name, members.keys());
+  const isSame = near?.toLowerCase() === rule.name.toLowerCase();
+  const names = accessors.length > 0 && !isSame ? accessors : near ? [near] : [];
+
+  const simple = (types: string | undefined): string | undefined => types?.replace(/[\w$]+\./g, '').toLowerCase();
+  return names.flatMap((name) => {
+    const all = members.get(name)!.map(ruledSignature);
+    const count = rule.signature?.split(',').filter(Boolean).length ?? rule.args?.length;
+    const meant = [
+      all.filter((types) => simple(types.join()) === simple(rule.signature)),
+      all.filter((types) => types.length === count),
+      all,
+    ].find((overloads) => overloads.length > 0)!;
+    return meant.map((types) =>
+      spell(
+        name,
+        rule.signature === undefined ? undefined : types.join(),
+        rule.args && types.map((_, at) => rule.written[at] ?? ANY_ARGUMENT),
+      ),
+    );
+  });
+}
+
+function wildcardsLike({ name: wildcard }: Rule, names: readonly string[]): string[] {
+  const text = wildcard.replaceAll('*', '');
+  const partOf = (name: string, length: number): string => {
+    if (!wildcard.startsWith('*')) return name.slice(0, length);
+    if (!wildcard.endsWith('*')) return name.slice(-length);
+    const at = Math.max(0, name.toLowerCase().indexOf(text.toLowerCase()));
+    return name.slice(at, at + length);
+  };
+  const lengths = [text.length + 1, text.length, text.length - 1].filter((length) => length > 0);
+  const near = nearest(text, new Set(lengths.flatMap((length) => names.map((name) => partOf(name, length)))));
+  return near ? [spell(wildcard.replace(text, () => near))] : [];
+}
+
+/** As it stands in a file, where a backslash is doubled. A PID rule with no test has no brackets. */
+function spell(name: string, signature?: string, tests?: readonly string[]): string {
+  const args = tests && (tests.length > 0 || !name.startsWith('@')) ? `[${tests.join()}]` : '';
+  const text = `${name}${signature === undefined ? '' : `(${signature})`}${args}`.replaceAll('\\', '\\\\');
+  return printable(text.length > 300 ? `${text.slice(0, 300)}…` : text);
+}
