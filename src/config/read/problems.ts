@@ -1,10 +1,15 @@
 import type { Entry } from './entry';
+import { idleGuard } from './karaf-guards';
 import type { Problem } from '../types';
 
 /** Why a file cannot be read, or else its warnings. */
 export function problemsOf({ pid, file: { name: file }, content, fault }: Entry): Problem[] {
   if (fault) return [{ pid, file, line: fault.line, severity: 'error', message: fault.message }];
-  const warnings = [...content!.document.warnings, ...content!.resolved.warnings];
+  const warnings = [
+    ...content!.document.warnings,
+    ...content!.resolved.warnings,
+    ...idleGuard(pid, content!),
+  ];
   return warnings.map(({ line, message }) => ({ pid, file, line, severity: 'warning', message }));
 }
 

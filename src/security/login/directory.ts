@@ -22,7 +22,7 @@ export interface Identity {
 export class Directory {
   #users: ReadonlyMap<string, User> = new Map();
   #digests: DigestSettings | undefined = digestSettings();
-  /** A keyed digest of each user's last good password, so that a scraper pays for scrypt once. */
+  /** A keyed digest of each user's last good password, so that a scraper pays for a slow hash once. */
   readonly #proven = new Map<string, { stored: string; digest: string }>();
   readonly #key = randomBytes(32);
   /** Slow hashes run one at a time, which leaves the thread pool to file writes. */
@@ -32,7 +32,7 @@ export class Directory {
     this.#users = users;
   }
 
-  /** Undefined if they cannot be read: then only scrypt hashes are checked. */
+  /** Undefined if they cannot be read: then only slow hashes are checked. */
   set digests(settings: DigestSettings | undefined) {
     this.#digests = settings;
   }
@@ -54,7 +54,10 @@ export class Directory {
         const entry = this.#users.get(user);
         if (entry?.password !== stored) return undefined;
         if (last?.entry !== entry)
-          last = { entry, caller: { user, roles: entry.roles, principals: principalsOf(user) } };
+          last = {
+            entry,
+            caller: { user, roles: entry.roles, principals: principalsOf(user, entry.groups) },
+          };
         return last.caller;
       },
     };

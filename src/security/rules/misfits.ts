@@ -53,7 +53,9 @@ function membersOf(models: ReadonlySet<MBeanModel>): Members {
   for (const { attributes, operations, configurations } of models) {
     const actions = [
       ...[...operations.values()].flat(),
-      ...[...attributes.values()].flatMap(({ reading, writing, set }) => (set ? [reading, writing] : [reading])),
+      ...[...attributes.values()].flatMap(({ reading, writing, set }) =>
+        set ? [reading, writing] : [reading],
+      ),
       // A configuration's notifications follow the rules for reading it.
       ...(configurations ? [] : [LISTENING]),
     ];
@@ -74,12 +76,15 @@ function takes(action: Action, { signature, args }: Rule): boolean {
 function namedLike(rule: Rule, members: Members): string[] {
   // An attribute may have been named bare, or with the wrong verb.
   const bare = rule.name.replace(/^(?:get|is)(?=[A-Z])/, '').toLowerCase();
-  const accessors = [...members.keys()].filter((name) => name.replace(/^(?:get|is|set)/, '').toLowerCase() === bare);
+  const accessors = [...members.keys()].filter(
+    (name) => name.replace(/^(?:get|is|set)/, '').toLowerCase() === bare,
+  );
   const near = members.has(rule.name) ? rule.name : nearest(rule.name, members.keys());
   const isSame = near?.toLowerCase() === rule.name.toLowerCase();
   const names = accessors.length > 0 && !isSame ? accessors : near ? [near] : [];
 
-  const simple = (types: string | undefined): string | undefined => types?.replace(/[\w$]+\./g, '').toLowerCase();
+  const simple = (types: string | undefined): string | undefined =>
+    types?.replace(/[\w$]+\./g, '').toLowerCase();
   return names.flatMap((name) => {
     const all = members.get(name)!.map(ruledSignature);
     const count = rule.signature?.split(',').filter(Boolean).length ?? rule.args?.length;

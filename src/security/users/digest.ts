@@ -40,14 +40,17 @@ export function digestSettings(
     problem ??= message;
     onFault?.(key, message);
   };
-  const algorithm =
-    setting('algorithm')?.toLowerCase().replace('-', '').replace(/^sha$/, 'sha1') || undefined;
+  const stated = setting('algorithm')?.toLowerCase().replace('-', '').replace(/^sha$/, 'sha1') || undefined;
+  // A bcrypt hash describes itself, and is no digest.
+  const algorithm = stated === 'bcrypt' ? undefined : stated;
   const encoding = setting('encoding')?.toLowerCase().replace('hexadecimal', 'hex') || undefined;
   const known = encoding === 'hex' || encoding === 'base64' ? encoding : undefined;
-  if ((setting('name') || 'basic') !== 'basic') unsupported('name', 'basic');
+  const provider = setting('name') || 'basic';
+  if (provider !== 'basic' && !(provider === 'spring-security-crypto' && stated === 'bcrypt'))
+    unsupported('name', 'basic, or spring-security-crypto with the algorithm bcrypt');
   if (encoding !== known) unsupported('encoding', 'hexadecimal or base64');
   if (algorithm && ![...ALGORITHM_BY_LENGTH.values()].includes(algorithm)) {
-    unsupported('algorithm', 'MD5, SHA-1, SHA-224, SHA-256, SHA-384 or SHA-512');
+    unsupported('algorithm', 'MD5, SHA-1, SHA-224, SHA-256, SHA-384, SHA-512 or bcrypt');
   }
   if (!/^(true|false|)$/i.test(setting('enabled') ?? ''))
     onFault?.('encryption.enabled', 'encryption.enabled must be true or false');

@@ -9,6 +9,10 @@ const SCRYPT_V1 = /^\{SCRYPT\}v1:([1-9]\d?):([1-9]\d?):([1-9]):([\w-]{22,86}):([
 const COST = { logN: 15, r: 8, p: 1 };
 /** A file must not make one login cost more than this many bytes, times `p`. */
 const MOST_WORK = 128 * 1024 * 1024;
+/** Bare, or between whatever marks Karaf was told to put round it. */
+const BCRYPT = /\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}/;
+/** Each step doubles the work, and this one takes seconds. */
+const MOST_BCRYPT_COST = 15;
 
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16);
@@ -18,11 +22,18 @@ export async function hashPassword(password: string): Promise<string> {
 
 /** Whether checking this stored password is slow by design, so that a result is worth keeping. */
 export function isSlowHash(stored: string): boolean {
-  return stored.startsWith(SCRYPT_MARK);
+  return stored.startsWith(SCRYPT_MARK) || BCRYPT.test(stored);
 }
 
-export function isMalformedHash(stored: string): boolean {
-  return isSlowHash(stored) && !SCRYPT_V1.test(stored);
+/** Why a stored hash can match no password, if so. */
+export function hashFault(stored: string): string | undefined {
+  const cost = BCRYPT.exec(stored)?.[1];
+  if (cost)
+    return Number(cost) > MOST_BCRYPT_COST
+      ? `a bcrypt hash whose cost is over ${MOST_BCRYPT_COST}`
+      : undefined;
+  const damaged = isSlowHash(stored) ? !SCRYPT_V1.test(stored) : stored.startsWith('{CRYPT}$2');
+  return damaged ? 'a damaged password hash' : undefined;
 }
 
 /** Compares in constant time. An empty password and a malformed hash match nothing. */
@@ -31,7 +42,9 @@ export async function verifyPassword(
   given: string,
   settings: DigestSettings,
 ): Promise<boolean> {
-  if (stored === '' || given === '') return false;
+  if (stored === '' || given === '' || hashFault(stored)) return false;
+  const bcrypt = BCRYPT.exec(stored)?.[0];
+  if (bcrypt) return (require('./bcrypt') as typeof import('./bcrypt')).matchesBcrypt(given, bcrypt);
   const pair = isSlowHash(stored) ? await scryptPair(stored, given) : quickPair(stored, given, settings);
   return pair !== undefined && pair[0].length === pair[1].length && timingSafeEqual(...pair);
 }

@@ -3,13 +3,15 @@ import { resolve, type Scope } from '../../properties/placeholders/resolve';
 import { Warnings } from '../../properties/warnings';
 import type { Content } from '../../config/read/reader';
 import { quoted } from '../../base/printable';
-import { isMalformedHash } from './passwords';
+import { hashFault } from './passwords';
 
 export interface User {
   /** As stored: plain, a digest or a hash. Never empty. */
   readonly password: string;
   /** With groups expanded. */
   readonly roles: readonly string[];
+  /** Without their prefix. */
+  readonly groups: readonly string[];
 }
 
 export const GROUP_PREFIX = '_g_:';
@@ -51,6 +53,9 @@ export function usersIn({ document, resolved: { values, incompleteKeys } }: Cont
     const warn = (message: string): void => warnings.add(line, `${quoted(name)} ${message}`);
     if (groups.has(name)) {
       if (groups.get(name)!.some(isGroup)) warn('lists another group, which is ignored: groups do not nest');
+      const [first] = itemsOf(value as string);
+      if (first && first !== 'group' && !isGroup(first))
+        warn("grants its first item as a role, which Karaf skips; start the list with 'group,'");
       continue;
     }
     const [password, ...items] = itemsOf(value as string);
@@ -59,7 +64,8 @@ export function usersIn({ document, resolved: { values, incompleteKeys } }: Cont
     // What stands alone on a line may be a password that has slipped from the line above, so it is not quoted.
     else if (!password) warnings.add(line, 'the user on this line has no password, and cannot log in');
     else {
-      if (isMalformedHash(password)) warn('has a damaged password hash, and cannot log in');
+      const fault = hashFault(password);
+      if (fault) warn(`has ${fault}, and cannot log in`);
       const roles = new Set<string>();
       for (const item of items) {
         const members = isGroup(item) ? groups.get(item) : [item];
@@ -69,7 +75,11 @@ export function usersIn({ document, resolved: { values, incompleteKeys } }: Cont
         if (roleCount > MOST_ROLES) throw new FormatError('the users have over 1,000,000 roles in all', line);
         for (const role of members ?? []) if (role !== '' && !isGroup(role)) roles.add(role);
       }
-      users.set(name, { password, roles: [...roles] });
+      users.set(name, {
+        password,
+        roles: [...roles],
+        groups: items.filter((item) => groups.has(item)).map((item) => item.slice(GROUP_PREFIX.length)),
+      });
     }
   }
   return { users, warnings: warnings.list() };

@@ -14,7 +14,10 @@ const fileOf = (rules) => rules.map((rule) => `${rule} = admin\n`).join('');
 const MISFITS = {
   [CONFIG_RULES]: [
     ['setProperty[/payments.*/]', 'setProperty[/payments.*/,/.*/,/.*/]'],
-    ['setProperty(String,String,String)[/a\\\\.b/,"k",/.*/]', `setProperty(${S},${S},${S})[/a\\\\.b/,"k",/.*/]`],
+    [
+      'setProperty(String,String,String)[/a\\\\.b/,"k",/.*/]',
+      `setProperty(${S},${S},${S})[/a\\\\.b/,"k",/.*/]`,
+    ],
     ['setproperty', 'setProperty'],
     ['setPropety["a"]', 'setProperty["a",/.*/,/.*/]'],
     ['create["a",/.*/]', 'create["a"]'],
@@ -57,7 +60,14 @@ test('rules that fit, customary wildcards and files for absent MBeans give no wa
   const { agent } = await staffedAgent(t, {
     'jmx.acl.cfg': fileOf(['list*', 'get*', 'is*', 'set*', '*', 'getNotifications', '@write["a"]']),
     'jmx.acl.org.apache.karaf.bundle.cfg': fileOf([`stop(${S})[/[0-9]/]`]),
-    [CONFIG_RULES]: fileOf(['is*', 'getHistory["a"]', `delete(${S})`, 'delete["a",/.*/]', 'getProblems()', '@read']),
+    [CONFIG_RULES]: fileOf([
+      'is*',
+      'getHistory["a"]',
+      `delete(${S})`,
+      'delete["a",/.*/]',
+      'getProblems()',
+      '@read',
+    ]),
   });
   assert.deepEqual(await problemsOf(agent), []);
 });

@@ -21,12 +21,15 @@ test('groups are expanded, and are no users', () => {
   assert.deepEqual(
     [...users],
     [
-      ['ada', { password: 'secret', roles: ['manager', 'viewer', 'audit'] }],
-      ['bob', { password: 'from env', roles: ['admin'] }],
-      ['__proto__', { password: '"x"', roles: [] }],
+      ['ada', { password: 'secret', roles: ['manager', 'viewer', 'audit'], groups: ['ops'] }],
+      ['bob', { password: 'from env', roles: ['admin'], groups: ['bare'] }],
+      ['__proto__', { password: '"x"', roles: [], groups: [] }],
     ],
   );
-  assert.deepEqual(warnings, []);
+  assert.deepEqual(
+    warnings.map(({ line, message }) => [line, /Karaf skips/.test(message)]),
+    [[5, true]],
+  );
 });
 
 test('a slip never becomes a login, and its warning holds no password', () => {
@@ -39,7 +42,7 @@ test('a slip never becomes a login, and its warning holds no password', () => {
     'stray = marker,_g_:nope',
     '_g_\\:outer = group,_g_:outer',
   ]);
-  assert.deepEqual([...users], [['stray', { password: 'marker', roles: [] }]]);
+  assert.deepEqual([...users], [['stray', { password: 'marker', roles: [], groups: [] }]]);
   assert.deepEqual(
     warnings.map(({ line }) => line),
     [1, 2, 3, 4, 5, 6, 7],
