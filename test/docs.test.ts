@@ -160,7 +160,14 @@ withEtcd((shared) =>
     await runCommands(
       t,
       'docs/fleet.md',
-      (script) => script.replaceAll('etcd://127.0.0.1:2379/acme', cluster.url('acme')),
+      (script) =>
+        script
+          .replaceAll('etcd://127.0.0.1:2379/acme', cluster.url('acme'))
+          // A script types faster than the other member hears of a change and reports it.
+          .replaceAll(
+            /^mbean config:property-set .*/gm,
+            '$&\nwhile mbean fleet --data data/a | grep -q behind; do :; done',
+          ),
       env,
     );
   }),

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { readdirSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { setTimeout as delay } from 'node:timers/promises';
 import { saveFile, tempFolder } from '../support/folder';
 import { root } from '../support/project';
+import { eventsSoFar } from '../config/progress';
 import { failure, openService, serviceOn, testService } from '../config/service';
 
 test("dir moves the configurations, and the agent's own PIDs cannot be written there", async (t) => {
@@ -32,10 +32,10 @@ test('the filter decides which files load and which PIDs can be made', async (t)
 
 test('without noInitialDelay the first scan waits for one poll', async (t) => {
   const base = tempFolder(t);
-  const opening = serviceOn(t, base, { install: { noInitialDelay: false, poll: 300 } });
-  await delay(50);
-  saveFile(join(base, 'etc/late.cfg'), 'a=1\n');
-  assert.deepEqual(await (await opening).pids(), ['late']);
+  // Timers of one length fire in the order in which they were set, however late.
+  setTimeout(() => saveFile(join(base, 'etc/late.cfg'), 'a=1\n'), 300);
+  const { pids } = await serviceOn(t, base, { install: { noInitialDelay: false, poll: 300 } });
+  assert.deepEqual(await pids(), ['late']);
 });
 
 test('without enableConfigSave a change lasts in memory until its file changes', async (t) => {
@@ -48,7 +48,7 @@ test('without enableConfigSave a change lasts in memory until its file changes',
   await call('setProperty', 'new', 'a', '1');
   await assert.rejects(call('create', 'jmx.acl'), failure('CONFIG_READ_ONLY'));
   utimesSync(path('p.cfg'), 1, 1);
-  await delay(60);
+  await eventsSoFar(service);
   assert.notEqual(await revision('p'), saved);
   assert.deepEqual([await pids(), await values('p')], [['new', 'p'], { a: '2' }]);
   assert.deepEqual([readdirSync(etc).sort(), read('p.cfg')], [['gone.cfg', 'p.cfg'], 'a=1\n']);
