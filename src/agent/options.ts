@@ -5,6 +5,7 @@ import type { MBeanServer } from '../jmx/runtime/mbean-server';
 import type { Registration } from '../jmx/runtime/registry';
 import type { Logger } from '../base/logger';
 
+/** How to start an agent. An option beats the same setting in the environment or in `mbean.agent.cfg`. */
 export interface AgentOptions {
   /** The base folder. Else `KARAF_BASE`, else the working directory. */
   base?: string;
@@ -16,6 +17,7 @@ export interface AgentOptions {
   name?: string;
   /** Framework properties, as `-D` gives them. */
   properties?: Record<string, string>;
+  /** The address to listen on: `127.0.0.1` by default. */
   host?: string;
   /** 0 picks a free port, and false listens on nothing. */
   port?: number | false;
@@ -35,18 +37,31 @@ export interface AgentOptions {
   logger?: Logger;
   /** Checks the credentials that neither the token nor users.properties accepts. Null refuses them. */
   authenticate?: (
-    credentials: { token: string } | { user: string; password: string },
+    credentials:
+      | {
+          /** The token that the client sent. */
+          token: string;
+        }
+      | {
+          /** The name that the client sent. */
+          user: string;
+          /** The password that the client sent. */
+          password: string;
+        },
   ) => Promise<Caller | null>;
   /** Keys of `mbean.agent.cfg`, which these beat. */
   settings?: Record<string, string | number | boolean>;
 }
 
+/** A running agent, as `startAgent` gives it. */
 export interface Agent {
   /** Such as `ws://127.0.0.1:8778/rpc`. Undefined while nothing listens. */
   readonly url: string | undefined;
   /** The admin token. Undefined if `auth` is false. */
   readonly token: string | undefined;
+  /** Calls the agent's MBeans in this process, as an admin. */
   readonly mbeans: MBeanServer;
+  /** Reads, changes and binds configurations, as an admin. */
   readonly config: ConfigService;
   /** `name` overrides the declared one. Throws if the name is in use. */
   register(mbean: object, name?: string): Registration;

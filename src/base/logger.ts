@@ -3,9 +3,13 @@ import { contain, messageOf } from './thrown';
 
 /** Where the agent logs. `console`, pino and winston all fit. */
 export interface Logger {
+  /** Something failed, such as reading a file. */
   error(message: string): void;
+  /** Something deserves a look, but the agent carries on. */
   warn(message: string): void;
+  /** An ordinary event, such as a renewed certificate. */
   info(message: string): void;
+  /** Detail for finding a fault. */
   debug(message: string): void;
 }
 

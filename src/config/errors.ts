@@ -5,9 +5,12 @@ import type { ConfigErrorCode } from './types';
 
 /** A configuration call that was refused or that failed. Its message never holds a value. */
 export class ConfigError extends Error {
+  /** Always `ConfigError`. */
   override readonly name: string = 'ConfigError';
+  /** The kind of failure, for a program to test. */
   readonly code: ConfigErrorCode;
 
+  /** `options.cause` is the error behind it. */
   constructor(code: ConfigErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);
     this.code = code;

@@ -30,13 +30,16 @@ export type ErrorKind = keyof typeof CODES;
 
 /** A call that the agent refused or that failed. It is the same in process and through the client. */
 export class JmxError extends Error {
+  /** Always `JmxError`. */
   override readonly name: string = 'JmxError';
   /** The JSON-RPC error code. */
   readonly code: number;
   /** The JMX exception's name, such as `InstanceNotFoundException`. */
   readonly type: string | undefined;
+  /** Details, such as the MBean's own error code or the broken constraints. */
   readonly data: ErrorData;
 
+  /** Makes the error that a JSON-RPC error object stands for. */
   constructor(body: ErrorBody, options?: ErrorOptions) {
     super(body.message, options);
     this.code = body.code;
@@ -44,6 +47,7 @@ export class JmxError extends Error {
     this.type = this.data.type;
   }
 
+  /** The error as it travels in a reply. */
   toJSON(): ErrorBody {
     const { code, message, data } = this;
     return Object.keys(data).length > 0 ? { code, message, data } : { code, message };

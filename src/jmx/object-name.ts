@@ -9,11 +9,13 @@ type Entry = readonly [key: string, value: string];
 
 /** The name of an MBean, or a pattern of names, by the rules of `javax.management.ObjectName`. */
 export class ObjectName {
+  /** The part before the colon. */
   readonly domain: string;
   /** The values as written: a quoted one keeps its quotes. */
   readonly properties: Readonly<Record<string, string>>;
   /** The name with its keys sorted. Two names are the same if this is. */
   readonly canonicalName: string;
+  /** Whether it has a wildcard, so that it can match several names. */
   readonly isPattern: boolean;
   /** @internal The properties in the order written, which an object cannot keep for keys such as `2`. */
   readonly entries: readonly Entry[];

@@ -12,39 +12,62 @@ export type Credentials = { token: string } | { user: string; password: string }
 
 /** The JSON-RPC methods, with their parameters in positional order. */
 export interface Methods {
+  /** Logs in by a token, or by a user and a password. It ends the listeners of an earlier login. */
   login(token?: string, user?: string, password?: string): Caller;
+  /** The user and roles of this connection. */
   whoami(): Caller;
+  /** The domain of names that give none. */
   getDefaultDomain(): string;
+  /** The domains that have an MBean, sorted. */
   getDomains(): string[];
+  /** How many MBeans are registered. */
   getMBeanCount(): number;
+  /** The object names that match the pattern, or all of them, sorted. */
   queryNames(pattern?: string): string[];
+  /** Like `queryNames`, with the class of each. */
   queryMBeans(pattern?: string): ObjectInstance[];
+  /** Whether an MBean has this name. */
   isRegistered(name: string): boolean;
+  /** The attributes, operations and notifications of an MBean. */
   getMBeanInfo(name: string): MBeanInfo;
+  /** Reads one attribute. `name` may be a pattern that matches exactly one MBean. */
   getAttribute(name: string, attribute: string): unknown;
+  /** Reads these attributes, or all that the caller may read. */
   getAttributes(name: string, attributes?: string[]): AttributeValues;
+  /** Converts and checks the value, then sets it. */
   setAttribute(name: string, attribute: string, value: unknown): null;
+  /** Sets attributes by name. All are checked before any is set. */
   setAttributes(name: string, attributes: Record<string, unknown>): null;
+  /** Calls an operation, with arguments by position or by name. `signature` picks an overload by Java type names. */
   invoke(
     name: string,
     operation: string,
     params?: unknown[] | Record<string, unknown>,
     signature?: string[],
   ): unknown;
+  /** Reads the attributes of every MBean that matches, by object name. */
   read(pattern: string, attributes?: string[]): Record<string, AttributeValues>;
+  /** Has the agent push notifications. `types` are prefixes, and `after` is a cursor to resume from. */
   addNotificationListener(name: string, types?: string[], after?: string): Subscription;
+  /** Ends a listener, given the id that `addNotificationListener` returned. */
   removeNotificationListener(listener: string): null;
+  /** The OpenRPC document of these methods. */
   'rpc.discover'(): Record<string, unknown>;
 }
 
+/** The name of a JSON-RPC method. */
 export type MethodName = keyof Methods;
 
 /** The one method that the agent calls on its clients. */
 export const PUSH_METHOD = 'handleNotification';
 
+/** A notification, as the agent sends it to one listener. */
 export interface Push {
+  /** The id that `addNotificationListener` returned. */
   listener: string;
+  /** Pass it as `after` to resume behind this notification. */
   cursor: string;
+  /** What the MBean emitted. */
   notification: Notification;
 }
 

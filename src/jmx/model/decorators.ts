@@ -10,7 +10,9 @@ import type {
 
 /** Works as a legacy and as a standard decorator. */
 export interface MemberDecorator {
+  /** As a legacy decorator, under `experimentalDecorators`. */
   (prototype: object, key: string | symbol, descriptor?: PropertyDescriptor): void;
+  /** As a standard decorator. */
   (value: unknown, context: ClassMemberDecoratorContext): void;
 }
 

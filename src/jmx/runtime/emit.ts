@@ -2,8 +2,11 @@ import { quoted } from '../../base/printable';
 import { modelOf } from '../model/model';
 import { processState } from '../process-state';
 
+/** What a notification carries besides its type. */
 export interface NotificationDetails {
+  /** What happened, for people. */
   message?: string;
+  /** Details for programs. Listeners get them as JSON. */
   userData?: unknown;
 }
 

@@ -17,6 +17,7 @@ export class MBeanServer {
   readonly #listeners = new Map<string, Following>();
   #listenersMade = 0;
 
+  /** Makes a registry of its own, which no agent serves. */
   constructor();
   /** @internal */
   constructor(registry: Registry);
@@ -30,50 +31,62 @@ export class MBeanServer {
     return this.#registry.register(mbean, name, { builtIn: false });
   }
 
+  /** The domain of names that give none. */
   getDefaultDomain(): string {
     return this.#connection.getDefaultDomain();
   }
 
+  /** The domains that have an MBean, sorted. */
   getDomains(): string[] {
     return this.#connection.getDomains();
   }
 
+  /** How many MBeans are registered. */
   getMBeanCount(): number {
     return this.#connection.getMBeanCount();
   }
 
+  /** The object names that match the pattern, or all of them, sorted. */
   queryNames(pattern?: string): string[] {
     return this.#connection.queryNames(pattern);
   }
 
+  /** Like `queryNames`, with the class of each. */
   queryMBeans(pattern?: string): ObjectInstance[] {
     return this.#connection.queryMBeans(pattern);
   }
 
+  /** Whether an MBean has this name. */
   isRegistered(name: string): boolean {
     return this.#connection.isRegistered(name);
   }
 
+  /** The attributes, operations and notifications of an MBean. */
   getMBeanInfo(name: string): MBeanInfo {
     return this.#connection.getMBeanInfo(name);
   }
 
+  /** Reads one attribute. `name` may be a pattern that matches exactly one MBean. */
   async getAttribute(name: string, attribute: string): Promise<unknown> {
     return this.#connection.getAttribute(name, attribute);
   }
 
+  /** Reads these attributes, or all that the caller may read. */
   async getAttributes(name: string, attributes?: string[]): Promise<AttributeValues> {
     return this.#connection.getAttributes(name, attributes);
   }
 
+  /** Converts and checks the value, then sets it. */
   async setAttribute(name: string, attribute: string, value: unknown): Promise<null> {
     return this.#connection.setAttribute(name, attribute, value);
   }
 
+  /** Sets attributes by name. All are checked before any is set. */
   async setAttributes(name: string, attributes: Record<string, unknown>): Promise<null> {
     return this.#connection.setAttributes(name, attributes);
   }
 
+  /** Calls an operation, with arguments by position or by name. `signature` picks an overload by Java type names. */
   async invoke(
     name: string,
     operation: string,
@@ -83,6 +96,7 @@ export class MBeanServer {
     return this.#connection.invoke(name, operation, params, signature);
   }
 
+  /** Reads the attributes of every MBean that matches, by object name. */
   async read(pattern: string, attributes?: string[]): Promise<Record<string, AttributeValues>> {
     const result: Record<string, AttributeValues> = {};
     await this.#connection.readEach(pattern, { attributes }, ({ name }, read) => (result[name] = read));
@@ -93,7 +107,12 @@ export class MBeanServer {
   addNotificationListener(
     name: string,
     listener: (notification: Notification, cursor: string) => unknown,
-    options: { types?: string[]; after?: string } = {},
+    options: {
+      /** Prefixes of the notification types to receive. By default, all. */
+      types?: string[];
+      /** A cursor: the notifications since then are delivered first. */
+      after?: string;
+    } = {},
   ): Subscription {
     const report = (thrown: unknown): void =>
       this.#registry.log.error(`A listener of ${quoted(name)} failed: ${messageOf(thrown)}`);
@@ -108,6 +127,7 @@ export class MBeanServer {
     return { listener: id, cursor: following.cursor, lost: following.lost };
   }
 
+  /** Ends a listener, given the id that `addNotificationListener` returned. */
   removeNotificationListener(listener: string): null {
     const following = this.#listeners.get(listener);
     if (!following) throw jmxError('ListenerNotFoundException', `There is no listener ${quoted(listener)}`);

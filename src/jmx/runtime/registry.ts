@@ -15,7 +15,9 @@ export const DEFAULT_DOMAIN = 'DefaultDomain';
 const DEFAULT_CALL_TIMEOUT = 30_000;
 const MOST_SPELLINGS = 256;
 
+/** An MBean's place in a registry. */
 export interface Registration {
+  /** The object name that it is registered under. */
   readonly name: string;
   /** Safe to call twice. */
   unregister(): void;
