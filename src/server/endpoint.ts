@@ -9,12 +9,15 @@ import { Dispatcher } from './rpc/dispatcher';
 import type { Route } from './http/exchange';
 import { isLoopback } from '../protocol/loopback';
 import { mount } from './mount';
-import { ReplySpace } from './rpc/reply-space';
+import { replySpace, requestSpace } from './rpc/space';
 import { Router } from './http/router';
 import { rpcRoute } from './http/rpc-route';
 import { Sockets } from './websocket/sockets';
 
-export interface EndpointOptions extends Omit<ServerContext, 'dispatcher' | 'budget' | 'replies'> {
+export interface EndpointOptions extends Omit<
+  ServerContext,
+  'dispatcher' | 'budget' | 'requests' | 'replies'
+> {
   /** What is served beside `/rpc`. */
   readonly routes: readonly Route[];
 }
@@ -88,11 +91,13 @@ function serve(
 ): Endpoint {
   const { settings, figures } = shared;
   const mostBuffered = (): number => settings['limits.buffered'];
-  const replies = new ReplySpace(mostBuffered);
+  const replies = replySpace(mostBuffered);
+  const requests = requestSpace();
   const context: ServerContext = {
     ...shared,
-    dispatcher: new Dispatcher(settings, figures, replies),
+    dispatcher: new Dispatcher(settings, figures, requests, replies),
     budget: new Budget(mostBuffered),
+    requests,
     replies,
   };
   const admission = new Admission(context, host);

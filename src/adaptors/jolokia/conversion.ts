@@ -1,7 +1,8 @@
 // Jolokia's clients send text where a member wants a number or a list, and leave the conversion to the agent.
 import { jmxError } from '../../jmx/errors';
 import type { Kind } from '../../jmx/model/scalar-types';
-import { outline } from '../../server/rpc/outline';
+import { outline, VALUE_WEIGHT } from '../../server/rpc/outline';
+import { noRoomFor, tooHeavy } from '../../server/rpc/space';
 import { untagged } from './request';
 
 interface Wanted {
@@ -55,16 +56,24 @@ function typeOf(value: unknown): Wanted {
 function listOf(text: string, mostDepth: number): unknown[] {
   const json = text.startsWith('[') && !text.startsWith('[null]') ? parsed(text, mostDepth) : undefined;
   if (Array.isArray(json)) return json;
-  return text === '' ? [] : text.split(',').map((item) => untagged(item.trim()));
+  const items = text === '' ? [] : text.split(',');
+  checkWeight(items.length * VALUE_WEIGHT);
+  return items.map((item) => untagged(item.trim()));
 }
 
 function parsed(text: string, mostDepth: number): unknown {
-  if (outline(text, mostDepth, Infinity).requests.some(({ tooDeep }) => tooDeep)) throw tooDeep(mostDepth);
+  const { requests, weight } = outline(text, mostDepth, Infinity);
+  if (requests.some(({ tooDeep }) => tooDeep)) throw tooDeep(mostDepth);
+  checkWeight(weight);
   try {
     return JSON.parse(text);
   } catch {
     return text;
   }
+}
+
+function checkWeight(weight: number): void {
+  if (tooHeavy(weight)) throw noRoomFor(weight);
 }
 
 export function tooDeep(mostDepth: number): Error {

@@ -9,7 +9,7 @@ import type { ServerContext } from '../../server/http/context';
 import { type Exchange, JSON_TYPE } from '../../server/http/exchange';
 import type { HttpError } from '../../server/http/http-error';
 import { outline } from '../../server/rpc/outline';
-import { type Room, tooLarge } from '../../server/rpc/reply-space';
+import { noRoomFor, type Room, tooLarge } from '../../server/rpc/space';
 import { VERSION } from '../../base/version';
 import { LongText, type ReplyText } from '../../server/rpc/long-text';
 import { tooDeep } from './conversion';
@@ -26,6 +26,12 @@ import { write } from './write';
 interface Call {
   readonly request: Request;
   readonly echo: string;
+}
+
+/** What was posted, and the room that it has in the heap until it is answered. */
+interface Body {
+  readonly text: string;
+  readonly room: Room;
 }
 
 const PROTOCOL = '7.2';
@@ -50,14 +56,16 @@ export class Jolokia {
 
   handle(exchange: Exchange, mbeans: MBeanConnection): Eventually<void> {
     if (exchange.request.method === 'GET') return this.#serve(exchange, mbeans, undefined);
-    return exchange.body().then((body) => this.#serve(exchange, mbeans, body));
+    return exchange.context.requests.lend(async (room) =>
+      this.#serve(exchange, mbeans, { text: await exchange.body(), room }),
+    );
   }
 
   refusal(error: HttpError): string {
     return errorReply(error);
   }
 
-  #serve(exchange: Exchange, mbeans: MBeanConnection, body: string | undefined): Eventually<void> {
+  #serve(exchange: Exchange, mbeans: MBeanConnection, body: Body | undefined): Eventually<void> {
     const { context } = exchange;
     let parsed: Call | Call[];
     try {
@@ -74,7 +82,7 @@ export class Jolokia {
   }
 
   /** As in Jolokia, one malformed request refuses its whole bulk before any of it runs. */
-  #parse({ path, query, context: { settings } }: Exchange, body: string | undefined): Call | Call[] {
+  #parse({ path, query, context: { settings } }: Exchange, body: Body | undefined): Call | Call[] {
     const known = body === undefined && !query && this.#reads.get(path);
     if (known) return known;
     const params = query ? Object.fromEntries(new URLSearchParams(query)) : undefined;
@@ -199,13 +207,14 @@ function decoded(path: string): string {
   }
 }
 
-function jsonOf(body: string, mostDepth: number, mostRequests: number): unknown {
-  const { requests } = outline(body, mostDepth, mostRequests);
+function jsonOf({ text, room }: Body, mostDepth: number, mostRequests: number): unknown {
+  const { requests, weight } = outline(text, mostDepth, mostRequests);
   if (requests.length > mostRequests)
     throw jmxError('LimitExceededException', `A bulk may have ${mostRequests} requests (limits.batch)`);
   if (requests.some((request) => request.tooDeep)) throw tooDeep(mostDepth);
+  if (room.resize(weight).full) throw noRoomFor(weight);
   try {
-    return JSON.parse(body);
+    return JSON.parse(text);
   } catch {
     // The parser's message quotes the body, which may hold a secret.
     throw badRequest('The body is not valid JSON');

@@ -5,7 +5,7 @@ import type { AttributeValues } from '../../jmx/info';
 import { put } from '../../jmx/json';
 import { quoted } from '../../base/printable';
 import { LongText } from '../../server/rpc/long-text';
-import type { Room } from '../../server/rpc/reply-space';
+import type { Room } from '../../server/rpc/space';
 import { badRequest, errorValue } from './faults';
 import type { Options } from './options';
 import { select } from './paths';

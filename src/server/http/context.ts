@@ -4,7 +4,7 @@ import type { Gate } from '../../security/gate';
 import type { Settings } from '../../settings/settings';
 import type { Budget } from './budget';
 import type { Dispatcher } from '../rpc/dispatcher';
-import type { ReplySpace } from '../rpc/reply-space';
+import type { Space } from '../rpc/space';
 
 /** What every connection of one agent shares. */
 export interface ServerContext {
@@ -13,7 +13,8 @@ export interface ServerContext {
   readonly gate: Gate;
   readonly dispatcher: Dispatcher;
   readonly budget: Budget;
-  readonly replies: ReplySpace;
+  readonly requests: Space;
+  readonly replies: Space;
   readonly figures: Figures;
   readonly log: Logger;
 }

@@ -13,7 +13,7 @@ import { type Envelope, HANDLERS, login, loginParams, type Peer } from './handle
 import { LongText, type ReplyText } from './long-text';
 import { outline, type RequestOutline } from './outline';
 import { readParams } from './params';
-import { type ReplySpace, Room, tooLarge } from './reply-space';
+import { ALWAYS_ALLOWED, noRoomFor, Room, type Space, tooHeavy, tooLarge } from './space';
 
 /** A response from jayson. Both `id` and `result` are JSON text, so that neither is altered on the way. */
 interface Response {
@@ -35,11 +35,13 @@ export class Dispatcher {
   readonly #jayson: Server;
   readonly #settings: Settings;
   readonly #figures: Figures;
-  readonly #replies: ReplySpace;
+  readonly #requests: Space;
+  readonly #replies: Space;
   /** One for all batches, so that many cost a turn of the event loop no more than one. */
   readonly #pacer = new Pacer();
 
-  constructor(settings: Settings, figures: Figures, replies: ReplySpace) {
+  constructor(settings: Settings, figures: Figures, requests: Space, replies: Space) {
+    this.#requests = requests;
     this.#replies = replies;
     this.#settings = settings;
     this.#figures = figures;
@@ -66,13 +68,20 @@ export class Dispatcher {
   /** Never throws, and calls `reply` exactly once. Returns how many calls the message holds. */
   dispatch(message: string, peer: Peer, reply: Reply): number {
     const { 'limits.depth': mostDepth, 'limits.batch': mostCalls } = this.#settings;
-    const { text, requests } = outline(message, mostDepth, mostCalls);
+    let { text, requests, weight } = outline(message, mostDepth, mostCalls);
     if (requests.length > mostCalls) {
       return this.refuse(
         'LimitExceededException',
         `A batch may hold ${mostCalls} calls (limits.batch)`,
         reply,
       );
+    }
+    let refusal: JmxError | undefined;
+    if (weight > ALWAYS_ALLOWED && tooHeavy(this.#requests.used + weight)) {
+      refusal = noRoomFor(weight);
+      // Without its params, so that each call is still refused under its own id.
+      ({ text, requests, weight } = outline(message, 1, mostCalls));
+      if (tooHeavy(weight)) return this.refuse('LimitExceededException', refusal.message, reply);
     }
     let parsed: unknown;
     try {
@@ -94,10 +103,12 @@ export class Dispatcher {
     const batch = Array.isArray(parsed) ? { starts: [], room: new Room(replies) } : undefined;
     const envelope: Envelope = { peer, afterReply: undefined, replies, batch };
     const prepared = Array.isArray(parsed)
-      ? parsed.map((item, index) => this.#prepare(item, requests[index]!))
-      : this.#prepare(parsed, requests[0]!);
+      ? parsed.map((item, index) => this.#prepare(item, requests[index]!, refusal))
+      : this.#prepare(parsed, requests[0]!, refusal);
+    const room = weight > ALWAYS_ALLOWED ? new Room(this.#requests).resize(weight) : undefined;
     this.#jayson.call(prepared as never, envelope, (failure: unknown, success: unknown) => {
       const response = (failure ?? success) as Response | Response[] | undefined;
+      room?.resize(0);
       batch?.room.resize(0);
       reply(Array.isArray(response) ? batchText(response) : response && responseText(response), calls);
       if (envelope.afterReply) for (const work of envelope.afterReply) work();
@@ -120,7 +131,7 @@ export class Dispatcher {
    * Gives jayson only requests that it answers rightly. Left alone, it takes `"id": null` for a notification,
    * rounds a long id, drops a nested batch, and parses a string a second time.
    */
-  #prepare(item: unknown, { id: idAsSent, tooDeep }: RequestOutline): object {
+  #prepare(item: unknown, { id: idAsSent, tooDeep }: RequestOutline, refusal: JmxError | undefined): object {
     const request = isRecord(item) ? item : {};
     const { id } = request;
     const echoable = id === null || typeof id === 'string' || typeof id === 'number';
@@ -133,7 +144,9 @@ export class Dispatcher {
       const error = jmxError('InvalidRequest', `Invalid Request: ${faultOf(item)}`);
       return { jsonrpc: '2.0', method: '', params: error, id: idText ?? 'null' };
     }
-    if (tooDeep) {
+    if (refusal) {
+      request.params = refusal;
+    } else if (tooDeep) {
       request.params = jmxError(
         'LimitExceededException',
         `JSON may nest ${this.#settings['limits.depth']} deep (limits.depth)`,

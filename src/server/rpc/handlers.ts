@@ -7,7 +7,7 @@ import type { Credentials, MethodName, Methods } from '../../protocol/methods';
 import { openRpcDocument } from '../../protocol/openrpc';
 import type { Session } from '../../security/session';
 import { LongText } from './long-text';
-import type { ReplySpace, Room } from './reply-space';
+import type { Space, Room } from './space';
 
 /** The other end of a WebSocket or of an HTTP request. */
 export interface Peer {
@@ -32,7 +32,7 @@ export interface Envelope {
   readonly peer: Peer;
   /** Work for when the reply has gone out. */
   afterReply?: (() => void)[];
-  readonly replies: ReplySpace;
+  readonly replies: Space;
   /** For a batch: what starts each of its calls, and the room that their answers take. */
   readonly batch: { readonly starts: (() => void)[]; readonly room: Room } | undefined;
 }

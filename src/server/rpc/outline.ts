@@ -7,11 +7,16 @@ export interface RequestOutline {
 }
 
 export interface Outline {
-  /** The message, with each part that is nested too deeply replaced by null. */
+  /** The message, with each part that is nested too deeply replaced by an empty list. */
   readonly text: string;
   /** One for a single request, and one for each item of a batch. It stops at one more than `mostRequests`. */
   readonly requests: readonly RequestOutline[];
+  /** About the bytes of heap that it takes to parse and to run. */
+  readonly weight: number;
 }
+
+/** A value of two characters becomes an object, which validation and the rules then copy. */
+export const VALUE_WEIGHT = 256;
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [
   34, 92, 44, 91, 93, 123, 125,
@@ -27,6 +32,7 @@ export function outline(text: string, mostDepth: number, mostRequests: number): 
   let depth = 0;
   let kept = '';
   let keptUntil = 0;
+  let values = 0;
   for (let at = 0; at < text.length; at++) {
     const char = text.charCodeAt(at);
     if (char === QUOTE) {
@@ -38,19 +44,23 @@ export function outline(text: string, mostDepth: number, mostRequests: number): 
         if (match) request.id = match[1];
       }
     } else if (char === OPEN_ARRAY || char === OPEN_OBJECT) {
+      if (depth < mostDepth + top) values++;
       top ||= char === OPEN_ARRAY ? 2 : 1;
       if (++depth === mostDepth + top) {
         request.tooDeep = true;
-        kept += `${text.slice(keptUntil, at)}null`;
+        kept += `${text.slice(keptUntil, at)}[]`;
         keptUntil = text.length;
       }
     } else if (char === CLOSE_ARRAY || char === CLOSE_OBJECT) {
       if (depth-- === mostDepth + top) keptUntil = at + 1;
-    } else if (char === COMMA && depth === 1 && top === 2) {
+    } else if (char === COMMA) {
+      if (depth < mostDepth + top) values++;
+      if (depth !== 1 || top !== 2) continue;
       if (requests.push((request = { id: undefined, tooDeep: false })) > mostRequests) break;
     }
   }
-  return { text: kept ? kept + text.slice(keptUntil) : text, requests };
+  if (kept) text = kept + text.slice(keptUntil);
+  return { text, requests, weight: 2 * text.length + values * VALUE_WEIGHT };
 }
 
 function endOfString(text: string, start: number): number {
