@@ -41,6 +41,8 @@ export const EMPTY_SLOT: Slot = {
 export function slotAfter(old: Slot, keys: SlotKeys, revision: number): [Slot, Version[]] {
   const head = keys.head ? decodeHead(keys.head.value, revision) : old.head;
   const unrecorded = old.unrecorded.filter(({ at }) => at > (head?.at ?? 0));
+  // Members that find a deletion in a listing each give it the revision of their own listing.
+  if (head?.deleted && unrecorded[0]?.bytes === null) unrecorded.shift();
   let versions: Version[] = [];
   if (keys.file !== undefined) {
     const bytes = bytesOf(keys);

@@ -5,15 +5,36 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { promisify } from 'node:util';
+import { build } from 'esbuild';
+import { EtcdStore } from '../../../../src/config/store/etcd/etcd-store';
 import { failure, until } from '../../service';
+import { defer } from '../../../support/cleanup';
 import { tempFolder } from '../../../support/folder';
+import { inboxLogger } from '../../../support/inbox';
 import { root } from '../../../support/project';
-import { fleetOn, startMember, withEtcd } from '../../../support/etcd';
+import { userProject } from '../../../support/user-project';
+import { fleetOn, ownEtcd, startMember, withEtcd } from '../../../support/etcd';
 
 const runNode = (code) => promisify(execFile)(process.execPath, ['-e', code], { cwd: root, timeout: 30_000 });
 const afters = (history) => history.map(({ diff }) => diff[0]?.after);
 
-withEtcd((shared) =>
+/** A member's store alone. It records no hand edit unasked. */
+async function openStore(t, { url, prefix }) {
+  const address = { url, hosts: [new URL(url).host], prefix: `/${prefix}` };
+  const store = new EtcdStore({
+    address,
+    historyKeep: 50,
+    stateFolder: undefined,
+    log: inboxLogger(),
+    admits: () => true,
+  });
+  defer(t, () => store.close());
+  await store.history.close();
+  await store.open({ changed() {}, trouble() {} });
+  return store;
+}
+
+withEtcd((shared) => {
   describe('configurations in etcd', { concurrency: 4 }, () => {
     test('the keys are laid out as documented, and hold no resolved value', async (t) => {
       const fleet = await fleetOn(t, await shared());
@@ -77,6 +98,36 @@ withEtcd((shared) =>
         assert.deepEqual(await member.pids(), ['b']);
         assert.deepEqual(afters(await member.call('getHistory', 'a')), [null, '1']);
       }
+    });
+
+    test('a deletion that two members find at different revisions enters history once', async (t) => {
+      const fleet = await fleetOn(t, await shared(), { 'b.cfg': '' });
+      const a = await fleet.start();
+      await a.call('setProperty', 'a', 'x', '1');
+      await a.close();
+      await fleet.remove('a.cfg');
+      const first = await openStore(t, fleet);
+      await fleet.put('elsewhere', '');
+      const second = await openStore(t, fleet);
+      await first.history.record('a.cfg');
+      await second.history.record('a.cfg');
+      assert.equal(Object.keys(await fleet.dump('past/a.cfg/')).length, 2);
+    });
+
+    test('a long history is read whole, although etcd is compacted meanwhile', async (t) => {
+      const fleet = await fleetOn(t, await ownEtcd(t));
+      const a = await fleet.start();
+      const written = Array.from({ length: 20 }, (_, n) => `${n}`);
+      await Promise.all(written.map((value) => a.call('setProperty', 'a', 'x', value)));
+      const store = await openStore(t, fleet);
+
+      const read: string[] = [];
+      for await (const { bytes } of store.history.read('a.cfg')) {
+        if (read.push(/\d+/.exec(Buffer.from(bytes!).toString())![0]) > 1) continue;
+        await fleet.save('b.cfg', '');
+        await fleet.compact();
+      }
+      assert.deepEqual(read, written);
     });
 
     test('history is trimmed to history.keep, and clearing it leaves an old value in no key', async (t) => {
@@ -156,26 +207,11 @@ withEtcd((shared) =>
       await a.close();
     });
 
-    test("a file of 1 MB fits, and one past etcd's request limit is refused with nothing changed", async (t) => {
-      const fleet = await fleetOn(t, await shared());
-      const a = await fleet.start();
-      const large = 'some words '.repeat(95_000).trim();
-      const { revision } = await a.config.apply('a', { set: { x: large } });
-      for (const bytes of [900_000, 2_000_000]) {
-        await assert.rejects(
-          a.config.apply('a', { set: { x: randomBytes(bytes).toString('base64') } }),
-          failure('STORAGE_FAILED', /--max-request-bytes/),
-        );
-      }
-      assert.equal(await a.revision('a'), revision);
-      await a.config.apply('a', { set: { x: 'small' } });
-      await a.call('rollback', 'a', revision);
-      assert.ok((await a.values('a')).x === large);
-    });
-
     test('a layout of another version stops a start, and makes a running member stale', async (t) => {
       const fleet = await fleetOn(t, await shared(), { 'a.cfg': 'x=1\n' });
       const a = await fleet.start();
+      // Recording the hand edit is the first write, which creates the key.
+      await until(() => fleet.get('layout'));
       await fleet.put('layout', '2');
       await assert.rejects(fleet.start(), /layout has version '2'/);
       await until(() => a.fleet('Stale'));
@@ -208,6 +244,27 @@ withEtcd((shared) =>
       }
     });
 
+    test('a member runs from a bundle, with no etcd client installed beside it', async (t) => {
+      const fleet = await fleetOn(t, await shared());
+      const base = userProject(t);
+      const contents = `require('./dist/src').startAgent(${JSON.stringify({ base, port: false, store: fleet.url })})
+        .then((agent) => agent.config.apply('a', { set: { x: 1 } }))`;
+      const outfile = join(base, 'app.cjs');
+      await build({
+        stdin: { contents, resolveDir: root },
+        bundle: true,
+        platform: 'node',
+        outfile,
+        logLevel: 'error',
+      });
+      const { stderr } = await promisify(execFile)(process.execPath, [outfile], {
+        cwd: base,
+        timeout: 30_000,
+      });
+      assert.equal(stderr, '');
+      assert.match(await fleet.read('a.cfg'), /^x ?= ?1\n$/);
+    });
+
     test('a member holds its process only while it writes, and an agent without a store loads no client', async (t) => {
       const fleet = await fleetOn(t, await shared());
       const start = (options) =>
@@ -222,5 +279,23 @@ withEtcd((shared) =>
       ]);
       assert.deepEqual([member, plain.stdout], [{ stdout: 'done\n', stderr: '' }, '[]\n']);
     });
-  }),
-);
+  });
+
+  // Alone, because megabytes must cross within a call's deadline, which tests that share the event loop use up.
+  test("a file of 1 MB fits, and one past etcd's request limit is refused with nothing changed", async (t) => {
+    const fleet = await fleetOn(t, await shared());
+    const a = await fleet.start();
+    const large = 'some words '.repeat(95_000).trim();
+    const { revision } = await a.config.apply('a', { set: { x: large } });
+    for (const bytes of [900_000, 2_000_000]) {
+      await assert.rejects(
+        a.config.apply('a', { set: { x: randomBytes(bytes).toString('base64') } }),
+        failure('STORAGE_FAILED', /--max-request-bytes/),
+      );
+    }
+    assert.equal(await a.revision('a'), revision);
+    await a.config.apply('a', { set: { x: 'small' } });
+    await a.call('rollback', 'a', revision);
+    assert.ok((await a.values('a')).x === large);
+  });
+});
