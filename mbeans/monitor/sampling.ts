@@ -1,6 +1,6 @@
 import type { MBeanConnection } from '../../src/jmx/runtime/connection';
 import type { AttributeValues } from '../../src/jmx/info';
-import { MASK } from '../../src/base/mask';
+import { MASK } from '../../src/secrets/mask';
 import { quoted } from '../../src/base/printable';
 import { messageOf } from '../../src/base/thrown';
 import type { Definition } from './definition';

@@ -8,6 +8,7 @@ import { nextTurn } from '../base/slices';
 import { Figures } from '../base/counters';
 import { AgentLog } from '../base/logger';
 import { followAccessFiles } from '../security/access-files';
+import { Recogniser } from '../secrets/recogniser';
 import { Gate } from '../security/gate';
 import { consoleRoutes } from '../server/http/console-route';
 import { attach, type Endpoint, listen } from '../server/endpoint';
@@ -94,11 +95,11 @@ async function openParts(
   fleet: Fleet | undefined,
 ): Promise<Parts> {
   const { settings, registry, framework, onClose } = groundwork;
-  const { secretPattern } = settings;
+  const secrets = new Recogniser(settings.secretPattern);
   const configurations = await openConfigurations({
     ...groundwork,
     env: process.env,
-    secretPattern,
+    secrets,
     envOverrides: settings.envOverrides,
     historyKeep: settings['history.keep'],
     filterDepth: settings['limits.depth'],
@@ -113,7 +114,7 @@ async function openParts(
     ...groundwork,
     token,
     authenticate: options.authenticate,
-    secretPattern,
+    secrets,
     isSecretProperty: (pid, key, value) => configurations.isSecret(pid, key, value),
   });
   onClose(() => gate.close());

@@ -1,9 +1,6 @@
 import { Allowance, COST } from './allowance';
 import { jmxError } from './errors';
 
-/** Replaces a text by what the caller may see of it. `key` is the name that it stands under. */
-export type TextFilter = (text: string, key: string) => string;
-
 /** Well short of what overflows the stack, here or in a client. */
 const MOST_DEPTH = 1000;
 
@@ -33,21 +30,19 @@ function watch(thenable: object, rejected: (thrown: unknown) => void): void {
 }
 
 /** Copies a value into what JSON can hold, by the protocol's rules. Throws on a cycle, and past a limit. */
-export function toJson(value: unknown, filter?: TextFilter, key = '', copying = new Copying()): unknown {
+export function toJson(value: unknown, copying = new Copying()): unknown {
   const { allowance, ancestors } = copying;
   allowance.take(COST.value);
   switch (typeof value) {
     case 'number':
-      return Number.isFinite(value) ? value : toJson(String(value), undefined, key, copying);
+      return Number.isFinite(value) ? value : toJson(String(value), copying);
     case 'string':
       allowance.takeText(value);
-      return filter ? filter(value, key) : value;
+      return value;
     case 'boolean':
       return value;
     case 'bigint':
-      return Number.isSafeInteger(Number(value))
-        ? Number(value)
-        : toJson(String(value), undefined, key, copying);
+      return Number.isSafeInteger(Number(value)) ? Number(value) : toJson(String(value), copying);
     case 'object':
       break;
     default:
@@ -59,14 +54,14 @@ export function toJson(value: unknown, filter?: TextFilter, key = '', copying = 
   if (ancestors.push(value) > MOST_DEPTH)
     throw jmxError('LimitExceededException', `the result nests more than ${MOST_DEPTH} deep`);
   allowance.take(COST.container);
-  const copy = objectToJson(value, filter, key, copying);
+  const copy = objectToJson(value, copying);
   ancestors.pop();
   return copy;
 }
 
-function objectToJson(value: object, filter: TextFilter | undefined, key: string, copying: Copying): unknown {
+function objectToJson(value: object, copying: Copying): unknown {
   const { allowance } = copying;
-  const inner = (item: unknown, name: string = key): unknown => toJson(item, filter, name, copying);
+  const inner = (item: unknown): unknown => toJson(item, copying);
   if (value instanceof Uint8Array) {
     // Asked for first, so that no text is made of bytes that are too many.
     allowance.take(value.length);
@@ -86,7 +81,7 @@ function objectToJson(value: object, filter: TextFilter | undefined, key: string
   const copy: Record<string, unknown> = {};
   const member = (name: string, item: unknown): void => {
     allowance.take(COST.key + name.length);
-    put(copy, name, inner(item, name));
+    put(copy, name, inner(item));
   };
   if (value instanceof Map) for (const [name, item] of value) member(String(name), item);
   else for (const name of Object.keys(value)) member(name, (value as Record<string, unknown>)[name]);

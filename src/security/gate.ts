@@ -1,18 +1,16 @@
 import type { ConfigAccess } from '../config/access';
 import { LOCAL_ACCESS } from '../config/service/configurations';
-import { hasUrlPassword } from '../properties/secret-pattern';
 import { LOCAL } from '../jmx/runtime/caller';
 import type { MBeanConnection } from '../jmx/runtime/connection';
 import { jmxError } from '../jmx/errors';
 import { type Eventually, settle } from '../base/eventually';
 import type { Caller } from '../jmx/info';
-import type { TextFilter } from '../jmx/json';
 import type { Registered } from '../jmx/runtime/registered';
 import type { Registry } from '../jmx/runtime/registry';
 import type { Figures } from '../base/counters';
 import type { Logger } from '../base/logger';
 import type { Credentials } from '../protocol/methods';
-import { MASK } from '../base/mask';
+import type { Recogniser } from '../secrets/recogniser';
 import { type AuditEntry, AuditLog } from './audit/audit';
 import { type Authenticate, Authenticator } from './login/authenticator';
 import { DenialQuota } from './audit/denial-quota';
@@ -25,7 +23,7 @@ export interface GateOptions {
   /** Undefined lets everyone in as an admin. */
   readonly token: string | undefined;
   readonly authenticate: Authenticate | undefined;
-  readonly secretPattern: RegExp;
+  readonly secrets: Recogniser;
   readonly stateFolder: string | undefined;
   readonly figures: Figures;
   readonly log: Logger;
@@ -39,7 +37,7 @@ export class Gate implements Authority {
   /** Whether logins are off. */
   readonly open: boolean;
   readonly registry: Registry;
-  readonly hide: TextFilter;
+  readonly secrets: Recogniser;
   readonly isSecretProperty: GateOptions['isSecretProperty'];
   /** The rule files as they are now. */
   rules = new RuleBook(new Map());
@@ -55,7 +53,7 @@ export class Gate implements Authority {
     registry,
     token,
     authenticate,
-    secretPattern,
+    secrets,
     stateFolder,
     figures,
     log,
@@ -63,7 +61,7 @@ export class Gate implements Authority {
   }: GateOptions) {
     this.open = token === undefined;
     this.registry = registry;
-    this.hide = (text, key) => (secretPattern.test(key) || hasUrlPassword(text) ? MASK : text);
+    this.secrets = secrets;
     this.isSecretProperty = isSecretProperty;
     this.#authenticator = new Authenticator(token, authenticate, registry.deadlines, log);
     this.#auditLog = new AuditLog(stateFolder, log);

@@ -3,14 +3,14 @@ import { MBeanConnection } from '../jmx/runtime/connection';
 import { JmxError, jmxError } from '../jmx/errors';
 import type { Guard } from '../jmx/runtime/guard';
 import type { Caller, Notification } from '../jmx/info';
-import type { TextFilter } from '../jmx/json';
 import { type Action, ATTRIBUTE_CHANGE } from '../jmx/model/model';
 import type { Registered } from '../jmx/runtime/registered';
 import type { Registry } from '../jmx/runtime/registry';
 import { isProtectedPid } from '../protocol/protected-pids';
+import type { Recogniser } from '../secrets/recogniser';
 import { quoted } from '../base/printable';
 import type { AuditEntry } from './audit/audit';
-import { maskArguments, maskConfigArguments } from './audit/arguments';
+import { auditedArguments, auditedConfigArguments } from './audit/arguments';
 import { ConfigPolicy, pidOf } from './config-policy';
 import type { Identity, Proven } from './login/directory';
 import { ADMIN, effectiveRoles, VIEWER } from './rules/roles';
@@ -23,7 +23,7 @@ export interface Authority {
   readonly rules: RuleBook;
   /** By the callers that they have handed to MBeans. */
   readonly sessions: WeakMap<Caller, Session>;
-  readonly hide: TextFilter;
+  readonly secrets: Recogniser;
   isSecretProperty(pid: string, key: string, value: unknown): boolean;
   audit(entry: AuditEntry): void;
 }
@@ -68,9 +68,9 @@ export class Session implements Guard {
     return proven !== undefined;
   }
 
-  filterFor(mbean: Registered): TextFilter | undefined {
+  secretsOf(mbean: Registered): Recogniser | undefined {
     // The configuration service knows more about its secrets than names can tell, and masks them itself.
-    return this.#held.has(ADMIN) || mbean.model.configurations ? undefined : this.#authority.hide;
+    return this.#held.has(ADMIN) || mbean.model.configurations ? undefined : this.#authority.secrets;
   }
 
   get mayBrowse(): boolean {
@@ -159,13 +159,14 @@ export class Session implements Guard {
   /** `applied` says that the service has the values, and so knows which are secret. If not, all are masked. */
   #masked(action: Action, args: readonly unknown[], applied: boolean): unknown[] {
     const authority = this.#authority;
-    if (!action.use) return maskArguments(action, args, authority.hide);
+    if (!action.use) return auditedArguments(action, args, authority.secrets);
     const change = args[action.params.findIndex(({ holds }) => holds === 'change')];
     const pid =
       applied && !(change as { dryRun?: unknown } | undefined)?.dryRun ? pidOf(action, args) : undefined;
-    return maskConfigArguments(
+    return auditedConfigArguments(
       action,
       args,
+      authority.secrets,
       (key, value) => pid === undefined || authority.isSecretProperty(pid, key, value),
     );
   }

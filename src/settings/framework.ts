@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../properties/secret-pattern';
+import { BUILT_IN } from '../secrets/recogniser';
 import { quoted } from '../base/printable';
 import { type FileInstall, fileInstallOf } from './file-install';
 import type { Folders } from './folders';
@@ -39,7 +39,7 @@ export function loadFramework(
   const files = new FrameworkFiles({
     properties: given,
     env,
-    isSecretKey: (key) => DEFAULT_SECRET_PATTERN.test(key),
+    isSecretKey: (key, value) => BUILT_IN.isSecret(key, value),
   });
   files.setDefault(NAME, 'root');
   files.read(join(folders.etc, 'config.properties'));
@@ -48,7 +48,7 @@ export function loadFramework(
   const properties = new Map([...(values as ReadonlyMap<string, string>), ...given]);
   const secretProperties = new Set([
     ...secretKeys,
-    ...[...given.keys()].filter((key) => hasUrlPassword(given.get(key)!)),
+    ...[...given.keys()].filter((key) => BUILT_IN.isSecret(key, given.get(key))),
   ]);
 
   const refuse = (key: string, allowed: string): never => {

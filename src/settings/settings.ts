@@ -1,4 +1,3 @@
-import { DEFAULT_SECRET_PATTERN } from '../properties/secret-pattern';
 import { didYouMean } from '../base/nearest';
 import { quoted } from '../base/printable';
 import { messageOf } from '../base/thrown';
@@ -37,7 +36,7 @@ const KEYS = {
   'tls.ca': setting(read.text),
   allowedOrigins: setting(read.origins, []),
   allowedHosts: setting(read.list, []),
-  secretPattern: setting(read.pattern, DEFAULT_SECRET_PATTERN),
+  secretPattern: setting(read.pattern),
   envOverrides: setting(read.flag, true),
   'history.keep': setting(read.integer(0), 100),
   'limits.message': setting(read.size, 8 * MIB),

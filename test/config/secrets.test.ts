@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { IsIn } from 'class-validator';
-import { MASK } from '../../src/base/mask';
+import { MASK } from '../../src/secrets/mask';
 import { saveFile, tempFolder } from '../support/folder';
 import { failure, MANAGER, serviceOn } from './service';
 
@@ -192,14 +192,14 @@ test('a rollback cannot bring back a forbidden placeholder, but keeps one that i
 });
 
 test('below admin nobody creates a key that a variable overrides, or turns a secret into plain text', async (t) => {
-  const { manager, call, pids } = await withSecrets(t, `scheme=db://\nurl=\${scheme}u:${MARKER}@h\n`);
+  const { manager, call, pids } = await withSecrets(t, `login=db://u:\nurl=\${login}${MARKER}@h\n`);
   await assert.rejects(manager.call('setProperty', 'aws.secret.access', 'key', 'x'), DENIED);
   await assert.rejects(
     manager.call('createFactoryConfiguration', 'aws', 'secret', { 'access-key': '' }),
     DENIED,
   );
   await assert.rejects(manager.call('appendProperty', 'p', 'new', 'x'), DENIED);
-  await assert.rejects(manager.call('setProperty', 'p', 'scheme', ''), DENIED);
+  await assert.rejects(manager.call('setProperty', 'p', 'login', ''), DENIED);
   assert.deepEqual(await pids(), ['p']);
   await call('setProperty', 'p', 'new', 'x');
   await manager.call('setProperty', 'p', 'new', 'y');

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigMBean } from '../../mbeans/config';
 import { LOCAL_ACCESS } from '../../src/config/service/configurations';
-import { DEFAULT_SECRET_PATTERN } from '../../src/properties/secret-pattern';
+import { BUILT_IN } from '../../src/secrets/recogniser';
 import { openConfigurations } from '../../src/config/service/open';
 import { jmxError } from '../../src/jmx/errors';
 import { MBeanServer } from '../../src/jmx/runtime/mbean-server';
@@ -69,7 +69,7 @@ export async function openService(base, { install = {}, properties = {}, env = {
     env,
     stateFolder: openStateFolder(folders.data),
     log: logger,
-    secretPattern: DEFAULT_SECRET_PATTERN,
+    secrets: BUILT_IN,
     envOverrides: true,
     historyKeep: 100,
     filterDepth: 64,

@@ -18,6 +18,7 @@ function recorder(calls) {
       byText: record,
       byNumber: record,
       rotate: record,
+      store: record,
       get note() {
         return 'the note';
       },
@@ -42,6 +43,7 @@ function recorder(calls) {
         },
         byText: { name: 'find', params: typed({ word: String }) },
         byNumber: { name: 'find', params: typed({ id: Number }) },
+        store: { params: typed({ name: String, value: undefined }) },
         rotate: {
           params: [
             { name: 'newKey', type: String, secret: true },
@@ -161,3 +163,35 @@ browserTest(
     ]);
   },
 );
+
+browserTest('control characters are copied as escapes, which give the same value', async (t, tab) => {
+  const { calls, shell, snippets } = (await setUp(t, tab)) ?? {};
+  if (!calls) return;
+  const value = "\r\na\tb\x1b[2J'\x7f\u009b\u202e%s\r";
+  await tab.press(/^store/);
+  await tab.field('name').fill('banner');
+  await tab.field('value').fill(JSON.stringify(value));
+  await tab.press('Copy as…');
+  const [line, curlLine, body] = await snippets();
+  assert.doesNotMatch(line + curlLine + body, /[^\n -~]/);
+  for (const each of [line, curlLine]) await shell(each);
+  assert.deepEqual([...calls, JSON.parse(body).params[2]], Array(3).fill(['banner', value]));
+});
+
+browserTest('a secret that is not marked, but recognised, is not copied either', async (t, tab) => {
+  const { snippets } = (await setUp(t, tab)) ?? {};
+  if (!snippets) return;
+  await tab.press(/^store/);
+  for (const [name, value] of [
+    ['dbPwd', 'typed-secret'],
+    ['url', 'jdbc:h2:mem:x;PASSWORD=typed-secret'],
+    ['pool', '{"login": {"password": "typed-secret"}}'],
+  ]) {
+    await tab.field('name').fill(name);
+    await tab.field('value').fill(value);
+    await tab.press('Copy as…');
+    const texts = await snippets();
+    assert.doesNotMatch(texts.join(), /typed-secret/);
+    assert.match(texts[0], new RegExp(`${name} "\\$\\{SECRET_VALUE:\\?\\}"$`));
+  }
+});

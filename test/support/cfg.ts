@@ -1,14 +1,14 @@
 import { CfgDocument } from '../../src/properties/document';
 import { resolve } from '../../src/properties/placeholders/resolve';
-import { DEFAULT_SECRET_PATTERN } from '../../src/properties/secret-pattern';
+import { BUILT_IN } from '../../src/secrets/recogniser';
 
 export const parse = (content, kind?) => CfgDocument.parse(Buffer.from(content), kind);
 
-/** A scope with the default secret pattern. `properties` is a plain object. */
+/** A scope with the built-in recogniser. `properties` is a plain object. */
 export const scopeOf = ({ properties = {}, ...rest }: any = {}) => ({
   properties: new Map<string, string>(Object.entries(properties)),
   env: {},
-  isSecretKey: (name) => DEFAULT_SECRET_PATTERN.test(name),
+  isSecretKey: (name, value) => BUILT_IN.isSecret(name, value),
   ...rest,
 });
 

@@ -1,6 +1,6 @@
 // Jolokia's paths: their escaping, and what they select in a value.
 import { put } from '../../jmx/json';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 
 /** Splits at slashes. `!` makes the next character literal, and slashes at either end mean nothing. */
 export function splitPath(text: string): string[] {

@@ -1,14 +1,14 @@
 import { JmxError } from '../../jmx/errors';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
+import { Recogniser } from '../../secrets/recogniser';
 import type { Session } from '../core/remote';
 import { editWithoutPid, valuesOf } from './subject';
 
 /**
- * Whether this agent keeps a key's value secret: by its own pattern, by a bound class, or by masking it from us.
- * The shell has already tried the default pattern on the whole line.
+ * Whether this agent keeps a key's value secret: by its name and value, by a bound class, or by masking it from us.
  */
 export async function isSecretKey(
-  { pid, key }: { pid: string | undefined; key: string },
+  { pid, key, value }: { pid: string | undefined; key: string; value: unknown },
   session: Session,
 ): Promise<boolean> {
   const config = await session.config();
@@ -19,7 +19,7 @@ export async function isSecretKey(
   ]);
   const field = schema?.properties?.[key];
   return (
-    (!!pattern && new RegExp(pattern, 'i').test(key)) ||
+    new Recogniser(pattern ? new RegExp(pattern, 'i') : undefined).isSecret(key, value) ||
     field?.writeOnly === true ||
     values?.get(key) === MASK
   );

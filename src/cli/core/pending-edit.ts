@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ConfigMBean, Configuration, PropertyValue } from '../../client';
 import { textOf } from '../../properties/property-value';
 import type { JmxError } from '../../jmx/errors';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
 import { EXIT, Failure } from './failure';
 

@@ -1,7 +1,7 @@
 import { appendFileSync, chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../../properties/secret-pattern';
+import { BUILT_IN } from '../../secrets/recogniser';
 import { printable } from '../../base/printable';
 import { codeOf } from '../../base/thrown';
 
@@ -10,10 +10,12 @@ const HEADER = '# mbean history 1';
 
 /** Whether a line looks as if it held a secret. As in other shells, a leading space says so too. */
 export function looksSecret(line: string): boolean {
+  // Any word may be the name of the next, or a value by itself.
+  const words = line.split(/[\s"'=:,;()]+/);
   return (
     line.startsWith(' ') ||
-    hasUrlPassword(line) ||
-    line.split(/[\s"'=:,;()]/).some((word) => DEFAULT_SECRET_PATTERN.test(word))
+    BUILT_IN.holdsSecret(line) ||
+    words.some((word, at) => BUILT_IN.isSecret(word, words[at + 1]))
   );
 }
 

@@ -2,7 +2,7 @@ import { Findings } from '../../jmx/model/findings';
 import type { JsonSchema } from '../../jmx/info';
 import { put, toJson } from '../../jmx/json';
 import { type Field, Shape } from '../../jmx/model/shape';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
 import type { Content } from '../read/reader';
 import type { BindOptions } from '../service-api';

@@ -1,5 +1,5 @@
 // How two states of a configuration differ.
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import type { Resolved } from '../../properties/placeholders/resolve';
 import type { Content } from './reader';
 import { SUPPLIED_KEYS } from '../supplied-keys';

@@ -1,13 +1,11 @@
+import { BUILT_IN, type Recogniser } from '../../secrets/recogniser';
 import type { Folders } from '../../settings/folders';
 import type { Framework } from '../../settings/framework';
 import { kindOf, stemOf } from '../file-names';
 import { CfgDocument } from '../../properties/document';
 import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
-import { DEFAULT_SECRET_PATTERN } from '../../properties/secret-pattern';
 import { factoryPidOf, identityOf } from '../pid';
 import { SecretFiles, secretFoldersOf } from './secret-files';
-
-const MOST_REMEMBERED_NAMES = 20_000;
 
 /** What a file's bytes mean. Never edit its document; edit a clone. */
 export interface Content {
@@ -20,21 +18,24 @@ export interface ReaderOptions {
   readonly secretProperties: ReadonlySet<string>;
   readonly env: NodeJS.ProcessEnv;
   readonly envOverrides: boolean;
-  readonly secretPattern: RegExp;
+  readonly secrets: Recogniser;
   readonly secretFiles: SecretFiles;
 }
 
 /** Resolves a configuration's placeholders and overrides, and knows which names are secret. */
 export class Reader {
+  readonly secrets: Recogniser;
   readonly #options: ReaderOptions;
   /** Every `A_` and `A_B_` of a variable `A_B_C`, so that most configurations need look for no override. */
   readonly #variablePrefixes = new Set<string>();
-  readonly #secretNames = new Map<string, boolean>();
   /** Keys that bound classes call secret, by a PID's identity or by `factoryPid/`. */
   readonly #marked = new Map<string, Set<string>>();
 
   constructor(options: ReaderOptions) {
+    this.secrets = options.secrets;
     this.#options = options;
+    // Whatever `secretPattern` says: with these a viewer could become an admin.
+    this.markSecret('mbean.agent', false, ['token', 'store.password']);
     for (const variable of options.envOverrides ? Object.keys(options.env) : []) {
       for (const { index } of variable.matchAll(/_/g))
         this.#variablePrefixes.add(variable.slice(0, index + 1));
@@ -86,11 +87,11 @@ export class Reader {
     };
   }
 
-  /** Whether a name is secret in this configuration, whatever its value. */
-  secretTestOf(pid: string): (name: string) => boolean {
+  /** The recogniser's judgement, and the marks of this configuration's classes. */
+  secretTestOf(pid: string): Scope['isSecretKey'] {
     const own = this.#marked.get(identityOf(pid));
     const factory = this.#marked.get(`${factoryPidOf(pid) ?? ''}/`);
-    return (name) => this.#looksSecret(name) || own?.has(name) === true || factory?.has(name) === true;
+    return (name, value) => own?.has(name) || factory?.has(name) || this.secrets.isSecret(name, value);
   }
 
   /** The mark outlasts the binding, since the value is no less secret once the class is unbound. */
@@ -105,7 +106,12 @@ export class Reader {
 
   /** Whether anyone may read this framework property through a placeholder. */
   isPublicProperty(name: string): boolean {
-    return name.startsWith('karaf.') && !this.#looksSecret(name) && !this.#options.secretProperties.has(name);
+    const { properties, secretProperties } = this.#options;
+    return (
+      name.startsWith('karaf.') &&
+      !this.secrets.isSecret(name, properties.get(name)) &&
+      !secretProperties.has(name)
+    );
   }
 
   #resolve(document: CfgDocument, isSecretKey: Scope['isSecretKey'], override?: Scope['override']): Content {
@@ -121,16 +127,6 @@ export class Reader {
     };
     return { document, resolved: resolve(document, scope) };
   }
-
-  #looksSecret(name: string): boolean {
-    let secret = this.#secretNames.get(name);
-    if (secret === undefined) {
-      secret = name.search(this.#options.secretPattern) >= 0;
-      if (this.#secretNames.size >= MOST_REMEMBERED_NAMES) this.#secretNames.clear();
-      if (name.length <= 200) this.#secretNames.set(name, secret);
-    }
-    return secret;
-  }
 }
 
 /** For reading files once, where the agent's settings are not known. */
@@ -140,7 +136,7 @@ export function plainReader(framework: Framework, folders: Folders, env: NodeJS.
     ...framework,
     env,
     envOverrides: false,
-    secretPattern: DEFAULT_SECRET_PATTERN,
+    secrets: BUILT_IN,
     secretFiles,
   });
 }

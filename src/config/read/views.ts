@@ -1,5 +1,5 @@
 import { put } from '../../jmx/json';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import type { Entry } from './entry';
 import { FACTORY_PID, FILE_NAME, SERVICE_PID, SUPPLIED_KEYS } from '../supplied-keys';
 import { factoryPidOf } from '../pid';

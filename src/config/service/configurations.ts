@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../../jmx/info';
 import type { Logger } from '../../base/logger';
-import { MASK } from '../../base/mask';
+import { maskQuotes } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
 import { messageOf } from '../../base/thrown';
 import type { ConfigAccess } from '../access';
@@ -9,7 +9,6 @@ import type { Catalog } from '../read/catalog';
 import { checkChange } from '../write/check-change';
 import { ConfigError } from '../errors';
 import type { FileNames } from '../file-names';
-import { hasUrlPassword } from '../../properties/secret-pattern';
 import { Listeners } from '../listeners';
 import type { OwnFiles } from '../read/own-files';
 import { Past } from '../read/history-reader';
@@ -106,9 +105,8 @@ export class Configurations {
   isSecret(pid: string, key: string, value?: unknown): boolean {
     const { catalog, reader } = this.#parts;
     return (
-      reader.secretTestOf(pid)(key) ||
-      catalog.find(pid)?.content?.resolved.secretKeys.has(key) === true ||
-      [value].flat().some((item) => typeof item === 'string' && hasUrlPassword(item))
+      reader.secretTestOf(pid)(key, value) ||
+      catalog.find(pid)?.content?.resolved.secretKeys.has(key) === true
     );
   }
 
@@ -178,13 +176,13 @@ export class Configurations {
 
   /** The application's error may quote the value that upset it. */
   #reportListener(thrown: unknown): void {
-    let message = messageOf(thrown);
-    for (const { content } of this.#parts.catalog.all()) {
-      for (const key of content?.resolved.secretKeys ?? []) {
-        const secret = String(content!.resolved.values.get(key));
-        if (secret.length > 3) message = message.replaceAll(secret, MASK);
-      }
-    }
+    const { catalog, reader } = this.#parts;
+    const values = catalog
+      .all()
+      .flatMap(({ content }) =>
+        Array.from(content?.resolved.secretKeys ?? [], (key) => String(content!.resolved.values.get(key))),
+      );
+    const message = maskQuotes(messageOf(thrown), values, reader.secrets);
     this.#parts.log.error(`A configuration listener failed: ${message}`);
   }
 }

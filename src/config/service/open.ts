@@ -1,4 +1,5 @@
 import type { Logger } from '../../base/logger';
+import type { Recogniser } from '../../secrets/recogniser';
 import type { Folders } from '../../settings/folders';
 import type { Framework } from '../../settings/framework';
 import { Catalog } from '../read/catalog';
@@ -21,7 +22,7 @@ export interface OpenOptions {
   /** Without one, history lives in memory. */
   readonly stateFolder: string | undefined;
   readonly log: Logger;
-  readonly secretPattern: RegExp;
+  readonly secrets: Recogniser;
   readonly envOverrides: boolean;
   readonly historyKeep: number;
   readonly filterDepth: number;
@@ -46,7 +47,7 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
     secretProperties: framework.secretProperties,
     env: options.env,
     envOverrides: options.envOverrides,
-    secretPattern: options.secretPattern,
+    secrets: options.secrets,
     secretFiles,
   });
   const catalog = new Catalog(reader, log);

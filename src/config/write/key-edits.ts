@@ -1,4 +1,5 @@
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
+import { MASK_FAULT, masksFit } from '../../secrets/write-back';
 import { quoted } from '../../base/printable';
 import { readerTest, sameValue } from '../read/changes';
 import { SUPPLIED_KEYS } from '../supplied-keys';
@@ -48,6 +49,8 @@ export class KeyEditor {
 
   #set(key: string, value: PropertyValue, literal = false): void {
     if (this.#ignores(key, value)) return;
+    if (this.#isHidden(key) && !masksFit(value, MASK))
+      throw new FormatError(`in ${quoted(key)}, ${MASK_FAULT}`);
     if (this.document.set(key, value, { literal })) this.changed = true;
     else if (!this.#isHidden(key)) return;
     this.written.add(key);

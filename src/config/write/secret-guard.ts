@@ -1,5 +1,5 @@
 // What a caller who may not see secrets is kept from writing.
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
 import type { ConfigAccess } from '../access';
 import { type CfgDocument, FormatError } from '../../properties/document';
@@ -29,6 +29,15 @@ export function resolveGuarded(reader: Reader, access: ConfigAccess, proposal: P
         `only an admin may create ${quoted(key)}, which an environment variable would override`,
       );
     }
+  }
+  const isSecret = reader.secretTestOf(pid);
+  for (const key of appended.keys()) {
+    // Whether the longer value would still look like a secret tells something about this one.
+    const value = before.resolved.values.get(key);
+    if (isSecret(key, value) && !isSecret(key) && !isSecret('', value))
+      throw access.denial(
+        `only an admin may append to ${quoted(key)}, which is secret by the look of its value`,
+      );
   }
   const suspect = [...written, ...appended.keys()].some((key) => mayHavePlaceholders(document, key));
   if (suspect) resolveBlind(reader, proposal);

@@ -8,7 +8,7 @@ import type {
   MBeanInfo,
   Problem,
 } from '../../client/browser';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { isFailure } from '../agent/failures';
 import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';

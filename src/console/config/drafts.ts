@@ -1,9 +1,9 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Change, Configuration, HistoryEntry, PropertyValue } from '../../client/browser';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
+import { MASK_FAULT, masksFit } from '../../secrets/write-back';
 import { Signal, useSignal } from '../agent/signal';
-import { MASK_FAULT, misplacesMask } from '../forms/masks';
 import { fieldTextOf, own, propertyOf } from './values';
 
 /** An unsaved change to one key. */
@@ -83,8 +83,7 @@ export function changeOf(draft: Draft): { change: Change; faults: Map<string, st
   for (const [key, { text, base }] of draft) {
     try {
       const value = text === null ? undefined : propertyOf(text, base);
-      if (misplacesMask(value, base === MASK && value === MASK ? undefined : base))
-        throw new Error(MASK_FAULT);
+      if (!masksFit(value, base === MASK && value === MASK ? undefined : base)) throw new Error(MASK_FAULT);
       if (value === undefined) removed.push(key);
       else set.push([key, value]);
     } catch (error) {

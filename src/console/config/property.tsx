@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useId, useRef } from 'preact/hooks';
 import type { Configuration, JsonSchema } from '../../client/browser';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { Fault, Input } from '../forms/input';
 import { choicesOf, describe } from '../forms/schema';
 import { Button } from '../ui/button';

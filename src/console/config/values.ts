@@ -1,6 +1,6 @@
 // Between a property's raw value and the text in its field.
 import type { PropertyValue } from '../../client/browser';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { hasCarriageReturn, jsonOf } from '../forms/schema';
 
 export function needsJson(value: PropertyValue | undefined): boolean {

@@ -61,7 +61,9 @@ function Snippet({ title, text }: { title: string; text: string | undefined }): 
       {text ? (
         <pre ref={code}>{text}</pre>
       ) : (
-        <p class="muted">The command cannot leave out an argument before another.</p>
+        <p class="muted">
+          A command line cannot leave out an argument before another, nor hold a NUL or half a character.
+        </p>
       )}
     </div>
   );

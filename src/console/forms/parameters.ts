@@ -1,7 +1,7 @@
 // An operation's parameters as the fields of a form. A parameter whose schema has properties is one field for each.
 import type { JsonSchema, ParameterInfo } from '../../client/browser';
 import { isText, valueOf } from './schema';
-import type { Argument } from './snippets';
+import { type Argument, markSecrets } from './snippets';
 
 export interface Field {
   /** As the agent names it in a violation: `options.limit`. */
@@ -68,7 +68,10 @@ export function readFields(fields: Field[], texts: Texts): { args: Argument[]; f
     secret: field.secret,
     value: read(field),
   }));
-  return { args: args.slice(0, args.findLastIndex(({ value }) => value !== undefined) + 1), faults };
+  return {
+    args: markSecrets(args.slice(0, args.findLastIndex(({ value }) => value !== undefined) + 1)),
+    faults,
+  };
 }
 
 /** The innermost field that a violation's path lies in. */

@@ -1,5 +1,8 @@
 // A call as text to run elsewhere. No credential and no secret argument is ever part of it.
 import type { JsonSchema } from '../../client/browser';
+import { maskArguments } from '../../secrets/mask';
+import { BUILT_IN } from '../../secrets/recogniser';
+import { printable } from '../../base/printable';
 import { textOf } from './schema';
 
 export interface Argument {
@@ -26,10 +29,36 @@ export interface Target {
   readonly login: { user: string } | 'token' | undefined;
 }
 
-/** One word for a POSIX shell. */
-function quote(word: string): string {
-  return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+/** What a clipboard or a terminal would change or act on. A line feed is safe within quotes. */
+const UNPASTABLE = /((?:(?!\n)[\p{Cc}\p{Bidi_Control}\u2028\u2029])+)/u;
+
+/** Adds the secrets that the recogniser finds to those that the MBean has marked. */
+export function markSecrets(args: readonly Argument[]): Argument[] {
+  const masked = maskArguments(args, BUILT_IN);
+  return args.map((arg, at) => ({
+    ...arg,
+    secret: arg.secret || (arg.value !== '' && masked[at] !== arg.value),
+  }));
 }
+
+/** One word for a POSIX shell. Not every shell has `$'…'`, so `printf` makes the control characters. */
+function quote(word: string): string {
+  if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;
+  const plain = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
+  const printed = (text: string): string => {
+    const bytes = Array.from(
+      new TextEncoder().encode(text),
+      (byte) => `\\${byte.toString(8).padStart(3, '0')}`,
+    );
+    return `"$(printf '${bytes.join('')}')"`;
+  };
+  const parts = word
+    .split(UNPASTABLE)
+    .map((part, at) => (at % 2 === 1 ? printed(part) : part && plain(part)));
+  return parts.join('') || "''";
+}
+
+const jsonOf = (value: unknown): string => printable(JSON.stringify(value));
 
 export function variableOf({ name }: Argument): string {
   return `SECRET_${name.toUpperCase().replace(/\W/g, '_')}`;
@@ -38,12 +67,14 @@ export function variableOf({ name }: Argument): string {
 /** The shell refuses the line while the variable is unset, so it cannot write an empty secret. */
 const expansion = (variable: string): string => `"\${${variable}:?}"`;
 
-/** Undefined if the command cannot say it: it has no word for an argument left out before another. */
+/** Undefined if the command cannot say it: it has no word for an argument left out before another, a NUL or a lone surrogate. */
 export function asCommand(
   { verb, mbean, member, args, signature }: Call,
   { url, login }: Target,
 ): string | undefined {
-  if (args.some(({ value }) => value === undefined)) return undefined;
+  const isUnsayable = ({ value, schema, secret }: Argument): boolean =>
+    value === undefined || (!secret && /[\0\p{Cs}]/u.test(textOf(value, schema)));
+  if (args.some(isUnsayable)) return undefined;
   const words = [
     quote(mbean),
     quote(member),
@@ -82,14 +113,14 @@ export function asJsonRpc(call: Call): string {
 function requestOf({ verb, mbean, member, args, signature }: Call): (string | Argument)[] {
   // JSON text never holds a raw line end.
   const values = args
-    .map(({ value, secret }) => (secret && value !== undefined ? '\n' : JSON.stringify(value ?? null)))
+    .map(({ value, secret }) => (secret && value !== undefined ? '\n' : jsonOf(value ?? null)))
     .join();
   const [method, ...rest] = {
     get: ['getAttribute'],
     set: ['setAttribute', values],
-    invoke: ['invoke', `[${values}]`, ...(signature ? [JSON.stringify(signature)] : [])],
+    invoke: ['invoke', `[${values}]`, ...(signature ? [jsonOf(signature)] : [])],
   }[verb];
-  const params = [JSON.stringify(mbean), JSON.stringify(member), ...rest].join();
+  const params = [jsonOf(mbean), jsonOf(member), ...rest].join();
   const secrets = args.filter(({ value, secret }) => secret && value !== undefined);
   return `{"jsonrpc":"2.0","id":1,"method":"${method}","params":[${params}]}`
     .split('\n')

@@ -1,15 +1,15 @@
 import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { AttributeInfo } from '../../client/browser';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
+import { holdsMask, MASK_FAULT, masksFit } from '../../secrets/write-back';
 import { violationsOf } from '../agent/failures';
 import { useSession } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
 import { CopyAs } from '../forms/copy-as';
 import { Fault, Input } from '../forms/input';
-import { holdsMask, MASK_FAULT, misplacesMask } from '../forms/masks';
 import { choicesOf, describe, hasCarriageReturn, jsonOf, textOf, valueOf } from '../forms/schema';
-import type { Call } from '../forms/snippets';
+import { type Call, markSecrets } from '../forms/snippets';
 import { Button } from '../ui/button';
 
 interface Props {
@@ -44,7 +44,7 @@ export function AttributeEditor({
     if (unseen && text === '')
       throw new Error('Enter the new value. The present one is hidden, and stays until then.');
     const value = asJson ? jsonOf(text) : valueOf(text, schema);
-    if (misplacesMask(value, shown)) throw new Error(MASK_FAULT);
+    if (!masksFit(value, shown)) throw new Error(MASK_FAULT);
     return value;
   }
 
@@ -63,7 +63,7 @@ export function AttributeEditor({
       verb: 'set',
       mbean,
       member: name,
-      args: [{ name, schema, secret: secret || holdsMask(shown), value: entered() }],
+      args: markSecrets([{ name, schema, secret: secret || holdsMask(shown), value: entered() }]),
     });
   const fault =
     violationsOf(error)

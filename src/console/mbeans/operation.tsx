@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
 import type { OperationInfo } from '../../client/browser';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { violationsOf } from '../agent/failures';
 import { denial } from '../agent/rights';
 import { useSession } from '../agent/live-agent';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { Button } from './button';
 import { counted, formatNumber } from './format';
 import { Icon } from './icon';

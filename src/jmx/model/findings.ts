@@ -11,8 +11,4 @@ export class Findings {
   add(path: string, constraint: string, message: string): void {
     if (this.violations.length < MOST_VIOLATIONS) this.violations.push({ path, constraint, message });
   }
-
-  get summary(): string {
-    return this.violations.map(({ message }) => message).join('; ');
-  }
 }

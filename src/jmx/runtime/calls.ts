@@ -1,4 +1,4 @@
-import { MASK } from '../../base/mask';
+import { MASK } from '../../secrets/mask';
 import { didYouMean } from '../../base/nearest';
 import { quoted } from '../../base/printable';
 import { messageOf } from '../../base/thrown';
@@ -8,8 +8,8 @@ import { type ErrorKind, JmxError, jmxError } from '../errors';
 import { andThen, type Eventually, settle } from '../../base/eventually';
 import { Findings } from '../model/findings';
 import type { Guard } from './guard';
-import { Copying, type TextFilter, toJson } from '../json';
-import { holdsMask, maskMessage, present, unmask } from './masking';
+import { Copying, toJson } from '../json';
+import { maskError, maskViolation, present, restore, seal } from './masking';
 import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from '../model/model';
 import { type Arguments, miscounted, positional } from './overloads';
 import type { Registered } from './registered';
@@ -70,23 +70,23 @@ export class Calls {
     for (const { attribute, given } of writes) this.#authorize(mbean, attribute.writing, [given]);
 
     const findings = new Findings();
+    const secrets = this.#guard.secretsOf(mbean);
+    /** What was given for each attribute in which a mask stands for a secret. */
+    const restored: Record<string, unknown> = {};
     const accepted = writes.flatMap(({ attribute, given }) => {
-      const hide = this.#guard.filterFor(mbean);
-      let value = given;
-      if (hide) {
-        const actual = this.#peek(mbean, attribute);
-        const shown = present(actual ?? '', attribute.name, attribute.value, hide);
-        // What a caller was shown and writes back is no change, least of all to the mask.
-        if (given === MASK && shown === MASK) return [];
-        value = unmask(given, shown, actual);
-        if (holdsMask(value)) {
-          findings.add(
-            attribute.name,
-            'isNotMasked',
-            `${attribute.name} holds a secret that is hidden from you, and cannot be put back in place of its mask`,
-          );
-        }
-      }
+      const { name } = attribute;
+      const outcome = secrets
+        ? restore(given, this.#peek(mbean, attribute), attribute, secrets)
+        : { value: given };
+      if (outcome === 'unfit')
+        findings.add(
+          name,
+          'isNotMasked',
+          `${name} holds a secret that is hidden from you, and cannot be put back in place of its mask`,
+        );
+      if (typeof outcome === 'string') return [];
+      const { value } = outcome;
+      if (value !== given) restored[name] = given;
       return [
         {
           attribute,
@@ -98,9 +98,17 @@ export class Calls {
     return accepted.reduce<Eventually<null>>(
       (before, { attribute, given, value }) =>
         andThen(before, () =>
-          this.#recorded(mbean, attribute.writing, [given], () => this.#set(mbean, attribute, value)),
+          this.#recorded(mbean, attribute.writing, [given], () =>
+            this.#set(mbean, attribute, value, Object.hasOwn(restored, attribute.name)),
+          ),
         ),
-      this.#valid(findings, 'InvalidAttributeValueException', `Invalid value for ${mbean.name}`),
+      this.#valid(
+        mbean,
+        findings,
+        'InvalidAttributeValueException',
+        `Invalid value for ${mbean.name}`,
+        restored,
+      ),
     );
   }
 
@@ -118,8 +126,9 @@ export class Calls {
         : params.map(({ name, value }, index) => this.#accept(value, values[index], name, findings, named));
     const call = (): Eventually<unknown> =>
       this.#run(mbean, operation, operation.returns, operation.call, args);
-    return andThen(this.#valid(findings, 'InvalidParams', `Invalid arguments for ${operation.name}`), () =>
-      operation.changes ? this.#recorded(mbean, operation, values, call) : call(),
+    return andThen(
+      this.#valid(mbean, findings, 'InvalidParams', `Invalid arguments for ${operation.name}`),
+      () => (operation.changes ? this.#recorded(mbean, operation, values, call) : call()),
     );
   }
 
@@ -137,34 +146,54 @@ export class Calls {
     }
   }
 
-  #valid(findings: Findings, kind: ErrorKind, prefix: string): Eventually<null> {
+  #valid(
+    mbean: Registered,
+    findings: Findings,
+    kind: ErrorKind,
+    prefix: string,
+    restored: Record<string, unknown> = {},
+  ): Eventually<null> {
     const conclude = (): null => {
       if (findings.violations.length === 0) return null;
-      throw jmxError(kind, `${prefix}: ${findings.summary}`, { violations: findings.violations });
+      const violations = findings.violations.map((each) => maskViolation(each, restored));
+      const error = jmxError(kind, `${prefix}: ${violations.map(({ message }) => message).join('; ')}`, {
+        violations,
+      });
+      const secrets = this.#guard.secretsOf(mbean);
+      throw secrets ? maskError(error, secrets) : error;
     };
     if (findings.pending.length === 0) return conclude();
     return this.#registry.deadlines.race(Promise.all(findings.pending), 'Validation').then(conclude);
   }
 
-  #set(mbean: Registered, attribute: AttributeModel, value: unknown): Eventually<null> {
+  #set(
+    mbean: Registered,
+    attribute: AttributeModel,
+    value: unknown,
+    holdsRestored: boolean,
+  ): Eventually<null> {
     const oldValue = this.#peek(mbean, attribute);
     const setting = (instance: object): unknown => {
       const outcome = attribute.set!(instance, value);
       return attribute.isMethod && isThenable(outcome) ? Promise.resolve(outcome).then(() => null) : null;
     };
-    return andThen(this.#run(mbean, attribute, attribute.value, setting, undefined), () => {
-      const newValue = this.#peek(mbean, attribute) ?? (attribute.get ? value : MASK);
-      this.#registry.notifications.emit(mbean, ATTRIBUTE_CHANGE, {
-        message: `${attribute.name} changed`,
-        userData: {
-          attributeName: attribute.name,
-          attributeType: attribute.value.type.javaType,
-          oldValue,
-          newValue,
-        },
-      });
-      return null;
-    });
+    const isSealed = holdsRestored || attribute.value.secret;
+    return andThen(
+      this.#run(mbean, attribute, attribute.value, setting, undefined, undefined, isSealed),
+      () => {
+        const newValue = this.#peek(mbean, attribute) ?? (attribute.get ? value : MASK);
+        this.#registry.notifications.emit(mbean, ATTRIBUTE_CHANGE, {
+          message: `${attribute.name} changed`,
+          userData: {
+            attributeName: attribute.name,
+            attributeType: attribute.value.type.javaType,
+            oldValue,
+            newValue,
+          },
+        });
+        return null;
+      },
+    );
   }
 
   /** An attribute's value as JSON if it can be had at once, else null. */
@@ -172,7 +201,7 @@ export class Calls {
     try {
       const value = attribute.isMethod ? null : attribute.get?.(mbean.instance);
       const copying = this.#copying(mbean, attribute.name);
-      if (!isThenable(value)) return toJson(value, undefined, '', copying);
+      if (!isThenable(value)) return toJson(value, copying);
       Promise.resolve(value).catch(copying.rejected);
     } catch {
       // A getter that fails does not stop a write.
@@ -212,13 +241,14 @@ export class Calls {
     code: (instance: object, argument: A) => unknown,
     argument: A,
     limits?: ReadLimits,
+    isSealed = result.secret,
   ): Eventually<unknown> {
-    const hide = this.#guard.filterFor(mbean);
+    const secrets = this.#guard.secretsOf(mbean);
     const show = (value: unknown): unknown => {
       const allowance = limits?.allowance ?? new Allowance();
       const { used } = allowance;
       try {
-        return present(value, name, result, hide, this.#copying(mbean, name, allowance));
+        return present(value, name, result, secrets, this.#copying(mbean, name, allowance));
       } catch (thrown) {
         // One value that is too large spoils no other.
         allowance.used = used;
@@ -230,7 +260,9 @@ export class Calls {
     const showLater = (value: unknown): unknown =>
       typeof value === 'object' ? this.#registry.pacer.run(() => show(value)) : show(value);
     const fail = (thrown: unknown): never => {
-      throw failure(name, result, thrown, hide);
+      const error = failure(name, thrown);
+      if (isSealed) seal(error);
+      throw secrets ? maskError(error, secrets) : error;
     };
     const outcome = runAs(this.#guard.caller, () => {
       try {
@@ -245,13 +277,11 @@ export class Calls {
   }
 }
 
-function failure(name: string, result: ValueModel, thrown: unknown, hide: TextFilter | undefined): JmxError {
+function failure(name: string, thrown: unknown): JmxError {
   if (thrown instanceof JmxError) return thrown;
   const code = (thrown as { code?: unknown } | null | undefined)?.code;
-  let message = messageOf(thrown);
-  if (hide) message = result.secret ? MASK : maskMessage(message, hide);
   const data = typeof code === 'string' || typeof code === 'number' ? { code } : {};
-  return jmxError('MBeanException', `${name} failed: ${message}`, data, { cause: thrown });
+  return jmxError('MBeanException', `${name} failed: ${messageOf(thrown)}`, data, { cause: thrown });
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {

@@ -150,8 +150,8 @@ export class MBeanConnection {
       const { source, notification } = emitted;
       if (types?.length && !types.some((prefix) => notification.type.startsWith(prefix))) return;
       if (!pattern.matches(source.objectName) || !this.#guard.mayReceive(source, notification)) return;
-      const hide = this.#guard.filterFor(source);
-      follower.receive(hide ? maskNotification(emitted, hide) : emitted);
+      const secrets = this.#guard.secretsOf(source);
+      follower.receive(secrets ? maskNotification(emitted, secrets) : emitted);
     };
     return this.#registry.notifications.follow({ receive, overflow: () => follower.overflow() }, after);
   }

@@ -1,14 +1,14 @@
+import type { Recogniser } from '../../secrets/recogniser';
 import { LOCAL } from './caller';
 import type { Caller, Notification } from '../info';
-import type { TextFilter } from '../json';
 import type { Action } from '../model/model';
 import type { Registered } from './registered';
 
 /** Decides for one caller. The registry asks it before any MBean's code runs; the gate implements it. */
 export interface Guard {
   readonly caller: Caller;
-  /** Hides an MBean's secrets from this caller. Undefined if there is nothing to hide. */
-  filterFor(mbean: Registered): TextFilter | undefined;
+  /** Finds what to hide of an MBean from this caller. Undefined if there is nothing to hide. */
+  secretsOf(mbean: Registered): Recogniser | undefined;
   /** Whether the caller may query, introspect and listen. If not, no error tells a name that the call did not give. */
   readonly mayBrowse: boolean;
   /** Throws unless `mayBrowse`. */
@@ -25,7 +25,7 @@ export interface Guard {
 /** The application itself, which may do everything. */
 export const UNGUARDED: Guard = {
   caller: LOCAL,
-  filterFor: () => undefined,
+  secretsOf: () => undefined,
   mayBrowse: true,
   checkBrowsing: () => {},
   allows: () => true,

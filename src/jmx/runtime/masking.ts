@@ -1,7 +1,11 @@
-import { MASK } from '../../base/mask';
-import { isRecord } from '../model/collection-types';
-import { type Copying, type TextFilter, toJson } from '../json';
-import { ATTRIBUTE_CHANGE } from '../model/model';
+// Where an MBean's values, errors and notifications meet the masker. `secrets` is undefined for a caller who sees all.
+import { MASK, maskMessage, maskValue } from '../../secrets/mask';
+import type { Recogniser } from '../../secrets/recogniser';
+import { holdsMask, keepsMasks, masksFit, unmask } from '../../secrets/write-back';
+import { JmxError } from '../errors';
+import type { ErrorData, Violation } from '../info';
+import { type Copying, toJson } from '../json';
+import { ATTRIBUTE_CHANGE, type AttributeModel } from '../model/model';
 import type { Emitted } from './notifications';
 import type { ValueModel } from '../model/shape';
 
@@ -10,53 +14,80 @@ export function present(
   value: unknown,
   name: string,
   model: ValueModel,
-  hide: TextFilter | undefined,
+  secrets: Recogniser | undefined,
   copying?: Copying,
 ): unknown {
-  if (!hide || !model.secret) return toJson(value, hide, name, copying);
+  if (!secrets) return toJson(value, copying);
+  if (!model.secret) return maskValue(toJson(value, copying), name, secrets);
   try {
     // For the promises that it may hold.
-    toJson(value, undefined, name, copying);
+    toJson(value, copying);
   } catch {
     // What is wrong with a secret is secret too.
   }
   return MASK;
 }
 
-/** A value that is being written, with what is there now in place of each mask that the caller was shown. */
-export function unmask(given: unknown, shown: unknown, actual: unknown): unknown {
-  if (given === MASK && shown === MASK) return actual;
-  const inner = (key: string | number): unknown =>
-    unmask((given as never)[key], (shown as never)?.[key], (actual as never)?.[key]);
-  if (Array.isArray(given)) return given.map((_, index) => inner(index));
-  if (isRecord(given)) return Object.fromEntries(Object.keys(given).map((key) => [key, inner(key)]));
-  return given;
+/** What a caller writes, with the attribute's present secret in place of each mask. */
+export function restore(
+  given: unknown,
+  actual: unknown,
+  { name, value: model }: AttributeModel,
+  secrets: Recogniser,
+): { readonly value: unknown } | 'unchanged' | 'unfit' {
+  const shown = present(actual ?? '', name, model, secrets);
+  if (given === MASK && shown === MASK) return 'unchanged';
+  if (!masksFit(given, shown)) return 'unfit';
+  if (!holdsMask(given)) return { value: given };
+  const value = unmask(given, actual);
+  return keepsMasks(given, maskValue(value, name, secrets)) ? { value } : 'unfit';
 }
 
-export function holdsMask(value: unknown): boolean {
-  return typeof value === 'object' && value !== null ? Object.values(value).some(holdsMask) : value === MASK;
+/** Errors that may quote a secret which nothing in their text gives away. The mark lasts through nested calls. */
+const sealed = new WeakSet<JmxError>();
+
+export function seal(error: JmxError): JmxError {
+  sealed.add(error);
+  return error;
 }
 
-/** A message without the words that are secrets by themselves, such as a URL with a password. */
-export function maskMessage(message: string, hide: TextFilter): string {
-  return message.replace(/\S+/g, (word) => hide(word, ''));
+export function maskError(error: JmxError, secrets: Recogniser): JmxError {
+  const isSealed = sealed.has(error);
+  const mask = (text: string): string =>
+    isSealed ? (/^\S+ failed: /.exec(text)?.[0] ?? '') + MASK : maskMessage(text, secrets);
+  const { violations, ...rest } = toJson(error.data) as ErrorData;
+  if (isSealed && !/^[A-Z\d_]*$/.test(String(rest.code ?? ''))) rest.code = MASK;
+  const data = { ...(maskValue(rest, '', secrets) as ErrorData) };
+  if (Array.isArray(violations))
+    data.violations = violations.map((each) => ({ ...each, message: mask(String(each.message)) }));
+  return new JmxError({ code: error.code, message: mask(error.message), data }, { cause: error.cause });
+}
+
+/** A constraint's message may quote the secret that `restore` put back. `written` has what the caller gave, by attribute. */
+export function maskViolation(violation: Violation, written: Readonly<Record<string, unknown>>): Violation {
+  const { path, constraint } = violation;
+  const [name, ...keys] = path.split('.');
+  if (!Object.hasOwn(written, name!)) return violation;
+  const part = keys.reduce((whole, key) => (whole as never)?.[key], written[name!]);
+  const isOwn = part !== undefined && !holdsMask(part);
+  return isOwn ? violation : { path, constraint, message: `${path} breaks the constraint ${constraint}` };
 }
 
 /** Everyone below admin sees the same, so a notification is masked once. */
 const maskedCopies = new WeakMap<Emitted, Emitted>();
 
-export function maskNotification(emitted: Emitted, hide: TextFilter): Emitted {
+export function maskNotification(emitted: Emitted, secrets: Recogniser): Emitted {
   let masked = maskedCopies.get(emitted);
   if (masked) return masked;
   const { source, notification: plain } = emitted;
-  const userData = toJson(plain.userData, hide) as Record<string, unknown>;
+  let userData = maskValue(plain.userData, '', secrets) as Record<string, unknown>;
   const attribute =
     plain.type === ATTRIBUTE_CHANGE && source.model.attributes.get(userData?.attributeName as string);
   if (attribute) {
-    for (const key of ['oldValue', 'newValue'])
-      userData[key] = present(userData[key], attribute.name, attribute.value, hide);
+    const shown = (key: string): unknown => present(userData[key], attribute.name, attribute.value, secrets);
+    userData = { ...userData, oldValue: shown('oldValue'), newValue: shown('newValue') };
   }
-  const notification = { ...plain, message: maskMessage(plain.message, hide), userData };
+  const notification = { ...plain, message: maskMessage(plain.message, secrets), userData };
   masked = { ...emitted, notification, json: JSON.stringify(notification) };
   maskedCopies.set(emitted, masked);
   return masked;

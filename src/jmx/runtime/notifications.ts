@@ -51,7 +51,7 @@ export class NotificationLog {
     try {
       const rejected = (thrown: unknown): void =>
         this.#log.error(`A promise in a notification of ${source.name} was rejected: ${messageOf(thrown)}`);
-      userData = toJson(userData, undefined, '', new Copying(undefined, rejected));
+      userData = toJson(userData, new Copying(undefined, rejected));
     } catch (error) {
       userData = null;
       message = `${message} (userData is left out: ${messageOf(error)})`.trim();

@@ -2,7 +2,6 @@ import type { PropertyValue } from '../property-value';
 import { convertText } from './directives';
 import { type Outcome, type Resolvable, Resolver } from './resolver';
 import type { ReadKind, Reads, Scope } from './scope';
-import { hasUrlPassword } from '../secret-pattern';
 import { typeName } from '../typed';
 import type { Warning } from '../warnings';
 
@@ -49,7 +48,12 @@ export function resolve(document: Resolvable, scope: Scope): Resolved {
     if (value === undefined) {
       resolver.warn(key, `ignores the variable ${variable}, which does not fit the type ${typeName(type!)}`);
     } else {
-      result.override(key, variable, value, scope.isSecretKey(variable) || hasUrlPassword(text));
+      result.override(
+        key,
+        variable,
+        value,
+        scope.isSecretKey(variable, text) || scope.isSecretKey(key, text),
+      );
       resolver.warn(key, `is overridden by the variable ${variable}, which wins over the file's value`);
     }
   }

@@ -5,7 +5,6 @@ import { Expansion, type Surroundings } from './expansion';
 import { FormatError } from '../format-error';
 import { MAX_EXPANDED_LENGTH, MAX_PLACEHOLDER_DEPTH } from '../limits';
 import type { ReadKind, Scope } from './scope';
-import { hasUrlPassword } from '../secret-pattern';
 import { isSimple } from '../template';
 import type { ValueType } from '../typed';
 import { holdsText } from '../values';
@@ -34,6 +33,9 @@ export interface Outcome {
 
 const NOUNS = { keys: 'key', properties: 'property', variables: 'variable', secrets: 'secret' };
 const FILE_NAME = /^(?!\.\.?$)[^/\\\0]{1,255}$/;
+/** All of a placeholder but its default. */
+const PLACEHOLDER_SYNTAX =
+  /\$\{[^${}]{0,200}?(?::[-+]|\})|\$\[[^$[\]]{0,200}?(?:default=|\])|;(?:type|delimiter)=[\w[,]{0,20}|[}\]]/g;
 
 /** Resolves the keys of one file, each once, within the limits. */
 export class Resolver {
@@ -59,11 +61,10 @@ export class Resolver {
     if (known === null) throw this.#error(key, 'refers to itself, directly or through other keys');
     const stored = this.#document.stored(key)!;
     const { value, type } = stored;
-    const secret = this.#scope.isSecretKey(key);
     const outcome: Outcome = {
       value,
       type,
-      secret,
+      secret: false,
       incomplete: false,
       height: 0,
       reads: undefined,
@@ -76,6 +77,7 @@ export class Resolver {
       outcome.text = this.#expand(key, value as string, outcome, depth);
       if (outcome.type === type) outcome.value = outcome.text;
     }
+    outcome.secret ||= this.#scope.isSecretKey(key, outcome.text ?? outcome.value);
     this.#outcomes.set(key, outcome);
     return outcome;
   }
@@ -92,11 +94,10 @@ export class Resolver {
       text = expansion.text;
       if (!outcome.type?.brackets) Object.assign(outcome, expansion.converted);
       // An unused default still shows in the raw text.
-      outcome.secret ||= hasUrlPassword(template);
+      outcome.secret ||= this.#scope.isSecretKey(key, template.replace(PLACEHOLDER_SYNTAX, ''));
     }
     this.#expanded += text.length;
     if (this.#expanded > MAX_EXPANDED_LENGTH) this.#tooLarge(key);
-    outcome.secret ||= hasUrlPassword(text);
     return text;
   }
 
@@ -136,12 +137,18 @@ export class Resolver {
 
   #readOutside(kind: ReadKind, name: string, outcome: Outcome): string | undefined {
     const scope = this.#scope;
-    outcome.secret ||= kind === 'secrets' || scope.isSecretKey(name);
-    if (kind === 'properties') {
-      outcome.secret ||= scope.secretProperties?.has(name) === true;
-      return scope.properties.get(name);
+    if (kind !== 'secrets') {
+      const isProperty = kind === 'properties';
+      const text = isProperty
+        ? scope.properties.get(name)
+        : Object.hasOwn(scope.env, name)
+          ? scope.env[name]
+          : undefined;
+      outcome.secret ||=
+        scope.isSecretKey(name, text) || (isProperty && scope.secretProperties?.has(name) === true);
+      return text;
     }
-    if (kind === 'variables') return Object.hasOwn(scope.env, name) ? scope.env[name] : undefined;
+    outcome.secret = true;
     if (!FILE_NAME.test(name)) return undefined;
     this.secrets ??= new Map();
     if (!this.secrets.has(name)) this.secrets.set(name, scope.readSecret?.(name));

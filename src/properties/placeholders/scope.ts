@@ -11,8 +11,8 @@ export interface Scope {
   readonly secretFolders?: readonly string[];
   /** The variable that overrides a key of this file, if it is set. */
   override?(key: string): { readonly variable: string; readonly value: string } | undefined;
-  /** Whether a key, a variable or a framework property is secret by its name. */
-  isSecretKey(name: string): boolean;
+  /** Whether a key, a variable or a framework property is secret with this value. With none, whether its name alone says so. */
+  isSecretKey(name: string, value?: unknown): boolean;
 }
 
 /**

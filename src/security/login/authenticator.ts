@@ -4,7 +4,8 @@ import type { Eventually } from '../../base/eventually';
 import type { Caller } from '../../jmx/info';
 import type { Logger } from '../../base/logger';
 import type { Credentials } from '../../protocol/methods';
-import { MASK } from '../../base/mask';
+import { MASK, maskMessage } from '../../secrets/mask';
+import { BUILT_IN } from '../../secrets/recogniser';
 import { messageOf } from '../../base/thrown';
 import { Directory, type Identity, type Proven } from './directory';
 import { ADMIN, principalsOf } from '../rules/roles';
@@ -76,7 +77,7 @@ export class Authenticator {
       return { tracked: false, current: () => caller };
     } catch (error) {
       this.#log.error(
-        `The authenticate function failed, so the login is refused: ${messageOf(error).replaceAll(proof, MASK)}`,
+        `The authenticate function failed, so the login is refused: ${maskMessage(messageOf(error).replaceAll(proof, MASK), BUILT_IN)}`,
       );
       return undefined;
     }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { resolve } from '../../../src/properties/placeholders/resolve';
-import { DEFAULT_SECRET_PATTERN, hasUrlPassword } from '../../../src/properties/secret-pattern';
+import { BUILT_IN } from '../../../src/secrets/recogniser';
 import { parse, scopeOf } from '../../support/cfg';
 
 const asked: string[] = [];
@@ -96,7 +96,7 @@ test('no warning or error holds a piece of a password', () => {
   );
 });
 
-test('the default pattern and the URL test know the usual spellings', () => {
+test('the recogniser knows the usual spellings', () => {
   const names = [
     'keyStorePassword',
     'client_secret',
@@ -107,11 +107,20 @@ test('the default pattern and the URL test know the usual spellings', () => {
     'authToken',
   ];
   assert.deepEqual(
-    [...names, 'key', 'bypass', 'user'].filter((name) => DEFAULT_SECRET_PATTERN.test(name)),
+    [...names, 'key', 'bypass', 'user'].filter((name) => BUILT_IN.isSecret(name)),
     names,
   );
-  const urls = ['redis://:p@h', 'a://h,b://u:p@h', 'a://u@x:p#?@h', 'jdbc:pg://h/db?user=u&password=p'];
-  assert.deepEqual([...urls, 'a://u:@h', 'a://h:1/x@y', 'u:p@h'].filter(hasUrlPassword), urls);
+  const urls = [
+    'redis://:p@h',
+    'a://h,b://u:p@h',
+    'a://u@x:p#?@h',
+    'jdbc:pg://h/db?user=u&password=p',
+    'u:p@h',
+  ];
+  assert.deepEqual(
+    [...urls, 'a://u:@h', 'http://a.org:1/x@y'].filter((url) => BUILT_IN.holdsSecret(url)),
+    urls,
+  );
 });
 
 test('what a key reads is known directly and in all, unused defaults included', () => {

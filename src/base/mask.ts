@@ -1,2 +1,0 @@
-/** What stands in for a secret. */
-export const MASK = '********';
