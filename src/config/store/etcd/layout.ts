@@ -1,7 +1,6 @@
 // The keys below a store's prefix. docs/fleet.md describes them for operators.
 import { quoted } from '../../../base/printable';
-import { stemOf } from '../../file-names';
-import { isOwnPid } from '../../file-names';
+import { isOwnPid, stemOf } from '../../file-names';
 import { foldCase, pidFault } from '../../pid';
 import { EtcdError } from './etcd-error';
 import type { KeyRange } from './etcd-client';

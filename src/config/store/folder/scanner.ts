@@ -9,7 +9,7 @@ import { type Watch, watchFolder } from './watcher';
 import { isWorkFile } from './work-files';
 
 /** Where events can be relied on, each this many files add a poll between whole rescans, so that idling stays cheap. */
-const FILES_A_POLL = 50;
+const FILES_A_POLL = 1000;
 /** Events for other names are gathered this long, so that a busy neighbour file costs little. */
 const OTHER_NAMES_MS = 20;
 /** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
@@ -38,7 +38,6 @@ export class Scanner {
   #reliableEvents = false;
   #eventCount = 0;
   #pollsSinceRescan = 0;
-  #listed = 0;
   #timer: NodeJS.Timeout | undefined;
   #draining: Promise<void> | undefined;
   #scanning: Promise<unknown> = Promise.resolve();
@@ -63,7 +62,7 @@ export class Scanner {
     // A file that never comes to rest must not hold up the start for ever.
     for (let waited = 0; tracker.waiting && waited < 5000; waited += 10) await delay(10);
     tracker.remembered = undefined;
-    this.#schedulePoll();
+    if (!this.#closed) this.#startPolling();
   }
 
   /** Scans run one at a time, and never reject. A folder that was replaced or away is always scanned whole. */
@@ -73,21 +72,25 @@ export class Scanner {
 
   async close(): Promise<void> {
     this.#closed = true;
-    clearTimeout(this.#timer);
+    clearInterval(this.#timer);
     clearTimeout(this.#soon);
     await Promise.all([this.#scanning, this.#draining]);
     await this.#watch?.close();
   }
 
-  #schedulePoll(): void {
-    if (this.#closed) return;
-    this.#timer = setTimeout(() => {
-      const due = ++this.#pollsSinceRescan * FILES_A_POLL >= this.#listed;
-      const whole = due || !this.#reliableEvents || this.#eventCount > BURST;
-      if (whole) this.#pollsSinceRescan = 0;
-      this.#eventCount = 0;
-      void this.scan(whole ? 'all' : 'links').then(() => this.#schedulePoll());
+  #startPolling(): void {
+    let polling: Promise<unknown> | undefined;
+    this.#timer = setInterval(() => {
+      polling ??= this.#poll().then(() => (polling = undefined));
     }, this.#options.poll).unref();
+  }
+
+  #poll(): Promise<unknown> {
+    const due = ++this.#pollsSinceRescan * FILES_A_POLL >= this.#tracker.files.size;
+    const whole = due || !this.#reliableEvents || this.#eventCount > BURST;
+    if (whole) this.#pollsSinceRescan = 0;
+    this.#eventCount = 0;
+    return this.scan(whole ? 'all' : 'links');
   }
 
   async #scan(extent: 'all' | 'links'): Promise<void> {
@@ -97,9 +100,7 @@ export class Scanner {
     try {
       const replaced = await this.#followFolder();
       if (extent === 'all' || replaced || tracker.trouble || !tracker.folderIsThere()) {
-        const listed = await this.#disk.readdir(this.#options.folder);
-        this.#listed = listed.length;
-        names = this.#everyName(listed);
+        names = this.#everyName(await this.#disk.readdir(this.#options.folder));
         tracker.folderSeen = true;
         tracker.setTrouble();
       } else {
@@ -146,7 +147,6 @@ export class Scanner {
         log.warn(`No file events for ${folder}, so changes are found by polling: ${messageOf(error)}`);
       },
     );
-    await this.#watch.ready;
     log.debug(`Watching ${real}`);
     return true;
   }

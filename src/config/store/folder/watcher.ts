@@ -1,25 +1,12 @@
-import { FSWatcher } from 'chokidar';
-
-/** The scanner lists the folder and reads the files, so chokidar need not stat or follow each of them as well. */
-class FolderOnlyWatcher extends FSWatcher {
-  override isUnwatched(path: string): boolean {
-    return this.isIgnored(path);
-  }
-
-  override createScanStream(): undefined {
-    return undefined;
-  }
-}
+import { watch } from 'node:fs';
 
 export interface Watch {
-  /** Resolves once events flow, or once it is clear that they will not. */
-  readonly ready: Promise<void>;
   close(): Promise<void>;
 }
 
 /**
- * Watches a folder with a single handle, and passes on the name in each event. It uses chokidar's raw events,
- * because the others are held back and need a watch on every file.
+ * Watches a folder with a single handle, and passes on the name in each event. Null means that any file may have
+ * changed. It comes once events flow, so the caller need not wait for that.
  */
 export function watchFolder(
   folder: string,
@@ -27,27 +14,30 @@ export function watchFolder(
   onError: (error: unknown) => void,
 ): Watch {
   const root = folder.replaceAll('\\', '/');
-  const watcher = new FolderOnlyWatcher({
-    persistent: false,
-    ignoreInitial: true,
-    atomic: false,
-    depth: 0,
-    ignored: (path) => path.length > root.length,
-  });
-  let settle: () => void;
-  const ready = new Promise<void>((resolve) => (settle = resolve));
-  watcher.on('raw', (_event, name) => onName(name || null));
-  watcher.on('ready', () => settle());
-  watcher.on('error', (error) => {
-    onError(error);
-    settle();
-  });
-  watcher.add(folder);
-  return {
-    ready,
-    close: () => {
-      settle();
-      return watcher.close().catch(onError);
-    },
-  };
+  const onEvent = (_event: string, name: string | null): void => onName(name || null);
+  // chokidar is an ES module, which Node 22.11 cannot `require`.
+  const opening = import(/* webpackMode: "eager" */ 'chokidar')
+    .then(
+      (chokidar) =>
+        chokidar
+          .watch(folder, {
+            persistent: false,
+            ignoreInitial: true,
+            atomic: false,
+            depth: 0,
+            // The scanner reads the files. It takes the raw events, since the others are held back.
+            ignored: (path) => path.length > root.length,
+          })
+          .on('raw', onEvent)
+          .on('ready', () => onName(null))
+          .on('error', onError),
+      // Jest by default loads no ES module at all. These are the events that chokidar would have passed on.
+      () => {
+        const watcher = watch(folder, { persistent: false }, onEvent).on('error', onError);
+        onName(null);
+        return watcher;
+      },
+    )
+    .catch(onError);
+  return { close: () => opening.then((watcher) => watcher?.close()).catch(onError) };
 }

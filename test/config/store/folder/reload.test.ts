@@ -136,22 +136,27 @@ describe('live reload', { concurrency: 4 }, () => {
     assert.equal((await eventsSoFar(service)).length, 2);
   });
 
+  // These edit twice, since the scan that follows the start of the watch may find the first edit.
   test('polling finds an edit that gives no event, also among many files', async (t) => {
-    const files = Array.from({ length: 600 }, (_, n) => [`etc/f${n}.cfg`, 'a=1\n']);
+    const files = Array.from({ length: 1100 }, (_, n) => [`etc/f${n}.cfg`, 'a=1\n']);
     const base = tempFolder(t, { ...Object.fromEntries(files), real: 'a=1\n' });
     symlinkSync('../real', join(base, 'etc/p.cfg'));
     const { events, values } = await serviceOn(t, base, POLLING);
-    saveFile(join(base, 'real'), 'a=2\n');
-    await events.next();
-    assert.deepEqual(await values('p'), { a: '2' });
+    for (const a of ['2', '3']) {
+      saveFile(join(base, 'real'), `a=${a}\n`);
+      await events.next();
+      assert.deepEqual(await values('p'), { a });
+    }
   });
 
   test('a rescan finds an edit through a hard link that was made later, which gives no event', async (t) => {
-    const files = Array.from({ length: 600 }, (_, n) => [`f${n}.cfg`, 'a=1\n']);
+    const files = Array.from({ length: 1100 }, (_, n) => [`f${n}.cfg`, 'a=1\n']);
     const { base, path, events } = await testService(t, Object.fromEntries(files), POLLING);
-    linkSync(path('f599.cfg'), join(base, 'other name'));
-    appendFileSync(join(base, 'other name'), 'b=2\n');
-    assert.deepEqual((await events.next()).keys, ['b']);
+    for (const name of ['f598.cfg', 'f599.cfg']) {
+      linkSync(path(name), join(base, name));
+      appendFileSync(join(base, name), 'b=2\n');
+      assert.deepEqual((await events.next()).keys, ['b']);
+    }
   });
 
   test('a folder that vanishes leaves the last state in force, and is followed when it returns', async (t) => {
@@ -225,4 +230,19 @@ describe('live reload', { concurrency: 4 }, () => {
     save('p.cfg', 'a=1\n');
     assert.equal((await events.next()).type, 'config.created');
   });
+});
+
+test('one poll finds an edit that gives no event, among 1,000 files', async (t) => {
+  t.mock.timers.enable({ apis: ['setInterval'] });
+  const files = Array.from({ length: 997 }, (_, n) => [`f${n}.cfg`, 'a=1\n']);
+  const { base, path, save, events } = await testService(t, Object.fromEntries(files));
+  // Each sorts last, so its scan is over before the next poll.
+  for (const name of ['x.cfg', 'y.cfg', 'z.cfg']) {
+    save(name, 'a=1\n');
+    await events.next();
+    linkSync(path(name), join(base, name));
+    appendFileSync(join(base, name), 'b=2\n');
+    t.mock.timers.tick(1000);
+    assert.deepEqual((await events.next()).keys, ['b']);
+  }
 });
