@@ -21,7 +21,7 @@ import { failure, serviceOn, testService, until } from '../../service';
 const EVENTS_ONLY = { install: { poll: 600_000 } };
 const POLLING = { install: { poll: 20 } };
 
-/** Truncates a file and fills it over 100 ms of the service's clock. The service sees every stage. */
+/** Truncates a file and fills it over 100 ms of the service's clock. The service sees each stage begin and end. */
 async function writeSlowly(t, uses, path, lines) {
   const clock = stopClock(t);
   const stamp = () => utimesSync(path, Date.now() / 1000, Date.now() / 1000);
@@ -30,6 +30,7 @@ async function writeSlowly(t, uses, path, lines) {
     stamp();
     await uses(path);
     clock.advance(100 / lines.length);
+    await uses(path);
     appendFileSync(path, line);
   }
   stamp();
@@ -74,6 +75,7 @@ describe('a slow hand edit', () => {
     rmSync(service.path('p.cfg'));
     await uses(service.path('p.cfg'), 2);
     clock.advance(30);
+    await uses(service.path('p.cfg'));
     writeFileSync(service.path('p.cfg'), 'a=1\n');
     clock.resume();
     await service.events.next();
