@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { FormatError } from '../properties/document';
 import type { Finding, OwnFileKind } from '../config/read/own-files';
 import type { Reader } from '../config/read/reader';
-import { addressOf } from '../config/store/etcd/address';
 import { readRegularFile } from '../config/store/folder/edit-file';
 import { isLoopback } from '../protocol/loopback';
 import {
@@ -98,8 +97,12 @@ function checkCombinations(settings: Settings, launch: Launch | undefined, repor
 }
 
 function storeFault(store: string): string | undefined {
+  if (!store) return undefined;
+  // An agent without a store loads nothing of etcd.
+  const { addressOf } =
+    require('../config/store/etcd/address') as typeof import('../config/store/etcd/address');
   try {
-    if (store) addressOf(readSettings({ options: { store }, env: {}, file: undefined }), '.');
+    addressOf(readSettings({ options: { store }, env: {}, file: undefined }), '.');
     return undefined;
   } catch (error) {
     return messageOf(error).replace(/^The/, 'the');
