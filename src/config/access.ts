@@ -6,6 +6,8 @@ export interface ConfigAccess {
   readonly trusted: boolean;
   /** Whether a list of configurations, PIDs or problems may include this PID. */
   mayRead(pid: string): boolean;
+  /** Whether the caller could find this PID in the list of all. Only then may an error offer it. */
+  mayList(pid: string): boolean;
   /** Throws, and so refuses the write, unless the caller may change the PID that would really be written. */
   checkWrite(pid: string): void;
   /** The error to throw for a write that this caller's role forbids. */

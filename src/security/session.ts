@@ -130,6 +130,7 @@ export class Session implements Guard {
         return isAdmin();
       },
       mayRead: (pid) => policy().mayRead(pid),
+      mayList: (pid) => policy().mayList(pid),
       checkWrite: (pid) => {
         if (policy().mayWrite(pid)) return;
         const why = !isAdmin() && isProtectedPid(pid) ? ', which is protected: only an admin may' : '';

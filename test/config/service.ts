@@ -22,6 +22,7 @@ export const MANAGER = {
   user: 'mia',
   trusted: false,
   mayRead: (pid) => !pid.startsWith('locked'),
+  mayList: (pid) => !pid.startsWith('locked'),
   checkWrite(pid) {
     if (pid.startsWith('locked')) throw denial(`${pid} is protected`);
   },

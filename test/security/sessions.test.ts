@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ValidateBy } from 'class-validator';
+import { ConfigMBean } from '../../mbeans/config';
 import { currentCaller, defineMBean } from '../../src/index';
-import { Inbox } from '../support/inbox';
+import { Registry } from '../../src/jmx/runtime/registry';
+import { BUILT_IN } from '../../src/secrets/recogniser';
+import { Gate } from '../../src/security/gate';
+import { Inbox, inboxLogger } from '../support/inbox';
 import { post, rpcCall } from '../support/rpc';
 import { credentialsOf, staffedAgent, USERS } from './cast';
 
@@ -21,4 +25,24 @@ test('a call under way has no roles once its user is revoked', async (t) => {
   await witness.closed;
   pass(true);
   assert.deepEqual((await reply).json.result, { user: 'admin', roles: [] });
+});
+
+test("a caller that is no session's own has no access, whatever it calls itself", async (t) => {
+  const registry = new Registry();
+  const options = { registry, token: 'token', secrets: BUILT_IN, figures: {}, log: inboxLogger() };
+  const [gate, otherGate] = [new Gate(options as any), new Gate(options as any)];
+  t.after(() => [gate, otherGate, registry].forEach((each) => each.close()));
+  const service = { publicApi: { onChange() {} } };
+  registry.register(
+    new ConfigMBean(service as any, (caller) => gate.configAccessOf(caller)),
+    'a:type=config',
+  );
+  const callerAt = async (each) => (await each.login({ token: 'token' }, 'here')).caller;
+  const own = await callerAt(gate);
+  assert.ok(gate.configAccessOf(own).trusted);
+  for (const caller of [{ ...own }, { user: 'local', roles: ['admin'] }, await callerAt(otherGate)]) {
+    const access = gate.configAccessOf(caller);
+    assert.deepEqual([access.trusted, access.mayRead('a'), access.mayList('a')], [false, false, false]);
+    assert.throws(() => access.checkWrite('a'), { code: -32007 });
+  }
 });

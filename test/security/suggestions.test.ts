@@ -5,6 +5,7 @@ import { http, post, rpcCall } from '../support/rpc';
 import { SAMPLE } from '../support/sample';
 import { credentialsOf, staffedAgent } from './cast';
 
+const RULES = 'jmx.acl.org.apache.karaf.config.cfg';
 const MISSPELT = SAMPLE.replace('Sample', 'Sampel');
 const messageOf = (call) =>
   call.then(
@@ -54,3 +55,20 @@ test('an error names an MBean or a member only to a user who could have listed i
   assert.equal(await deployer.call('getAttribute', 'test:*', 'Hits'), 7);
   await assert.rejects(deployer.call('getAttribute', MISSPELT, 'Hits'), { code: -32001 });
 });
+
+for (const rule of ['getConfigs = admin', 'listProperties["payments"] = admin']) {
+  test(`an error offers no PID that ${rule} keeps out of the list`, async (t) => {
+    const { as } = await staffedAgent(t, { [RULES]: `${rule}\n`, 'payments.cfg': 'a = 1\n' });
+    const [manager, admin] = [await as('manager'), await as('admin')];
+    const calls = [
+      ['getProperties', 'paymants'],
+      ['delete', 'Payments'],
+      ['deleteProperty', 'Payments', 'a'],
+      ['create', 'Payments'],
+    ] as [string, ...unknown[]][];
+    for (const call of calls) {
+      assert.match(await messageOf(admin.config(...call)), /'payments'/);
+      assert.doesNotMatch(await messageOf(manager.config(...call)), /payments/);
+    }
+  });
+}

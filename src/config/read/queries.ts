@@ -36,7 +36,7 @@ export class Queries {
     if (found) return found;
     checkPid(pid);
     const entry = this.#catalog.find(pid);
-    if (!entry?.fault) throw notFound(pid, this.pids(access));
+    if (!entry?.fault) throw notFound(pid, this.#listable(access));
     throw new ConfigError('CONFIG_INVALID', describeProblem({ file: entry.file.name, ...entry.fault }));
   }
 
@@ -51,6 +51,10 @@ export class Queries {
 
   #readable(access: ConfigAccess): Entry[] {
     return this.#catalog.all().filter((entry) => entry.content && access.mayRead(entry.pid));
+  }
+
+  #listable(access: ConfigAccess): string[] {
+    return this.#catalog.all().flatMap(({ pid, content }) => (content && access.mayList(pid) ? [pid] : []));
   }
 
   #parse(text: string): Filter {

@@ -28,6 +28,7 @@ export const LOCAL_ACCESS: ConfigAccess = {
   user: 'local',
   trusted: true,
   mayRead: () => true,
+  mayList: () => true,
   checkWrite: () => {},
   denial: (reason) => new Error(reason),
 };

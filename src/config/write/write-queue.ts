@@ -93,7 +93,7 @@ export class WriteQueue {
     if (catalog.alike(request.pid).length === 0)
       await this.#store.refresh(this.#names.candidates(request.pid));
     if (typeof request.edit === 'function') request.edit = await request.edit();
-    const name = this.#fileFor(request.pid, request.edit);
+    const name = this.#fileFor(request, request.edit);
 
     let plan: Plan | undefined;
     let outcomes: Outcome[] | undefined;
@@ -138,18 +138,19 @@ export class WriteQueue {
     return outcomes;
   }
 
-  #fileFor(pid: string, edit: Edit): string {
+  #fileFor({ pid, access }: Request, edit: Edit): string {
     const existing = this.#catalog.find(pid);
     if (existing) return existing.file.name;
     const name = edit.kind === 'restore' ? edit.version.name : this.#names.candidates(pid)[0];
     const twin = this.#catalog.alike(pid)[0];
+    const shown = twin && access.mayList(twin.pid) ? twin.pid : undefined;
     if (edit.kind === 'remove' || (edit.kind === 'change' && edit.must === 'exist')) {
-      if (name === undefined || twin) throw notFound(pid, twin ? [twin.pid] : []);
+      if (name === undefined || twin) throw notFound(pid, shown ? [shown] : []);
     }
     if (twin) {
       throw new ConfigError(
         'INVALID_PID',
-        `${quoted(pid)} differs from ${quoted(twin.pid)} only by letter case`,
+        `${quoted(pid)} differs from ${shown ? quoted(shown) : 'another PID'} only by letter case`,
       );
     }
     if (name === undefined) {

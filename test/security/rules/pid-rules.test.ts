@@ -83,7 +83,7 @@ test('a rule for one member of a factory holds for both spellings, and for its c
   assert.deepEqual([await maySet(manager, 'db-main'), await maySet(manager, 'cafe\u0301')], [false, false]);
 });
 
-test('@read hides a PID from every read, list, problem, suggestion and notification', async (t) => {
+test('@read hides a PID from every read, list, problem, suggestion, metric and notification', async (t) => {
   const { as, origin } = await staffedAgent(t, {
     [RULES]: `${GENEROUS}@read[/payments.*/] = admin\n`,
     'payments.cfg': 'a = 1\na = 2\n',
@@ -114,6 +114,12 @@ test('@read hides a PID from every read, list, problem, suggestion and notificat
   for (const seen of await seenBy(admin)) assert.match(JSON.stringify(seen), /payments/);
   for (const seen of [...(await seenBy(manager)), (await jolokia(`read/${CONFIG}/Configs`)).value])
     assert.doesNotMatch(JSON.stringify(seen), /payments/);
+
+  // Metrics have the line of each problem.
+  const problemsScraped = async (user) =>
+    (await http(`${origin}/metrics`, { headers: credentialsOf(user) })).text.match(/^\w+problems_line/gm)
+      ?.length;
+  assert.deepEqual([await problemsScraped('admin'), await problemsScraped('manager')], [2, undefined]);
 
   await manager.call('addNotificationListener', '*:*');
   for (const pid of ['payments', 'open']) await admin.config('setProperty', pid, 'a', '3');
@@ -182,4 +188,12 @@ test('an MBean that serves configurations is refused if a member does not declar
   assert.throws(registering({ operations: { wipe: {} } }), /wipe must declare/);
   assert.throws(registering({ operations: { wipe: unexplained } }), /wipe must declare/);
   assert.throws(registering({ attributes: { mode: { type: String, writable: true } } }), /must be read-only/);
+});
+
+test('no placeholder reads a value of another PID', async (t) => {
+  const { as } = await staffedAgent(t, {
+    'payments.cfg': 'account = marker\n',
+    'open.cfg': 'a = ${account}${payments.account}${payments/account}${payments:account}\n',
+  });
+  assert.equal(await (await as('viewer')).config('getProperty', 'open', 'a'), '');
 });
