@@ -1,10 +1,17 @@
-import type { ConfigAccess } from '../src/config/access';
-import type { Replicator } from '../src/config/store/etcd/replicator';
+import { Attribute, type Caller, currentCaller, MBean } from '../src/authoring';
 import type { Member } from '../src/members/member';
-import type { Membership } from '../src/members/membership';
-import { currentCaller } from '../src/jmx/runtime/caller';
-import { Attribute, MBean } from '../src/jmx/model/decorators';
-import type { Caller } from '../src/jmx/info';
+
+/** This agent's place in its fleet. */
+export interface FleetState {
+  readonly store: string;
+  readonly id: string;
+  staleReason(): string | null;
+  node(): string | null;
+  revision(): number;
+  fullReads(): number;
+  /** Names only the PIDs that the caller may know of. */
+  members(caller: Caller): Promise<Member[]>;
+}
 
 @MBean('mbean.agent:type=Fleet', { description: 'The agents that share their configurations through etcd' })
 export class FleetMBean {
@@ -14,21 +21,12 @@ export class FleetMBean {
   @Attribute({ description: "This member's id in Members", type: String })
   readonly id: string;
 
-  readonly #replicator: Replicator;
-  readonly #membership: Membership;
-  readonly #accessOf: (caller: Caller) => ConfigAccess;
+  readonly #fleet: FleetState;
 
-  constructor(
-    store: string,
-    replicator: Replicator,
-    membership: Membership,
-    accessOf: (caller: Caller) => ConfigAccess,
-  ) {
-    this.store = store;
-    this.id = membership.id;
-    this.#replicator = replicator;
-    this.#membership = membership;
-    this.#accessOf = accessOf;
+  constructor(fleet: FleetState) {
+    this.store = fleet.store;
+    this.id = fleet.id;
+    this.#fleet = fleet;
   }
 
   @Attribute({
@@ -36,12 +34,12 @@ export class FleetMBean {
     type: Boolean,
   })
   get stale(): boolean {
-    return this.#replicator.trouble !== null;
+    return this.#fleet.staleReason() !== null;
   }
 
   @Attribute({ description: 'Why this member is stale, or null', type: String, optional: true })
   get staleReason(): string | null {
-    return this.#replicator.trouble;
+    return this.#fleet.staleReason();
   }
 
   @Attribute({
@@ -50,7 +48,7 @@ export class FleetMBean {
     optional: true,
   })
   get node(): string | null {
-    return this.#replicator.client?.host ?? null;
+    return this.#fleet.node();
   }
 
   @Attribute({
@@ -59,7 +57,7 @@ export class FleetMBean {
     metric: 'gauge',
   })
   get revision(): number {
-    return this.#replicator.mirror.lastChange;
+    return this.#fleet.revision();
   }
 
   @Attribute({
@@ -68,19 +66,14 @@ export class FleetMBean {
     metric: 'counter',
   })
   get fullReads(): number {
-    return this.#replicator.listings;
+    return this.#fleet.fullReads();
   }
 
   @Attribute({
     description: 'Every member, with its URL, whether it is up to date, and the PIDs it has rejected',
     type: [Object],
   })
-  async members(): Promise<Member[]> {
-    const access = this.#accessOf(currentCaller());
-    const members = await this.#membership.members();
-    return members.map((member) => ({
-      ...member,
-      rejected: member.rejected.filter((pid) => access.mayRead(pid)),
-    }));
+  members(): Promise<Member[]> {
+    return this.#fleet.members(currentCaller());
   }
 }

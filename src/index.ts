@@ -2,26 +2,15 @@
 /// <reference types="node" preserve="true" />
 import type { Agent, AgentOptions } from './agent/options';
 
+export * from './authoring';
 export { ConfigError } from './config/errors';
-export { currentCaller } from './jmx/runtime/caller';
-export { Attribute, defineMBean, MBean, Operation, Param } from './jmx/model/decorators';
-export { emitNotification } from './jmx/runtime/emit';
 export { JmxError } from './jmx/errors';
 export { MBeanServer } from './jmx/runtime/mbean-server';
 export { ObjectName } from './jmx/object-name';
 
 export type { Binding, BindOptions, ConfigService } from './config/service-api';
 export type { Change, ConfigEvent, Configuration, Diff } from './config/types';
-export type {
-  AttributeValues,
-  Caller,
-  Impact,
-  MBeanInfo,
-  Notification,
-  NotificationInfo,
-  Violation,
-} from './jmx/info';
-export type { AttributeOptions, Member, OperationOptions, Type, Value } from './jmx/model/options';
+export type { AttributeValues, MBeanInfo, Notification, Violation } from './jmx/info';
 export type { Registration } from './jmx/runtime/registry';
 export type { Logger } from './base/logger';
 export type { Agent, AgentOptions };

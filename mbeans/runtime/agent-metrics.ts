@@ -1,36 +1,43 @@
-import { Attribute, MBean } from '../../src/jmx/model/decorators';
-import type { Figures } from '../../src/base/counters';
+import { Attribute, MBean } from '../../src/authoring';
 import { counter, gauge } from './metric';
 
+export interface CallCounts {
+  readonly connections: number;
+  readonly calls: number;
+  readonly errors: number;
+  readonly denials: number;
+}
+
+// Clients see the name of this class, so it cannot change.
 @MBean('nodejs:type=Agent', { description: "The agent's own figures" })
 export class AgentFigures {
-  readonly #figures: Figures;
+  readonly #counts: CallCounts;
 
   @Attribute({ description: 'The name of this instance' })
   readonly instanceName: string;
 
-  constructor(instanceName: string, figures: Figures) {
+  constructor(instanceName: string, counts: CallCounts) {
     this.instanceName = instanceName;
-    this.#figures = figures;
+    this.#counts = counts;
   }
 
   @Attribute(gauge('The connections that are open'))
   get connections(): number {
-    return this.#figures.connections;
+    return this.#counts.connections;
   }
 
   @Attribute(counter('Calls on every route, with each call of a batch counted'))
   get calls(): number {
-    return this.#figures.calls;
+    return this.#counts.calls;
   }
 
   @Attribute(counter('Calls that were answered with an error'))
   get errors(): number {
-    return this.#figures.errors;
+    return this.#counts.errors;
   }
 
   @Attribute(counter('Refused logins, requests and calls'))
   get denials(): number {
-    return this.#figures.denials;
+    return this.#counts.denials;
   }
 }

@@ -1,7 +1,13 @@
-import { Attribute, MBean, Operation } from '../../src/jmx/model/decorators';
-import type { OperationOptions } from '../../src/jmx/model/options';
+import { Attribute, MBean, Operation, type OperationOptions } from '../../src/authoring';
 import { Max, Min } from '../../src/jmx/model/validators';
-import type { DiagnosticFiles } from './diagnostic-files';
+
+/** Each method but `list` writes a file, and gives its path. */
+export interface DiagnosticWriter {
+  list(): Promise<string[]>;
+  cpuProfile(milliseconds: number): Promise<string>;
+  heapSnapshot(): Promise<string>;
+  report(): Promise<string>;
+}
 
 function writes(description: string): OperationOptions {
   return {
@@ -17,18 +23,15 @@ function writes(description: string): OperationOptions {
   description: 'Writes profiles, snapshots and reports in the data folder',
 })
 export class Diagnostics {
-  readonly #stateFolder: string | undefined;
-  readonly #keepAlive: boolean;
-  #loaded: DiagnosticFiles | undefined;
+  readonly #files: DiagnosticWriter;
 
-  constructor(stateFolder: string | undefined, keepAlive: boolean) {
-    this.#stateFolder = stateFolder;
-    this.#keepAlive = keepAlive;
+  constructor(files: DiagnosticWriter) {
+    this.#files = files;
   }
 
   @Attribute({ description: 'The files written so far, oldest first', type: [String], roles: ['admin'] })
-  async getFiles(): Promise<string[]> {
-    return this.#stateFolder ? this.#files.list() : [];
+  getFiles(): Promise<string[]> {
+    return this.#files.list();
   }
 
   @Operation({
@@ -55,16 +58,5 @@ export class Diagnostics {
   @Operation(writes("Writes Node's diagnostic report, without the environment and the command line"))
   report(): Promise<string> {
     return this.#files.report();
-  }
-
-  /** Cuts a running profile short, and waits for its file. */
-  async close(): Promise<void> {
-    await this.#loaded?.close();
-  }
-
-  get #files(): DiagnosticFiles {
-    if (!this.#stateFolder) throw new Error('Diagnostics need a data folder that can be written');
-    const files = require('./diagnostic-files') as typeof import('./diagnostic-files');
-    return (this.#loaded ??= new files.DiagnosticFiles(this.#stateFolder, this.#keepAlive));
   }
 }

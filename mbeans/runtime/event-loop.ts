@@ -1,5 +1,5 @@
 import { monitorEventLoopDelay, performance } from 'node:perf_hooks';
-import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { Attribute, MBean } from '../../src/authoring';
 import { gauge } from './metric';
 
 /** Each sample wakes the process, and that is most of what an idle agent costs. */

@@ -1,25 +1,31 @@
-import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { Attribute, MBean } from '../../src/authoring';
 import { IsIn } from '../../src/jmx/model/validators';
-import { type AgentLog, LOG_LEVELS, type LogLevel } from '../../src/base/logger';
+
+const LEVELS = ['off', 'error', 'warn', 'info', 'debug'] as const;
+type Level = (typeof LEVELS)[number];
+
+export interface LeveledLog {
+  level: Level;
+}
 
 @MBean('nodejs:type=Logging', { description: "The agent's own log" })
 export class Logging {
-  readonly #log: AgentLog;
+  readonly #log: LeveledLog;
 
-  constructor(log: AgentLog) {
+  constructor(log: LeveledLog) {
     this.#log = log;
   }
 
   @Attribute({
     description: 'The least severe level that is logged. A change lasts until the agent stops',
     type: String,
-    constraints: [IsIn(LOG_LEVELS)],
+    constraints: [IsIn(LEVELS)],
   })
-  get level(): LogLevel {
+  get level(): Level {
     return this.#log.level;
   }
 
-  set level(level: LogLevel) {
+  set level(level: Level) {
     this.#log.level = level;
   }
 }

@@ -1,4 +1,4 @@
-import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { Attribute, MBean } from '../../src/authoring';
 import { gauge } from './metric';
 
 // Loading it costs a megabyte.

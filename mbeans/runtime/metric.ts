@@ -1,4 +1,4 @@
-import type { AttributeOptions } from '../../src/jmx/model/options';
+import type { AttributeOptions } from '../../src/authoring';
 
 type Units = 'bytes' | 'milliseconds' | 'seconds' | 'ratio';
 

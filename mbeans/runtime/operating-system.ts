@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import * as os from 'node:os';
-import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { Attribute, MBean } from '../../src/authoring';
 import { gauge } from './metric';
 
 const limits = (): typeof import('./process-limits') => require('./process-limits');

@@ -1,4 +1,4 @@
-import { Attribute, MBean } from '../../src/jmx/model/decorators';
+import { Attribute, MBean } from '../../src/authoring';
 import { counter, gauge } from './metric';
 
 /** It shows neither the environment nor the command line, since both carry secrets. */

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { FleetMBean } from '../../mbeans/fleet';
+import { FleetMBean, type FleetState } from '../../mbeans/fleet';
 import { LOCAL_ACCESS } from '../config/service/configurations';
 import type { OpenOptions } from '../config/service/open';
 import { addressOf } from '../config/store/etcd/address';
@@ -28,9 +28,23 @@ export function etcdFleet({ settings, folders, framework, stateFolder, log }: Gr
       };
       const self = { name: framework.name, url: () => advertised(url(), settings), rejected };
       const membership = new Membership(store.replicator, self, log);
-      registry.register(
-        new FleetMBean(address.url, store.replicator, membership, (caller) => gate.configAccessOf(caller)),
-      );
+      const { replicator } = store;
+      const state: FleetState = {
+        store: address.url,
+        id: membership.id,
+        staleReason: () => replicator.trouble,
+        node: () => replicator.client?.host ?? null,
+        revision: () => replicator.mirror.lastChange,
+        fullReads: () => replicator.listings,
+        async members(caller) {
+          const access = gate.configAccessOf(caller);
+          return (await membership.members()).map((member) => ({
+            ...member,
+            rejected: member.rejected.filter((pid) => access.mayRead(pid)),
+          }));
+        },
+      };
+      registry.register(new FleetMBean(state));
       onClose(() => membership.leave());
       await membership.join();
     },

@@ -1,4 +1,4 @@
-import type { Monitors } from '../../mbeans/monitor/monitors';
+import { Monitor } from '../../mbeans/monitor';
 import { AgentFigures } from '../../mbeans/runtime/agent-metrics';
 import { Diagnostics } from '../../mbeans/runtime/diagnostics';
 import { EventLoop } from '../../mbeans/runtime/event-loop';
@@ -8,6 +8,8 @@ import { Memory } from '../../mbeans/runtime/memory';
 import { OperatingSystem } from '../../mbeans/runtime/operating-system';
 import { Runtime } from '../../mbeans/runtime/runtime';
 import { monitoringRoutes } from '../adaptors/routes';
+import { DiagnosticFiles } from '../diagnostics/files';
+import type { Monitors } from '../monitor/monitors';
 import { VIEWER } from '../security/rules/roles';
 import type { Route } from '../server/http/exchange';
 import { MONITOR_FILES } from './own-file-kinds';
@@ -31,15 +33,15 @@ function registerRuntime({
 }: Parts): void {
   const eventLoop = new EventLoop();
   onClose(() => eventLoop.close());
-  const diagnostics = new Diagnostics(stateFolder, keepAlive);
-  onClose(() => diagnostics.close());
+  const diagnosticFiles = new DiagnosticFiles(stateFolder, keepAlive);
+  onClose(() => diagnosticFiles.close());
   onClose(observeCollections((mbean, name) => registry.register(mbean, name)));
   const mbeans = [
     new Memory(),
     eventLoop,
     new Runtime(),
     new OperatingSystem(),
-    diagnostics,
+    new Diagnostics(diagnosticFiles),
     new Logging(log),
     new AgentFigures(framework.name, figures),
   ];
@@ -51,10 +53,8 @@ function followMonitors({ ownFiles, registry, gate, log, onClose }: Parts): void
   let closed = false;
   // Loaded with the first monitor file.
   const loaded = (): Monitors =>
-    (monitors ??= new (
-      require('../../mbeans/monitor/monitors') as typeof import('../../mbeans/monitor/monitors')
-    ).Monitors({
-      registry,
+    (monitors ??= new (require('../monitor/monitors') as typeof import('../monitor/monitors')).Monitors({
+      register: (state, name) => registry.register(new Monitor(state), name),
       mbeans: gate.connectionFor({ user: 'monitor', roles: [VIEWER] }),
       log,
     }));

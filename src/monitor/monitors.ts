@@ -1,14 +1,15 @@
-import type { OwnFile } from '../../src/config/read/own-files';
-import type { MBeanConnection } from '../../src/jmx/runtime/connection';
-import { ObjectName } from '../../src/jmx/object-name';
-import type { Registration, Registry } from '../../src/jmx/runtime/registry';
-import type { Logger } from '../../src/base/logger';
-import { messageOf } from '../../src/base/thrown';
+import type { OwnFile } from '../config/read/own-files';
+import type { MBeanConnection } from '../jmx/runtime/connection';
+import { ObjectName } from '../jmx/object-name';
+import type { Registration } from '../jmx/runtime/registry';
+import type { Logger } from '../base/logger';
+import { messageOf } from '../base/thrown';
 import type { Definition } from './definition';
-import { Monitor } from './monitor';
+import { Observer } from './observer';
 
 export interface MonitorServices {
-  readonly registry: Registry;
+  /** Shows a monitor as an MBean. */
+  register(this: void, monitor: Observer, name: string): Registration;
   /** What the monitors observe through. */
   readonly mbeans: MBeanConnection;
   readonly log: Logger;
@@ -17,7 +18,7 @@ export interface MonitorServices {
 /** Keeps one monitor for each monitor file. A bad file has one too, which says what is wrong. */
 export class Monitors {
   readonly #services: MonitorServices;
-  readonly #running = new Map<string, { monitor: Monitor; registration: Registration | undefined }>();
+  readonly #running = new Map<string, { monitor: Observer; registration: Registration | undefined }>();
 
   constructor(services: MonitorServices) {
     this.#services = services;
@@ -45,13 +46,13 @@ export class Monitors {
     for (const { monitor } of this.#running.values()) monitor.stop();
   }
 
-  #start(name: string): Monitor {
-    const { registry, mbeans, log } = this.#services;
-    const monitor = new Monitor(name, mbeans, log);
+  #start(name: string): Observer {
+    const { register, mbeans, log } = this.#services;
+    const monitor = new Observer(name, mbeans, log);
     const value = /[,=:"*?\n]/.test(name) ? ObjectName.quote(name) : name;
     let registration: Registration | undefined;
     try {
-      registration = registry.register(monitor, `mbean.agent:type=Monitor,name=${value}`);
+      registration = register(monitor, `mbean.agent:type=Monitor,name=${value}`);
     } catch (error) {
       log.error(`The monitor ${name} can only log: ${messageOf(error)}`);
     }

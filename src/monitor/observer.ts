@@ -1,8 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { MBeanConnection } from '../../src/jmx/runtime/connection';
-import { Attribute, MBean } from '../../src/jmx/model/decorators';
-import { emitNotification } from '../../src/jmx/runtime/emit';
-import type { Logger } from '../../src/base/logger';
+import type { MBeanConnection } from '../jmx/runtime/connection';
+import type { Logger } from '../base/logger';
 import type { Definition } from './definition';
 import { type Failure, type Sample, sampleEach } from './sampling';
 import { CounterTrigger, GaugeTrigger, StringTrigger, type Trigger } from './triggers';
@@ -13,31 +11,9 @@ interface Observed {
   failure?: Failure;
 }
 
-const TYPES = [
-  'gauge.high',
-  'gauge.low',
-  'counter.threshold',
-  'string.matches',
-  'string.differs',
-  'error.mbean',
-  'error.attribute',
-  'error.type',
-  'error.runtime',
-].map((type) => `jmx.monitor.${type}`);
-
-const TEXT = { type: String, optional: true };
-
-@MBean(undefined, {
-  description: 'Observes an attribute, and announces when it crosses a threshold',
-  notifications: [
-    {
-      name: 'javax.management.monitor.MonitorNotification',
-      description: 'A threshold was crossed, or the attribute cannot be observed',
-      types: TYPES,
-    },
-  ],
-})
-export class Monitor {
+/** Samples what one monitor file names, and announces each crossing and each failure. */
+export class Observer {
+  onAlarm: (type: string, message: string, userData: object) => void = () => {};
   readonly #name: string;
   readonly #mbeans: MBeanConnection;
   readonly #log: Logger;
@@ -53,51 +29,35 @@ export class Monitor {
     this.#log = log;
   }
 
-  @Attribute({ ...TEXT, description: 'gauge, counter or string. Null if the file has never been valid' })
   get kind(): string | null {
     return this.#definition?.kind ?? null;
   }
 
-  @Attribute({ ...TEXT, description: 'The name or pattern of the MBeans that are observed' })
   get observedObject(): string | null {
     return this.#definition?.observedObject ?? null;
   }
 
-  @Attribute({ ...TEXT, description: 'The attribute that is observed. A dot leads into its value' })
   get observedAttribute(): string | null {
     return this.#definition?.observedAttribute ?? null;
   }
 
-  @Attribute({
-    description: 'The time between two samples',
-    type: Number,
-    optional: true,
-    units: 'milliseconds',
-    metric: 'gauge',
-  })
   get granularityPeriod(): number | null {
     return this.#definition?.period ?? null;
   }
 
-  @Attribute({ description: 'Whether it observes, with no problem in its file or in the last sample' })
   get active(): boolean {
     return this.#definition !== undefined && this.problem === null;
   }
 
-  @Attribute({ description: 'Whether some observed MBean is past the threshold' })
   get firing(): boolean {
     return [...this.#observed.values()].some(({ trigger }) => trigger.firing);
   }
 
-  @Attribute({
-    description: 'The last value or difference: of the first MBean that fires, else of the first',
-  })
   get derivedGauge(): unknown {
     const sound = [...this.#observed.values()].filter(({ failure }) => !failure);
     return (sound.find(({ trigger }) => trigger.firing) ?? sound[0])?.trigger.derived ?? null;
   }
 
-  @Attribute({ ...TEXT, description: 'What is wrong with its file or with the last sample, or null' })
   get problem(): string | null {
     return (
       this.#fileFault ?? [...this.#observed.values()].find(({ failure }) => failure)?.failure?.message ?? null
@@ -141,7 +101,7 @@ export class Monitor {
     const { observedAttribute } = definition;
     const announce = (type: string, message: string, derivedGauge: unknown, trigger: number | null): void => {
       const userData = { observedObject: name, observedAttribute, derivedGauge, trigger };
-      emitNotification(this, type, { message, userData });
+      this.onAlarm(type, message, userData);
     };
 
     const before = observed.failure;

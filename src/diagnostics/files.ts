@@ -2,26 +2,29 @@ import { randomBytes } from 'node:crypto';
 import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ensureStateFolder } from '../../src/state/state-folder';
+import { ensureStateFolder } from '../state/state-folder';
 
 /** Left out wherever they stand in a report: each worker thread has a report of its own inside it. */
 const PRIVATE_PARTS = new Set(['environmentVariables', 'commandLine']);
 
 /** The diagnostics folder. No caller has a say in a file's name, so nothing is written outside it. */
 export class DiagnosticFiles {
-  readonly #folder: string;
+  readonly #folder: string | undefined;
   readonly #keepAlive: boolean;
   readonly #closed = new AbortController();
   #running: Promise<unknown> | undefined;
 
-  constructor(stateFolder: string, keepAlive: boolean) {
-    this.#folder = join(stateFolder, 'diagnostics');
+  /** Without a state folder, nothing can be written. */
+  constructor(stateFolder: string | undefined, keepAlive: boolean) {
+    this.#folder = stateFolder && join(stateFolder, 'diagnostics');
     this.#keepAlive = keepAlive;
   }
 
   async list(): Promise<string[]> {
-    const names = await readdir(this.#folder).catch((): string[] => []);
-    return names.sort().map((name) => join(this.#folder, name));
+    const folder = this.#folder;
+    if (!folder) return [];
+    const names = await readdir(folder).catch((): string[] => []);
+    return names.sort().map((name) => join(folder, name));
   }
 
   cpuProfile(milliseconds: number): Promise<string> {
@@ -57,6 +60,7 @@ export class DiagnosticFiles {
     );
   }
 
+  /** Cuts a running profile short, and waits for its file. */
   async close(): Promise<void> {
     this.#closed.abort();
     await this.#running?.catch(() => {});
@@ -70,6 +74,7 @@ export class DiagnosticFiles {
   }
 
   async #create(ending: string, fill: (path: string) => unknown): Promise<string> {
+    if (!this.#folder) throw new Error('Diagnostics need a data folder that can be written');
     const time = new Date().toISOString().replace(/[-:.]/g, '');
     const path = join(this.#folder, `${time}-${process.pid}-${randomBytes(2).toString('hex')}.${ending}`);
     ensureStateFolder(dirname(this.#folder));

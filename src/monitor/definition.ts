@@ -1,10 +1,11 @@
 // A monitor's file, checked. Its keys are the attributes of javax.management.monitor.
-import type { Finding, Reading } from '../../src/config/read/own-files';
-import type { Content } from '../../src/config/read/reader';
-import { ObjectName } from '../../src/jmx/object-name';
-import { didYouMean } from '../../src/base/nearest';
-import { quoted } from '../../src/base/printable';
-import { messageOf } from '../../src/base/thrown';
+import type { Finding, Reading } from '../config/read/own-files';
+import type { Content } from '../config/read/reader';
+import { ObjectName } from '../jmx/object-name';
+import { didYouMean } from '../base/nearest';
+import { quoted } from '../base/printable';
+import { messageOf } from '../base/thrown';
+import { duration, flag, type Reader } from '../settings/readers';
 import type { CounterRule, GaugeRule, StringRule } from './triggers';
 
 export type Definition = {
@@ -17,15 +18,6 @@ export type Definition = {
   | { readonly kind: 'counter'; readonly rule: CounterRule }
   | { readonly kind: 'string'; readonly rule: StringRule }
 );
-
-/** Throws an error that completes "must be …". It never repeats the text, which may come from a secret. */
-type Reader<T> = (text: string) => T;
-
-/** Times and flags are written as in the agent's settings. */
-export interface Readers {
-  readonly duration: Reader<number>;
-  readonly flag: Reader<boolean>;
-}
 
 const SHORTEST_PERIOD = 10;
 const COMMON_KEYS = ['kind', 'observedObject', 'observedAttribute', 'granularityPeriod'];
@@ -40,7 +32,7 @@ const KEYS = {
  * What a monitor lacks while it is built one key at a time, or changed to another kind, is a warning.
  * With either, there is no definition.
  */
-export function readDefinition(content: Content, { duration, flag }: Readers): Reading<Definition> {
+export function readDefinition(content: Content): Reading<Definition> {
   const keys = new Keys(content);
   const kind = keys.required('kind', kindOf);
   const anyKind = [...COMMON_KEYS, ...Object.values(KEYS).flat()];

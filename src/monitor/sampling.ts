@@ -1,8 +1,8 @@
-import type { MBeanConnection } from '../../src/jmx/runtime/connection';
-import type { AttributeValues } from '../../src/jmx/info';
-import { MASK } from '../../src/secrets/mask';
-import { quoted } from '../../src/base/printable';
-import { messageOf } from '../../src/base/thrown';
+import type { MBeanConnection } from '../jmx/runtime/connection';
+import type { AttributeValues } from '../jmx/info';
+import { MASK } from '../secrets/mask';
+import { quoted } from '../base/printable';
+import { messageOf } from '../base/thrown';
 import type { Definition } from './definition';
 
 /** `error` ends the type of a `jmx.monitor.error.*` notification. */
