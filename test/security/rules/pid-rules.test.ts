@@ -3,8 +3,9 @@ import { readdirSync } from 'node:fs';
 import { test } from 'node:test';
 import { defineMBean } from '../../../src/index';
 import { CONFIG } from '../../support/agent';
+import { FLEET, fleetOn, withEtcd } from '../../support/etcd';
 import { http } from '../../support/rpc';
-import { credentialsOf, isAllowed, staffedAgent } from '../cast';
+import { credentialsOf, isAllowed, staffedAgent, until } from '../cast';
 
 const RULES = 'jmx.acl.org.apache.karaf.config.cfg';
 const STRING = 'java.lang.String';
@@ -197,3 +198,15 @@ test('no placeholder reads a value of another PID', async (t) => {
   });
   assert.equal(await (await as('viewer')).config('getProperty', 'open', 'a'), '');
 });
+
+withEtcd((shared) =>
+  test("@read hides a PID among those that a fleet's members have rejected", async (t) => {
+    const broken = 'a = \\u12\n';
+    const fleet = await fleetOn(t, await shared(), { 'payments.cfg': broken, 'open.cfg': broken });
+    const { as } = await staffedAgent(t, { [RULES]: '@read["payments"] = admin\n' }, { store: fleet.url });
+    const rejectedFor = async (user) => (await user.call('getAttribute', FLEET, 'Members'))[0]?.rejected;
+    const admin = await as('admin');
+    await until(async () => (await rejectedFor(admin))?.length === 2);
+    assert.deepEqual(await rejectedFor(await as('viewer')), ['open']);
+  }),
+);
