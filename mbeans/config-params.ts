@@ -1,5 +1,5 @@
 // The parameters that the ConfigMBean's operations share.
-import type { Change, Properties } from '../src/config/types';
+import type { Change, HistoryPage, Properties } from '../src/config/types';
 import type { ConfigParamOptions, Holding } from '../src/jmx/model/config-use';
 import { IsBoolean, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/model/validators';
 
@@ -24,6 +24,19 @@ class ChangeArgument implements Change {
   @IsOptional() @IsString() ifRevision?: string;
   @IsOptional() @IsBoolean() literal?: boolean;
   @IsOptional() @IsBoolean() dryRun?: boolean;
+}
+
+const IsCount = ValidateBy({
+  name: 'isCount',
+  validator: {
+    validate: (count: unknown) => Number.isInteger(count) && (count as number) > 0,
+    defaultMessage: () => '$property must be a whole number above 0',
+  },
+});
+
+class PageArgument implements HistoryPage {
+  @IsOptional() @IsCount limit?: number;
+  @IsOptional() @IsString() before?: string;
 }
 
 function text(name: string, holds: Holding, description: string): ConfigParamOptions {
@@ -60,4 +73,11 @@ export const CHANGE: ConfigParamOptions = {
   holds: 'change',
   description: 'Keys to set and to delete, and the options ifRevision, literal and dryRun',
   type: ChangeArgument,
+};
+export const PAGE: ConfigParamOptions = {
+  name: 'page',
+  holds: 'paging',
+  description: 'At most limit entries, all older than the revision in before',
+  type: PageArgument,
+  optional: true,
 };

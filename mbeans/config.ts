@@ -3,7 +3,15 @@ import type { ConfigAccess } from '../src/config/access';
 import type { Configurations } from '../src/config/service/configurations';
 import { factoryMemberPid } from '../src/config/pid';
 import { textOf } from '../src/properties/property-value';
-import type { Applied, Change, Configuration, HistoryEntry, Problem, Properties } from '../src/config/types';
+import type {
+  Applied,
+  Change,
+  Configuration,
+  HistoryEntry,
+  HistoryPage,
+  Problem,
+  Properties,
+} from '../src/config/types';
 import type { Edit } from '../src/config/write/edit';
 import { currentCaller } from '../src/jmx/runtime/caller';
 import { isRecord } from '../src/jmx/model/collection-types';
@@ -152,7 +160,13 @@ export class ConfigMBean {
 
   @Operation(reads('Past changes, newest first', [the.PID], { type: [Object] }))
   getHistory(pid: string): Promise<HistoryEntry[]> {
-    return this.#service.history(this.#access, pid);
+    return this.getHistoryPage(pid, {});
+  }
+
+  // An overload, since a call may name the other's signature.
+  @Operation({ ...reads('One page of them', [the.PID, the.PAGE], { type: [Object] }), name: 'getHistory' })
+  getHistoryPage(pid: string, page?: HistoryPage): Promise<HistoryEntry[]> {
+    return this.#service.history(this.#access, pid, page ?? {});
   }
 
   @Operation(

@@ -103,6 +103,7 @@ async function openParts(
     envOverrides: settings.envOverrides,
     historyKeep: settings['history.keep'],
     filterDepth: settings['limits.depth'],
+    callTimeout: () => settings['limits.callTimeout'],
     ownKinds: ownFileKinds(live.kind),
     createStore: fleet?.createStore,
   });

@@ -53,6 +53,27 @@ export class Pacer {
   }
 }
 
+/** Runs async work one at a time. Each owner has one place in the line, so that no flood keeps another owner out. */
+export class Turns<Owner> {
+  #last: Promise<unknown> = Promise.resolve();
+  readonly #lastOf = new Map<Owner, Promise<unknown>>();
+
+  take<T>(owner: Owner, work: () => Promise<T>): Promise<T> {
+    const join = (): Promise<T> => {
+      const result = this.#last.then(work);
+      this.#last = Promise.allSettled([result]).then(nextTurn);
+      return result;
+    };
+    const result = this.#lastOf.get(owner)?.then(join) ?? join();
+    const forget = (): void => {
+      if (this.#lastOf.get(owner) === ended) this.#lastOf.delete(owner);
+    };
+    const ended: Promise<void> = result.then(forget, forget);
+    this.#lastOf.set(owner, ended);
+    return result;
+  }
+}
+
 /** Visits every item, and pauses whenever a slice of time is used up. */
 export function inSlices<T>(items: Iterable<T>, visit: (item: T) => void): Eventually<void> {
   const iterator = items[Symbol.iterator]();

@@ -1,4 +1,12 @@
-import type { Applied, Change, Configuration, HistoryEntry, Problem, Properties } from '../config/types';
+import type {
+  Applied,
+  Change,
+  Configuration,
+  HistoryEntry,
+  HistoryPage,
+  Problem,
+  Properties,
+} from '../config/types';
 import type { JsonSchema } from '../jmx/info';
 
 /** For `client.proxy<ConfigMBean>('org.apache.karaf:type=config,name=*')`. */
@@ -17,6 +25,8 @@ export interface ConfigMBean {
   listConfigurations(filter?: string): Promise<Configuration[]>;
   /** Newest first. */
   getHistory(pid: string): Promise<HistoryEntry[]>;
+  /** One page, for a history that is too large for one reply. */
+  getHistory(pid: string, page?: HistoryPage): Promise<HistoryEntry[]>;
   getSchema(pid: string): Promise<JsonSchema | null>;
 
   create(pid: string): Promise<void>;

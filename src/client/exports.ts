@@ -19,6 +19,7 @@ export type {
   Configuration,
   Diff,
   HistoryEntry,
+  HistoryPage,
   Problem,
   Properties,
   PropertyValue,

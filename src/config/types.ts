@@ -49,6 +49,14 @@ export interface HistoryEntry {
   diff: Diff;
 }
 
+/** Which part of a history to give. A page with fewer than `limit` entries is the last. */
+export interface HistoryPage {
+  /** At most this many entries. */
+  limit?: number;
+  /** Only the entries that are older than this revision, such as the last of the previous page. */
+  before?: string;
+}
+
 export interface ConfigEvent {
   type: 'config.created' | 'config.updated' | 'config.deleted' | 'config.invalid';
   pid: string;

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { startHost } from '../support/host';
+import { basic } from '../support/rpc';
 
 const TOO_LARGE = ['Shared', 'Sparse', 'Repeated', 'Bytes', 'Escapes', 'Deep', 'Endless'];
 
@@ -45,4 +46,27 @@ test('a value that is too wide, deep or repetitive is refused, and spoils no oth
   assert.deepEqual([large.values.Text.length, large.values.List.length], [20 * 2 ** 20, 500_000]);
   const many = await vic.call('getAttributes', 'c:type=Many');
   assert.deepEqual([Object.keys(many.values).length, many.errors.A499.code], [31, -32009]);
+});
+
+test('results that wait for a slow attribute share one limit, and a scrape has one too', async (t) => {
+  const host = await startHost(t, async (api, start) => {
+    const agent = await start();
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    const mbean = { list: () => Array(500_000).fill(1), slow: () => released, release: () => release(1) };
+    const operations = { release: { impact: 'INFO' } };
+    agent.register(api.defineMBean(mbean, { name: 'a:k=v', attributes: { list: {}, slow: {} }, operations }));
+  });
+  const vic = await host.open('vic');
+  const reads = Array.from({ length: 20 }, () => vic.call('getAttributes', 'a:k=v'));
+  await vic.call('invoke', 'a:k=v', 'release');
+  const results = await Promise.all(reads);
+  assert.equal(results[0].values.List.length, 500_000);
+  assert.match(results[19].errors.List.message, /too many large results/);
+  assert.equal(results[19].values.Slow, 1);
+
+  const scrape = await host.alive(fetch(`${host.origin}/metrics`, { headers: basic('vic', 'vic') }));
+  assert.equal(scrape.status, 503);
+  assert.match(await scrape.text(), /larger than 32 MiB/);
+  assert.deepEqual((await vic.call('getAttributes', 'a:k=v')).errors, {});
 });

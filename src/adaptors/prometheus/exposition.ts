@@ -1,4 +1,5 @@
 // MBeans' values in Prometheus's text format.
+import { type Allowance, COST } from '../../jmx/allowance';
 import type { AttributeModel } from '../../jmx/model/model';
 import { unquoted } from '../../jmx/object-name';
 import type { Registered } from '../../jmx/runtime/registered';
@@ -51,6 +52,11 @@ export class Exposition {
   readonly #families = new Map<string, Family>();
   /** By domain and type. */
   readonly #places = new Map<string, Map<AttributeModel, Place>>();
+  readonly #allowance: Allowance;
+
+  constructor(allowance: Allowance) {
+    this.#allowance = allowance;
+  }
 
   add(mbean: Registered, values: Readonly<Record<string, unknown>>): void {
     const { domain, properties, entries } = mbean.objectName;
@@ -111,6 +117,7 @@ export class Exposition {
   #family(name: string, help: string, type: string): Family {
     let family = this.#families.get(name);
     if (family) return family;
+    this.#allowance.take(help.length + 16 * COST.container);
     const escaped = help.replace(/[\\\n]/g, (char) => (char === '\n' ? '\\n' : '\\\\'));
     const text = new LongText().add(`# HELP ${name} ${escaped}\n# TYPE ${name} ${type}\n`);
     this.#families.set(name, (family = { name, text, labelSets: new Set() }));
@@ -122,6 +129,7 @@ export class Exposition {
     let distinct = labels;
     for (let nth = 1; labelSets.has(distinct.text); nth++)
       distinct = labels.with('source', nth > 1 ? `${source()}/${nth}` : source());
+    this.#allowance.take(name.length + 2 * (distinct.text.length + COST.container));
     labelSets.add(distinct.text);
     const number = value === Infinity ? '+Inf' : value === -Infinity ? '-Inf' : value;
     text.add(distinct.text ? `${name}{${distinct.text}} ${number}\n` : `${name} ${number}\n`);

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ConfigMBean, Configuration, PropertyValue } from '../../client';
+import { historyOf } from '../../client/history-pages';
 import { textOf } from '../../properties/property-value';
 import type { JmxError } from '../../jmx/errors';
 import { MASK } from '../../secrets/mask';
@@ -131,9 +132,11 @@ export class Edit {
 
   /** A secret reads the same before and after a change, so only the history can tell. */
   async #touched(config: ConfigMBean, key: string): Promise<boolean> {
-    const history = await config.getHistory(this.pid);
-    const since = history.findIndex(({ revision }) => revision === this.#base?.revision);
-    return since < 0 || history.slice(0, since).some(({ diff }) => diff.some((each) => each.key === key));
+    for await (const { revision, diff } of historyOf(config, this.pid)) {
+      if (revision === this.#base?.revision) return false;
+      if (diff.some((each) => each.key === key)) break;
+    }
+    return true;
   }
 }
 

@@ -11,14 +11,14 @@ import { ConfigError } from '../errors';
 import type { FileNames } from '../file-names';
 import { Listeners } from '../listeners';
 import type { OwnFiles } from '../read/own-files';
-import { Past } from '../read/history-reader';
+import { type HistoryLimits, Past } from '../read/history-reader';
 import { checkPid } from '../pid';
 import { inOrder } from '../read/problems';
 import { Queries } from '../read/queries';
 import type { Reader } from '../read/reader';
 import type { ConfigService } from '../service-api';
 import type { ConfigStore } from '../store/store';
-import type { Applied, Change, ConfigEvent, HistoryEntry, Problem } from '../types';
+import type { Applied, Change, ConfigEvent, HistoryEntry, HistoryPage, Problem } from '../types';
 import { Views } from '../read/views';
 import type { Edit, Request } from '../write/edit';
 import { WriteQueue } from '../write/write-queue';
@@ -40,7 +40,7 @@ export interface Parts {
   readonly names: FileNames;
   readonly ownFiles: OwnFiles;
   readonly log: Logger;
-  readonly historyKeep: number;
+  readonly historyLimits: HistoryLimits;
   readonly filterDepth: number;
   /** Whether a write to this PID would miss the file that the agent reads it from. */
   isOutOfReach(pid: string): boolean;
@@ -71,7 +71,7 @@ export class Configurations {
     this.#parts = parts;
     this.ownFiles = ownFiles;
     this.#bindings = bindings;
-    this.#past = new Past(store.history, catalog, names, reader, parts.historyKeep);
+    this.#past = new Past(store.history, catalog, names, reader, parts.historyLimits);
     this.#queue = new WriteQueue(store, catalog, names, {
       reader,
       ownFiles,
@@ -128,9 +128,9 @@ export class Configurations {
     return settings?.schema(isHidden) ?? null;
   }
 
-  async history(access: ConfigAccess, pid: string): Promise<HistoryEntry[]> {
+  async history(access: ConfigAccess, pid: string, page: HistoryPage = {}): Promise<HistoryEntry[]> {
     checkPid(pid);
-    return this.#past.list(pid, access.trusted);
+    return this.#past.list(access, pid, page);
   }
 
   async clearHistory(access: ConfigAccess, pid: string): Promise<void> {
@@ -154,7 +154,7 @@ export class Configurations {
   rollback(access: ConfigAccess, pid: string, revision: string): Promise<Applied> {
     const edit = async (): Promise<Edit> => ({
       kind: 'restore',
-      version: await this.#past.find(pid, revision),
+      version: await this.#past.find(access, pid, revision),
     });
     return this.#submit({ pid, access, edit });
   }

@@ -26,6 +26,8 @@ export interface OpenOptions {
   readonly envOverrides: boolean;
   readonly historyKeep: number;
   readonly filterDepth: number;
+  /** The milliseconds after which nobody waits for a call. */
+  readonly callTimeout?: () => number;
   /** The files in `etc` that steer the agent. */
   readonly ownKinds: readonly OwnFileKind[];
   /** Gives a store in place of the folder. It should pass on only the files that `admits` accepts. */
@@ -106,7 +108,7 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
     catalog,
     reader,
     names,
-    historyKeep,
+    historyLimits: { keep: historyKeep, callTimeout: options.callTimeout ?? (() => Infinity) },
     log: options.log,
     filterDepth: options.filterDepth,
     isOutOfReach: (pid) => isOwnPid(pid) && (store.folder !== folders.etc || !admits(`${pid}.cfg`)),

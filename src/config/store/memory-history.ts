@@ -14,11 +14,11 @@ export class MemoryHistory<V extends Version = Version> implements History {
   }
 
   append(name: string, versions: readonly V[]): void {
-    this.#versions.set(name, [...this.read(name), ...versions].slice(-this.#keep - 1));
+    this.#versions.set(name, [...versions.toReversed(), ...this.read(name)].slice(0, this.#keep + 1));
   }
 
   clear(name: string): Promise<void> {
-    const last = this.read(name).at(-1);
+    const last = this.read(name)[0];
     if (last?.bytes) this.#versions.set(name, [{ ...last, baseline: true }]);
     else this.#versions.delete(name);
     return Promise.resolve();

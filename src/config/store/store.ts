@@ -45,7 +45,10 @@ export interface Write {
 
 /** The past versions of each file, which the store records as it commits or notices them. */
 export interface History {
-  /** Oldest first. Holds one version more than must be listed, where there is one, and may hold further ones. */
+  /**
+   * Newest first, and fetched as they are asked for. Holds one version more than must be listed, where there is
+   * one, and may hold further ones.
+   */
   read(name: string): AsyncIterable<Version> | Iterable<Version>;
   /** Forgets every version but the present one, which becomes a baseline. */
   clear(name: string): Promise<void>;

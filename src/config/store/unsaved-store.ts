@@ -61,7 +61,7 @@ export class UnsavedStore implements ConfigStore {
   async *#mergedHistory(name: string): AsyncIterable<Version> {
     const changes = [...this.#changes.read(name)];
     for await (const saved of this.#saved.history.read(name)) {
-      while (changes[0] && changes[0].time < saved.time) yield changes.shift()!;
+      while (changes[0] && changes[0].time >= saved.time) yield changes.shift()!;
       yield saved;
     }
     yield* changes;

@@ -9,6 +9,7 @@ import type {
   Problem,
 } from '../../client/browser';
 import { MASK } from '../../secrets/mask';
+import { historyOf } from '../../client/history-pages';
 import { isFailure } from '../agent/failures';
 import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
@@ -42,6 +43,17 @@ interface State {
   readonly history: HistoryEntry[];
 }
 
+/** Back to the revision at which the draft's oldest edit began. */
+async function historySince(config: ConfigMBean, pid: string, draft: Draft): Promise<HistoryEntry[]> {
+  const awaited = new Set([...draft.values()].map(({ revision }) => revision));
+  const entries: HistoryEntry[] = [];
+  for await (const entry of historyOf(config, pid)) {
+    entries.push(entry);
+    if (awaited.delete(entry.revision) && awaited.size === 0) break;
+  }
+  return entries;
+}
+
 async function stateOf(config: ConfigMBean, pid: string, draft: Draft): Promise<State> {
   let unreadable = false;
   const live = await config.getConfiguration(pid).catch((error: unknown) => {
@@ -55,7 +67,7 @@ async function stateOf(config: ConfigMBean, pid: string, draft: Draft): Promise<
   // The editor can do without either.
   const [schema, history] = await Promise.all([
     config.getSchema(pid).catch(() => null),
-    hidesChange ? config.getHistory(pid).catch(() => []) : [],
+    hidesChange ? historySince(config, pid, draft).catch(() => []) : [],
   ]);
   return { live, unreadable, schema: schema ?? undefined, history };
 }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Configuration, HistoryEntry } from '../../client/browser';
+import { collect, historyOf } from '../../client/history-pages';
 import { isFailure } from '../agent/failures';
 import { useSession } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
@@ -8,7 +9,6 @@ import { useAction } from '../agent/use-action';
 import { useLoad } from '../agent/use-load';
 import { Button } from '../ui/button';
 import { formatDateTime } from '../ui/format';
-import { useFirst } from '../ui/more';
 import { Empty, Failure, Notice } from '../ui/notice';
 import { DiffView } from './diff';
 
@@ -20,15 +20,17 @@ interface Props {
 
 export function History({ pid, live, denied }: Props): VNode {
   const { config, configsChanged } = useSession();
+  const [wanted, setWanted] = useState(20);
   const { data: entries, error } = useLoad(
     () =>
-      config.getHistory(pid).catch((failure: unknown): HistoryEntry[] => {
+      // One more than is shown tells whether there are more.
+      collect(historyOf(config, pid, { limit: wanted + 1 })).catch((failure: unknown): HistoryEntry[] => {
         if (isFailure(failure, 'CONFIG_NOT_FOUND')) return [];
         throw failure;
       }),
-    [useSignal(configsChanged), live?.revision],
+    [useSignal(configsChanged), live?.revision, wanted],
   );
-  const [shown, more] = useFirst(entries ?? [], 20);
+  const shown = entries?.slice(0, wanted) ?? [];
   const [restored, setRestored] = useState<string | undefined>(undefined);
   const { busy, error: refusal, run } = useAction();
 
@@ -88,7 +90,11 @@ export function History({ pid, live, denied }: Props): VNode {
           })}
         </ol>
       )}
-      {more}
+      {entries && entries.length > wanted && (
+        <div class="more">
+          <Button onClick={() => setWanted(wanted * 2)}>Show older changes</Button>
+        </div>
+      )}
     </>
   );
 }

@@ -1,5 +1,5 @@
 import { messageOf } from '../../base/thrown';
-import { Allowance } from '../allowance';
+import { Allowance, COST } from '../allowance';
 import { Calls, NO_ARGUMENTS, type ReadLimits } from './calls';
 import { describe } from './describe';
 import { JmxError, jmxError } from '../errors';
@@ -86,9 +86,10 @@ export class MBeanConnection {
 
   getAttributes(name: string, attributes?: readonly string[]): Eventually<AttributeValues> {
     this.#guard.checkBrowsing('getAttributes');
-    return this.#readSeveral(this.#resolve(name), attributes && new Set(attributes), {
-      allowance: new Allowance(),
-    });
+    const mbean = this.#resolve(name);
+    return Allowance.gather((allowance) =>
+      this.#readSeveral(mbean, attributes && new Set(attributes), { allowance }),
+    );
   }
 
   setAttribute(name: string, attribute: string, value: unknown): Eventually<null> {
@@ -125,20 +126,25 @@ export class MBeanConnection {
     this.#guard.checkBrowsing('read');
     const selector = parseName(pattern);
     const wanted = attributes && new Set(attributes);
-    const allowance = new Allowance();
-    const slow: [Registered, Promise<AttributeValues>][] = [];
-    await this.#slicer.each(this.#registry.candidates(selector), (mbean) => {
-      if (!selector.matches(mbean.objectName)) return;
-      const names = wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
-      if (names?.size === 0) return;
-      const { used } = allowance;
-      const read = this.#readSeveral(mbean, names, { timeout, allowance }, except?.get(mbean.name));
-      if (read instanceof Promise) return void slow.push([mbean, read]);
-      visit(mbean, read);
-      allowance.used = used;
+    await Allowance.gather(async (allowance) => {
+      const slow: [Registered, Promise<AttributeValues>][] = [];
+      await this.#slicer.each(this.#registry.candidates(selector), (mbean) => {
+        if (!selector.matches(mbean.objectName)) return;
+        const names =
+          wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
+        if (names?.size === 0) return;
+        const { used } = allowance;
+        const read = this.#readSeveral(mbean, names, { timeout, allowance }, except?.get(mbean.name));
+        if (read instanceof Promise) {
+          allowance.take(COST.promise);
+          return void slow.push([mbean, read]);
+        }
+        visit(mbean, read);
+        allowance.used = used;
+      });
+      const late = await Promise.all(slow.map(async ([mbean, read]) => [mbean, await read] as const));
+      if (late.length > 0) await this.#slicer.each(late, ([mbean, read]) => visit(mbean, read));
     });
-    const late = await Promise.all(slow.map(async ([mbean, read]) => [mbean, await read] as const));
-    if (late.length > 0) await this.#slicer.each(late, ([mbean, read]) => visit(mbean, read));
   }
 
   /** The follower gets what the caller may see, as of each delivery. */

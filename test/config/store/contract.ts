@@ -249,6 +249,19 @@ export function storeContract(
       },
     );
 
+    scenario('the pages of a history make up the whole', { 'a.cfg': 'x=0\n' }, async (a) => {
+      for (let n = 1; n < 20; n++) await a.call('setProperty', 'a', 'x', `${n}`);
+      const paged: any[] = [];
+      for (let page; !page || page.length === 6; paged.push(...page))
+        page = await a.call('getHistory', 'a', { limit: 6, before: paged.at(-1)?.revision });
+      assert.deepEqual(
+        paged.map(({ diff }) => diff),
+        Array.from({ length: 20 }, (_, at) => [
+          { key: 'x', before: at < 19 ? `${18 - at}` : null, after: `${19 - at}` },
+        ]),
+      );
+    });
+
     scenario(
       'rollback brings back the exact bytes, also of a deleted configuration',
       { 'a.cfg': '# é\r\nx :  1' },

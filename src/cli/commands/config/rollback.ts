@@ -1,3 +1,4 @@
+import { collect, historyOf } from '../../../client/history-pages';
 import { defineCommand } from '../../core/command';
 import { PID_ARGUMENT } from '../../config/subject';
 
@@ -9,7 +10,7 @@ export default defineCommand({
       help: 'As config:history shows it',
       verbatim: true,
       complete: async (session, { pid }) =>
-        (await (await session.config()).getHistory(String(pid))).map(({ revision }) => revision),
+        (await collect(historyOf(await session.config(), String(pid)))).map(({ revision }) => revision),
     },
   },
   examples: ['config:rollback org.apache.karaf.log REVISION'],

@@ -3,8 +3,6 @@ import { quoted } from '../../../base/printable';
 import { messageOf } from '../../../base/thrown';
 import type { History, Version } from '../store';
 import { Oversized, transact, withClient } from './attempt';
-import type { RangePage } from './etcd-client';
-import { EtcdError } from './etcd-error';
 import { nameFault } from './layout';
 import { decodePast } from './records';
 import type { Replicator } from './replicator';
@@ -15,7 +13,7 @@ const SPREAD_MS = 1000;
 const MOST_AT_ONCE = 32;
 const MOST_BYTES_AT_ONCE = 512 * 1024;
 /** Few, since each may be as large as a file, and a reader holds a page in memory. */
-const PAGE_VERSIONS = 8n;
+const PAGE_VERSIONS = 8;
 
 /** The history in etcd, which all members share. Whichever comes first adds a hand edit to it. */
 export class SharedHistory implements History {
@@ -40,25 +38,20 @@ export class SharedHistory implements History {
     // A member that may not write to etcd still lists the hand edits that it has seen.
     await this.record(name).catch(() => {});
     const { unrecorded } = mirror.slot(name);
-    const request = { ...layout.past(name), limit: PAGE_VERSIONS };
-    const listed = new Set<string>();
-    let page: RangePage | undefined;
-    do {
-      page = await withClient(this.#replicator, (client) =>
-        client.range(request, page).catch((error: unknown) => {
-          // The revision of the earlier pages is gone, so the next try goes on at the present one.
-          if (page && EtcdError.from(error).kind === 'compacted') page = { ...page, revision: 0 };
-          throw error;
-        }),
-      );
-      for (const { value } of page.kvs) {
+    const { kvs: keys } = await withClient(this.#replicator, (client) =>
+      client.list(layout.past(name), true),
+    );
+    const listed = new Set(unrecorded.map(({ revision }) => revision));
+    yield* unrecorded.toReversed();
+    for (let end = keys.length; end > 0; end -= PAGE_VERSIONS) {
+      const { key } = keys[Math.max(0, end - PAGE_VERSIONS)]!;
+      const rangeEnd = Buffer.concat([keys[end - 1]!.key, Buffer.of(0)]);
+      const { kvs } = await withClient(this.#replicator, (client) => client.list({ key, rangeEnd }));
+      for (const { value } of kvs.toReversed()) {
         const version = decodePast(value);
-        if (!version) continue;
-        listed.add(version.revision);
-        yield version;
+        if (version && !listed.has(version.revision)) yield version;
       }
-    } while (page.more);
-    yield* unrecorded.filter(({ revision }) => !listed.has(revision));
+    }
   }
 
   async clear(name: string): Promise<void> {

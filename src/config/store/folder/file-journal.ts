@@ -1,4 +1,3 @@
-import { createReadStream } from 'node:fs';
 import { join, sep } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from '../../../base/logger';
@@ -8,7 +7,7 @@ import type { Version } from '../store';
 import { randomRevision } from '../versions';
 import { type Disk, ifPresent, quietly, withFile, writeAll } from './disk';
 import type { Journal, JournalEntry } from './journal';
-import { decodeLine, encodeLine, lastLine } from './journal-lines';
+import { encodeLine, entriesBackwards, lastLine } from './journal-lines';
 import type { Locks } from './locks';
 
 const NEWER = '.jsonl';
@@ -90,22 +89,23 @@ export class FileJournal implements Journal {
   }
 
   async *read(name: string): AsyncIterable<Version> {
-    const streams = [];
+    const disk = this.#disk;
+    const files: number[] = [];
     try {
       await this.#waitForLock();
       try {
-        for (const path of [OLDER, NEWER].map((end) => this.#folder + name + end)) {
-          const fd = ifPresent(() => this.#disk.open(path, 'r'));
-          if (fd !== undefined) streams.push(createReadStream(path, { fd, encoding: 'utf8' }));
+        for (const end of [NEWER, OLDER]) {
+          const fd = ifPresent(() => disk.open(this.#folder + name + end, 'r'));
+          if (fd !== undefined) files.push(fd);
         }
       } finally {
         this.unlock();
       }
-      for (const stream of streams) yield* versionsIn(stream);
+      for (const fd of files) yield* entriesBackwards(fd, disk.fstat(fd).size);
     } catch (cause) {
       throw new ConfigError('STORAGE_FAILED', `Cannot read the history of ${name}`, { cause });
     } finally {
-      for (const stream of streams) stream.destroy();
+      for (const fd of files) quietly(() => disk.close(fd));
     }
   }
 
@@ -138,18 +138,5 @@ export class FileJournal implements Journal {
       writeAll(disk, fd, Buffer.from(end < size ? `\n${text}` : text));
       return true;
     });
-  }
-}
-
-async function* versionsIn(chunks: AsyncIterable<string>): AsyncIterable<Version> {
-  let begun = '';
-  for await (const chunk of chunks) {
-    const lines = chunk.split('\n');
-    lines[0] = begun + lines[0];
-    begun = lines.pop()!;
-    for (const text of lines) {
-      const line = decodeLine(text);
-      if (line) yield line.entry;
-    }
   }
 }

@@ -1,10 +1,13 @@
 // The stored form of history: one JSON object a line.
+import { read } from 'node:fs';
+import { promisify } from 'node:util';
 import { type Disk, quietly, readAt } from './disk';
 import type { JournalEntry } from './journal';
 import { permissionsOf } from './permissions';
 
 const VERSION = 1;
 const LINE_END = 0x0a;
+const CHUNK = 256 * 1024;
 
 export interface Line {
   /** Its place in its file, from 1, so that the last line tells how many there are. */
@@ -51,6 +54,26 @@ export function lastLine(disk: Disk, fd: number, size: number): { line: Line | u
     if (start >= 0 || from === 0) {
       const line = end > 0 ? decodeLine(tail.toString('utf8', start + 1, end)) : undefined;
       return { line, end: from + end + 1 };
+    }
+  }
+}
+
+/** The entries of the whole lines, from the last to the first. */
+export async function* entriesBackwards(fd: number, size: number): AsyncIterable<JournalEntry> {
+  /** The later parts of the line that is being read. Undefined while that line has no end. */
+  let parts: Buffer[] | undefined;
+  for (let end = size; end > 0; end -= CHUNK) {
+    const from = Math.max(0, end - CHUNK);
+    let chunk = Buffer.alloc(end - from);
+    await promisify(read)(fd, chunk, 0, chunk.length, from);
+    for (let at = 0; at >= 0;) {
+      at = chunk.lastIndexOf(LINE_END);
+      parts?.unshift(chunk.subarray(at + 1));
+      if (at < 0 && from > 0) break;
+      const line = parts && decodeLine(Buffer.concat(parts).toString());
+      parts = [];
+      chunk = chunk.subarray(0, at);
+      if (line) yield line.entry;
     }
   }
 }

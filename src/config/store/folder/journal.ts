@@ -37,7 +37,7 @@ export class MemoryJournal extends MemoryHistory<JournalEntry> implements Journa
   unlock(): void {}
 
   last(name: string): JournalEntry | undefined {
-    return this.read(name).at(-1);
+    return this.read(name)[0];
   }
 
   override append(name: string, versions: readonly JournalEntry[]): boolean {
