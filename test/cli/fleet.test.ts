@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, linkSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
@@ -88,6 +89,21 @@ withEtcd((shared) =>
         (await store('import', tempFolder(t, { 'db-main.cfg': '' }))).out,
         /failed +db-main\.cfg: .* db~main\.cfg/,
       );
+    });
+
+    test("export keeps a file's mode and links, and replaces no pipe", async (t) => {
+      const { store } = await storeFor(t, { 'hard.cfg': 'x=new', 'soft.cfg': 'x=new', 'pipe.cfg': 'x=new' });
+      const to = tempFolder(t, { twin: 'x=old', real: 'x=old' });
+      const path = (name) => join(to, name);
+      linkSync(path('twin'), path('hard.cfg'));
+      symlinkSync('real', path('soft.cfg'));
+      chmodSync(path('real'), 0o640);
+      execFileSync('mkfifo', [path('pipe.cfg')]);
+      const { status, out } = await store('export', to, '--overwrite');
+      assert.match(out, /failed +pipe\.cfg: .*it is a named pipe/);
+      for (const name of ['twin', 'real']) assert.equal(readFileSync(path(name), 'utf8'), 'x=new');
+      assert.deepEqual([status, statSync(path('real')).mode & 0o777], [1, 0o640]);
+      assert.ok(statSync(path('pipe.cfg')).isFIFO());
     });
 
     test("export makes no path of a hostile key, and never writes the agent's own files", async (t) => {

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { appendFileSync, chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { startEtcd } from '../../tools/etcd.mjs';
 import { PASSWORD } from './installation.mjs';
@@ -125,6 +126,15 @@ export async function checkSharedFolder({ release, today, base }) {
   assert.deepEqual([found.length, new Set(found)], [appended.length, new Set(appended)]);
 }
 
+/** A member reports its URL a moment after it listens, and no event tells of that. */
+async function assertListed({ client }, member) {
+  for (const deadline = Date.now() + 30_000; ; await sleep(20)) {
+    const members = await client.getAttribute('mbean.agent:type=Fleet', 'Members');
+    if (members.some(({ url }) => url === member.url)) return;
+    assert.ok(Date.now() < deadline, `${member.url} is not among ${JSON.stringify(members)}`);
+  }
+}
+
 export async function checkEtcdStore({ release, today, base }) {
   const etcd = await startEtcd();
   try {
@@ -144,10 +154,8 @@ export async function checkEtcdStore({ release, today, base }) {
     assertSameItems(await joined.config.listConfigurations(), configurations);
     await assertHistories(joined.config, histories);
     const beside = await release.serve(base, { flags });
-    for (const { client } of [joined, beside]) {
-      const members = await client.getAttribute('mbean.agent:type=Fleet', 'Members');
-      assert.deepEqual(new Set(members.map(({ url }) => url)), new Set([joined.url, beside.url]));
-    }
+    await assertListed(joined, beside);
+    await assertListed(beside, joined);
     await beside.stop();
 
     await joined.config.rollback('large', histories.large.at(-1).revision);

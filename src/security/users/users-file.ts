@@ -1,4 +1,5 @@
 // Edits <etc>/users.properties for `mbean user`. Every error is one line for the operator.
+import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { CfgDocument, FormatError } from '../../properties/document';
 import { editFile, readRegularFile } from '../../config/store/folder/edit-file';
@@ -64,7 +65,9 @@ export async function listUsers(etc: string): Promise<{ name: string; roles: rea
 }
 
 function edit(etc: string, change: (document: CfgDocument) => void): Promise<void> {
-  return editFile(usersFileIn(etc), (bytes = Buffer.alloc(0)) =>
+  const path = usersFileIn(etc);
+  // The lock goes beside the real file, since the folder that links to it may be read-only.
+  return editFile(existsSync(path) ? realpathSync(path) : path, (bytes = Buffer.alloc(0)) =>
     naming(etc, () => {
       const document = CfgDocument.parse(bytes, 'properties');
       change(document);

@@ -53,6 +53,25 @@ test('edits keep the other bytes, the mode and a link', async (t) => {
   assert.deepEqual([modeOf(etc), lstatSync(usersFileIn(etc)).isSymbolicLink()], [0o640, true]);
 });
 
+test('a link in a read-only folder leads to a file that can be edited', async (t) => {
+  const real = tempFolder(t, { users: 'ada = x\nbob = x\n' });
+  const etc = tempFolder(t);
+  symlinkSync(join(real, 'users'), usersFileIn(etc));
+  chmodSync(etc, 0o555);
+  chmodSync(real, 0o777);
+  chmodSync(join(real, 'users'), 0o666);
+  // No folder is read-only for root.
+  const user = process.geteuid();
+  process.seteuid(user || 1234);
+  try {
+    await removeUser(etc, 'bob');
+  } finally {
+    process.seteuid(user);
+    chmodSync(etc, 0o700);
+  }
+  assert.equal(readFileSync(join(real, 'users'), 'utf8'), 'ada = x\n');
+});
+
 test('edits at the same time all count, and a lock left by a crash holds up none', async (t) => {
   const names = ['a', 'b', 'c', 'd', 'e', 'f'];
   const etc = tempFolder(t, { 'users.properties': [...names, 'z'].map((name) => `${name}=x\n`).join('') });

@@ -135,6 +135,15 @@ describe('readers', () => {
     });
   }
 
+  aclTest('without getfacl, a file that had an ACL comes back for its owner alone', async (t, acl) => {
+    const onlyLs = async (program, args) => (program.endsWith('ls') ? realDisk.run(program, args) : undefined);
+    const service = await testService(t, FILES, running(onlyLs));
+    fs.chmodSync(service.path('p.cfg'), 0o644);
+    acl.set('-m', 'u:1234:-', service.path('p.cfg'));
+    await deleteAndRollBack(service);
+    assert.equal(ownership(service.path('p.cfg'))[2], 0o600);
+  });
+
   const gnu = (mark, label) => (path) => `-rw-r--r--${mark} 1 0 0 ${label} 4 Jan  1 00:00 ${path}\n`;
   const mac =
     (mark, entries = '') =>

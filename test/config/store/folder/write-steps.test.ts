@@ -90,6 +90,25 @@ test('a write gives up on a file that stays half written for 15 s', async (t) =>
   assert.match(read('p.cfg'), /^a=1+$/);
 });
 
+for (const [part, waits] of [
+  ['a=2\nb=2\n', false],
+  ['a=2\nb=2', true],
+  ['a=2\n', true],
+] as const) {
+  const when = waits ? 'once it has been still for 250 ms' : 'at once';
+  test(`the part ${JSON.stringify(part)} of a file with two keys passes for all of it ${when}`, async (t) => {
+    const { call, path, config } = await testService(t, { 'p.cfg': 'a=1\nb=1\n' }, { install: QUIET });
+    // Where no wait is due the clock stands still, so a write that waited would never end.
+    let waited = 0;
+    const started = performance.now();
+    t.mock.method(performance, 'now', () => started + waited);
+    const clock = waits ? setInterval(() => (waited += 10), 5) : undefined;
+    writeFileSync(path('p.cfg'), part);
+    await call('setProperty', 'p', 'c', '1').finally(() => clearInterval(clock));
+    assert.deepEqual([config.get('p').properties.a, waited >= 250], ['2', waits]);
+  });
+}
+
 test("history has the agent's change that an editor's stale buffer overwrote", async (t) => {
   const { call, save, events, revision, read } = await testService(t, { 'p.cfg': 'a=1\n' });
   await call('setProperty', 'p', 'a', '2');
