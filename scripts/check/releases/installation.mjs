@@ -48,7 +48,8 @@ export class Installation {
     });
     let log = '';
     child.stderr.on('data', (chunk) => (log += chunk));
-    const abandon = () => child.kill('SIGKILL') && console.error(`The agent of ${this.folder} logged:\n${log}`);
+    const abandon = () =>
+      child.kill('SIGKILL') && console.error(`The agent of ${this.folder} logged:\n${log}`);
     // First, so that the agent is gone before its folders are removed.
     process.prependListener('exit', abandon);
     const ended = once(child, 'close').finally(() => process.off('exit', abandon));

@@ -12,13 +12,13 @@ import { checkDataFolder, checkEtcdStore, checkSharedFolder } from './stored.mjs
 /** Every released commit, oldest first. A release adds its own, and none is ever taken out. */
 const RELEASES = ['aaca651608f40ce4714b8eeba6a2d472c5f4c462'];
 
-const CHECKS = [
+const CHECKS = new Map([
   [checkDataFolder, 'its history, audit log, password hashes, agent file, locks and backup open whole'],
   [checkSharedFolder, "its agent shares a folder with today's, and no write is lost"],
   [checkEtcdStore, 'its etcd store and local copy open whole'],
   [checkClient, "its client works with today's agent"],
   [checkCommand, "its command works with today's agent"],
-];
+]);
 
 const scratch = mkdtempSync(join(tmpdir(), 'mbean-releases-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));

@@ -21,7 +21,7 @@ test('when the disk fills and has room again, each entry is whole in the file or
   const folder = tempFolder(t);
   const members = Array.from({ length: 20 }, (_, n) => `entry ${n}`);
   const program = `
-    const { AuditLog } = require(${JSON.stringify(require.resolve('../../src/security/audit'))});
+    const { AuditLog } = require(${JSON.stringify(require.resolve('../../../src/security/audit/audit'))});
     const audit = new AuditLog(process.argv[1], { error() {}, warn: (line) => console.log(line.slice(6)) });
     for (const member of ${JSON.stringify(members)}) audit.write({ member, user: 'zoë' });`;
   // A limit on the size of files cuts a write short just as a full disk does.

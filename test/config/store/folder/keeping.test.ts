@@ -136,7 +136,8 @@ describe('readers', () => {
   }
 
   aclTest('without getfacl, a file that had an ACL comes back for its owner alone', async (t, acl) => {
-    const onlyLs = async (program, args) => (program.endsWith('ls') ? realDisk.run(program, args) : undefined);
+    const onlyLs = async (program, args) =>
+      program.endsWith('ls') ? realDisk.run(program, args) : undefined;
     const service = await testService(t, FILES, running(onlyLs));
     fs.chmodSync(service.path('p.cfg'), 0o644);
     acl.set('-m', 'u:1234:-', service.path('p.cfg'));

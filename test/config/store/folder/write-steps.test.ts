@@ -121,7 +121,7 @@ test("history has the agent's change that an editor's stale buffer overwrote", a
 
 test('mbean init on a full disk leaves no part of a file for the next run to keep', (t) => {
   const etc = tempFolder(t);
-  const init = [process.execPath, require.resolve('../../src/cli/main'), 'init', '--etc', etc];
+  const init = [process.execPath, require.resolve('../../../../src/cli/main'), 'init', '--etc', etc];
   assert.equal(spawnSync('sh', ['-c', 'ulimit -f 0; exec "$@"', 'sh', ...init]).status, 1);
   assert.deepEqual(readdirSync(etc), []);
 });
