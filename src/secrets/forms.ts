@@ -21,7 +21,7 @@ const LEAD_IN = new RegExp(
     /\b(?:smbclient|rpcclient|net) (?:.{0,100}? )?(?:-u ?|--user=)[^\s%]{1,64}%(?=\S)/,
     /\b(?:sqlplus|sqlldr|rman|(?:exp|imp)dp) (?:[\w-]{1,20} ){0,4}(?:userid=)?\w{1,128}\/(?=[^\s@])/,
     /(?<![^\s"'])\w{1,128}\/(?=\S{1,128} as sys(?:dba|oper))/,
-    /\bnats:\/\/(?=[^\s/:@]{1,200}@)/,
+    /\b(?:nats|rediss?):\/\/(?=[^\s/:@]{1,200}@)/,
     /\bjdbc:oracle:\w{1,10}:[^\s/@:]{1,128}\/(?=[^@])/,
     /LoginModule .{0,100}?\buser_\w{1,64}=(?=")/,
     // A line of .pgpass.
@@ -54,11 +54,13 @@ const CREDENTIAL = new RegExp(
 const PRIVATE_KEY = /BEGIN [A-Z\d ]{0,30}(?:PRIVATE|SECRET|Static) (?:KEY|key)|PuTTY-User-Key-File/g;
 /** As in `rootpw x` and `bad token x`. Prose has the same shape, so the next word decides. */
 const BEFORE_WORD =
-  /(?:pass(?:w(?:or)?d|phrase)|pwd?|secret|token|(?:access|api|private|secret)[_. -]?key) +['"]?(?=([a-z\d!@#%^&*+]{7,100}))/gi;
+  /(?:pass(?:w(?:or)?d|phrase)|pwd?|secret|token|(?:access|api|private|secret)[_. -]?key)[ \t]+['"]?(?=([a-z\d!@#%^&*+]{7,100}))/gi;
 /** A key that no name gives away, as in a URL's `?code=…`. */
 const LONG_PARAMETER = /(?<![\w.-])([\w.-]+)=(?=([A-Za-z\d]{24,100}))/g;
 const IDENTIFIER = /(?<!app)id$|sha|hash|digest|sum|commit|rev|version|tag|public|pub|print|cursor|name/i;
 const SCHEME = /\b(basic|token|apikey|negotiate|ntlm|ssws) +([\w+/-]{4,400})/gi;
+/** In Karaf's lists of Maven repositories, an `@` starts a flag. */
+const LOGIN_END = /@(?!(?:id|update|checksum)=|(?:snapshots|noreleases|multi)(?![\w.:/-]))/;
 const BEFORE_AT = /(?<![^\s@])[^\s@]+@(?=(\S{1,20}))/g;
 /** A name, and what joins it to a value: `=`, `:`, `=>`, an encoded `=`, a `value` field, a tag's end or a space. */
 const NAMED =
@@ -188,7 +190,7 @@ function urlPassword(text: string, start: number): Span | undefined {
   }
   const rest = url.slice(user.length + 1);
   const from = start + user.length + 1;
-  const at = rest.indexOf('@');
+  const at = rest.search(LOGIN_END);
   const isHost = /[.@$]|^localhost$|^.$/.test(user);
   // Half a URL, as between two appends: no port starts with a letter.
   if (at < 0) return !isHost && /^[a-z]/i.test(rest) ? [from, next(text, WORD_END, from)] : undefined;
@@ -209,7 +211,8 @@ function loginPassword(match: RegExpExecArray): Span | undefined {
   const harmless =
     // The rest of a URL that has a user.
     (match.input[match.index - 1] === '@' && /^[\w.-]+:\d+\//.test(login)) ||
-    /^(?:mailto|sips?|xmpp|acct|npm|jdbc|group|serviceAccount)$/.test(user!) ||
+    /^(?:mailto|sips?|xmpp|acct|npm|jdbc|group|serviceAccount|file|\d{1,2})$/.test(user!) ||
+    `@${host!}`.search(LOGIN_END) !== 0 ||
     !/^(?:[a-z(/[$]|\d+\.\d+\.\d+\.\d)/i.test(host!) ||
     /^(?:sha\d+:|v\d|(?:main|master|latest|next)(?![\w.:/-]))/.test(host!) ||
     (sign === '/' && /^[A-Z][A-Z\d-]*\.[A-Z]/.test(host!));

@@ -1,6 +1,7 @@
 // Hides what the recogniser finds, in a message or in a value.
+import { messageOf } from '../base/thrown';
 import { type Suspicion, SUSPICIONS } from './names';
-import type { Recogniser } from './recogniser';
+import { BUILT_IN, type Recogniser } from './recogniser';
 import { confirms, looksRandom } from './values';
 
 /** What stands in for a secret. */
@@ -31,6 +32,11 @@ export function maskQuotes(message: string, quotable: Iterable<string>, secrets:
   // A shorter one is more likely to be a part of a word.
   for (const secret of quotable) if (secret.length > 3) message = message.replaceAll(secret, MASK);
   return maskMessage(message, secrets);
+}
+
+/** What the application threw, for a log or a reply whose reader is not known. */
+export function maskedMessageOf(thrown: unknown): string {
+  return maskMessage(messageOf(thrown), BUILT_IN);
 }
 
 /** Where a part of a value stands. */

@@ -21,7 +21,7 @@ const NOUN = new RegExp(
 );
 /** These have other meanings too, so they count only at the end. */
 const LAST_NOUN = endsWith(`
-  (?!(?:by|com|sur|over|under|multi|tres|encom|low|high|band)pass)[a-z]*pass [a-z]*pw (?<!(?:gpio|led).)pin
+  (?!(?:by|com|sur|over|under|multi|tres|encom|low|high|band)pass)[a-z]*pass [a-z]*pw (?<!(?:gpio|led).)pin pin.code
   psk pepper mnemonic seed.phrase user.?info snmp.(?:[a-z]+.)?community
 `);
 const LIKELY_NOUN = endsWith(`
@@ -30,7 +30,7 @@ const LIKELY_NOUN = endsWith(`
   web.?hook(?:.ur[il])? (?:ssl|tls|ssh|gpg|pgp|client|server|session|cookie|service).?key
 `);
 const MAYBE_NOUN = endsWith(
-  `[a-z]*key sig signature seed iv encrypt login licen[cs]e authentication [a-z]*session.?id`,
+  `[a-z]*key sig signature seed iv encrypt signing login licen[cs]e authentication [a-z]*session.?id`,
 );
 const HARMLESS_KEY = endsWith(`
   (?:public|pub|primary|foreign|sort|partition|routing|shard|cache|hash|range|row|group|message|index|lookup|object|idempotency|hot|site|publishable).?keys?
@@ -43,7 +43,7 @@ const MEASURE = endsWith(`
   delay skew leeway window ms millis milliseconds s?secs? seconds minutes hours days at in
   (?:min|max)?(?:length|len|size|age) min max count total limit rate ratio capacity budget quota threshold bits
   bytes attempts retries failures errors hits misses requests used usage remaining issued left iterations rounds
-  cost factor jitter history version port enabled? disabled? required secure lockout digits uppercase lowercase chars characters
+  cost factor jitter history version port enabled? disabled? required secure lockout renew refresh rotation per.[a-z]+ special symbols digits uppercase lowercase chars characters
 `);
 /** Last words that name a place or a kind, as in `password.file`. */
 const LABEL = endsWith(`
@@ -51,7 +51,7 @@ const LABEL = endsWith(`
   type kind mode method format encoding algorithm alg scheme class provider factory encoder handler validator
   converter serializer policy pattern regex strategy strength complexity source store backend helper issuer
   audience scopes? claim realm prefix param parameter field attribute column table label placeholder engine mount namespace prompt description
-  status stats env var variable alias username cfg properties
+  validation delimiter separator subject link profile hashing hasher status stats env var variable alias username cfg properties
 `);
 /** Last words that leave the meaning to those before them, as in `ssl.key.pem`. */
 const FILLER = new RegExp(

@@ -190,6 +190,9 @@ htpasswd = ada:$apr1$ab$¤
 wireguard = [Peer]⏎PresharedKey = ¤=
 sql = CREATE LOGIN app WITH PASSWORD = N'§'
 conf = rootpw §
+url = redis://§@cache:6379
+conn = password	§
+repos = https://ada:§@nexus.example.org/public@id=nexus@snapshots
 `);
 
 /** Secret by the name. */
@@ -271,6 +274,9 @@ fernet_key = §
 consul.gossip.encrypt = ¤=
 aes.iv = ¤
 recovery.codes = §,§
+token.refresh = §
+pinCode = 1234
+slack.signing = ¤
 truststore.pwd.encrypted = §
 `);
 
@@ -470,4 +476,21 @@ pass.rate = 0.95
 seed = 42
 cassandra.seeds = 10.0.0.1,10.0.0.2
 license = Apache-2.0
+token.renew = true
+token.rotation = true
+token.validation = strict
+token.delimiter = ,
+tokensPerMinute = 1000
+password.minSpecial = 1
+password.reset.subject = Reset your password
+password.hashing = bcrypt
+forgotPassword.link = https://example.org/forgot
+secrets.refresh = 60
+credentials.profile = default
+time = 12:30@home
+org.ops4j.pax.url.mvn.repositories = https://repo1.example.org/maven2@id=central, https://repo.example.org:8443/snapshots@id=apache@snapshots@noreleases
+repos = http://nexus:8081/repository/public@id=nexus
+repos = file:${'$'}{karaf.home}/system@id=system.repository@snapshots
+repos = file:/opt/karaf/system@id=system.repository@snapshots
+repos = file:system@id=system
 `);

@@ -21,10 +21,10 @@ const assertJudged = (shown) =>
   );
 
 /** An agent with an MBean whose attributes are these values, which a manager may write. */
-async function holding(t, values, { files = {}, types = {} } = {}) {
+async function holding(t, values, { files = {}, types = {}, writable = true } = {}) {
   const started = await staffedAgent(t, files);
   const attributes = Object.fromEntries(
-    Object.keys(values).map((name) => [name, { writable: true, roles: ['viewer'], type: types[name] }]),
+    Object.keys(values).map((name) => [name, { writable, roles: ['viewer'], type: types[name] }]),
   );
   const mbean = defineMBean(Object.assign(values, { put() {} }), {
     name: NAME,
@@ -112,6 +112,21 @@ test('an error is masked as in a direct call, also when it comes through a neste
     [],
   );
   await assert.rejects(admin.call('invoke', NAME, 'nested', [0]), { message: LEAK });
+});
+
+test('the log masks what a listener or a promise of the application throws', async (t) => {
+  const fail = () => Promise.reject(new Error(`cannot reach ${URL}`));
+  const values = {
+    get pending() {
+      return { reply: fail() };
+    },
+  };
+  const { agent, mbean, log } = await holding(t, values, { writable: false });
+  agent.mbeans.addNotificationListener(NAME, fail);
+  await agent.mbeans.getAttribute(NAME, 'Pending');
+  emitNotification(mbean, 'held', { userData: { reply: fail() } });
+  for (let left = 3; left > 0; left--)
+    assert.match(await log.next((line) => line.includes('cannot reach')), /cannot reach \*{8}$/);
 });
 
 test('any enclosing name counts, and so does the name beside a value', async (t) => {

@@ -1,4 +1,4 @@
-import { MASK } from '../../secrets/mask';
+import { MASK, maskedMessageOf } from '../../secrets/mask';
 import { didYouMean } from '../../base/nearest';
 import { quoted } from '../../base/printable';
 import { messageOf } from '../../base/thrown';
@@ -211,7 +211,9 @@ export class Calls {
 
   #copying(mbean: Registered, name: string, allowance?: Allowance): Copying {
     return new Copying(allowance, (thrown) =>
-      this.#registry.log.error(`A promise in ${name} of ${mbean.name} was rejected: ${messageOf(thrown)}`),
+      this.#registry.log.error(
+        `A promise in ${name} of ${mbean.name} was rejected: ${maskedMessageOf(thrown)}`,
+      ),
     );
   }
 

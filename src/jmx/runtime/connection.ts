@@ -1,4 +1,4 @@
-import { messageOf } from '../../base/thrown';
+import { maskedMessageOf } from '../../secrets/mask';
 import { Allowance, COST } from '../allowance';
 import { Calls, NO_ARGUMENTS, type ReadLimits } from './calls';
 import { describe } from './describe';
@@ -213,5 +213,5 @@ export function errorBody(error: unknown): ErrorBody {
   } catch (thrown) {
     error = thrown;
   }
-  return jmxError('InternalError', `Internal error: ${messageOf(error)}`).toJSON();
+  return jmxError('InternalError', `Internal error: ${maskedMessageOf(error)}`).toJSON();
 }

@@ -1,5 +1,6 @@
 import { quoted } from '../../base/printable';
-import { contain, messageOf } from '../../base/thrown';
+import { contain } from '../../base/thrown';
+import { maskedMessageOf } from '../../secrets/mask';
 import { MBeanConnection } from './connection';
 import { jmxError } from '../errors';
 import { UNGUARDED } from './guard';
@@ -115,7 +116,7 @@ export class MBeanServer {
     } = {},
   ): Subscription {
     const report = (thrown: unknown): void =>
-      this.#registry.log.error(`A listener of ${quoted(name)} failed: ${messageOf(thrown)}`);
+      this.#registry.log.error(`A listener of ${quoted(name)} failed: ${maskedMessageOf(thrown)}`);
     const following = this.#connection.listen(name, options, {
       receive: ({ json, cursor }) => contain(() => listener(JSON.parse(json), cursor), report),
       // It starts at once, so it cannot fall behind.

@@ -1,5 +1,6 @@
 import type { Logger } from '../../base/logger';
 import { messageOf } from '../../base/thrown';
+import { maskedMessageOf } from '../../secrets/mask';
 import type { NotificationDetails } from './emit';
 import type { Notification } from '../info';
 import { Copying, toJson } from '../json';
@@ -50,7 +51,9 @@ export class NotificationLog {
   emit(source: Registered, type: string, { message = '', userData }: NotificationDetails): void {
     try {
       const rejected = (thrown: unknown): void =>
-        this.#log.error(`A promise in a notification of ${source.name} was rejected: ${messageOf(thrown)}`);
+        this.#log.error(
+          `A promise in a notification of ${source.name} was rejected: ${maskedMessageOf(thrown)}`,
+        );
       userData = toJson(userData, new Copying(undefined, rejected));
     } catch (error) {
       userData = null;
