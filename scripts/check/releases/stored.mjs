@@ -19,6 +19,9 @@ const FILES = {
   'torn.cfg': 'a = a long value\n',
 };
 const PIDS = ['app', 'latin', 'large', 'cleared', 'gone', 'db-main'];
+const DIES_IN_WRITE = {
+  nodeFlags: ['--require', fileURLToPath(new URL('die-in-write.cjs', import.meta.url))],
+};
 
 async function prepare(release, base) {
   await release.init(base);
@@ -63,8 +66,7 @@ export async function checkDataFolder({ release, today, base }) {
   const workFiles = () => readdirSync(etc()).flatMap((name) => /^\.mbean-.*\.(\w+)$/.exec(name)?.[1] ?? []);
   await prepare(release, base);
   chmodSync(etc('gone.cfg'), 0o640);
-  const nodeFlags = ['--require', fileURLToPath(new URL('die-in-write.cjs', import.meta.url))];
-  const old = await release.serve(base, { nodeFlags });
+  const old = await release.serve(base, DIES_IN_WRITE);
   const latin = await old.config.getConfiguration('latin');
   const gone = await change(old.config);
   const configurations = await old.config.listConfigurations();
@@ -109,10 +111,10 @@ export async function checkDataFolder({ release, today, base }) {
   assert.equal(added.filter((line) => JSON.parse(line).member === 'rollback').length, 3);
 }
 
-/** As during an upgrade. It holds only if each agent honours the other's locks. */
+/** As during an upgrade. */
 export async function checkSharedFolder({ release, today, base }) {
-  await release.init(base);
-  const agents = [await release.serve(base), await today.serve(base)];
+  await prepare(release, base);
+  const [old, next] = [await release.serve(base, DIES_IN_WRITE), await today.serve(base)];
   const appended = [];
   const append = async ({ config }, index) => {
     for (let n = 0; n < 100; n++) {
@@ -120,10 +122,16 @@ export async function checkSharedFolder({ release, today, base }) {
       appended.push(`${index}.${n}`);
     }
   };
-  await Promise.all(agents.map(append));
-  for (const { stop } of agents) await stop();
+  await Promise.all([old, next].map(append));
   const found = readFileSync(join(base, 'etc/shared.cfg'), 'utf8').match(/\d\.\d+/g);
   assert.deepEqual([found.length, new Set(found)], [appended.length, new Set(appended)]);
+
+  // Only an agent that meets the dead one's lock learns that the file is torn.
+  await assert.rejects(old.config.setProperty('torn', 'a', '2'), { code: 'DROPPED' });
+  await old.ended;
+  await next.config.appendProperty('torn', 'a', ' again');
+  assert.equal(readFileSync(join(base, 'etc/torn.cfg'), 'utf8'), 'a = a long value again\n');
+  await next.stop();
 }
 
 /** A member reports its URL a moment after it listens, and no event tells of that. */
