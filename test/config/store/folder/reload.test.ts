@@ -51,7 +51,8 @@ describe('a slow hand edit', () => {
     const { disk, uses } = observedDisk();
     const { call, path, read } = await testService(t, { 'p.cfg': 'a=0\nb=0\n' }, { disk });
     await Promise.all([
-      writeSlowly(t, uses, path('p.cfg'), ['a=1\n', 'b=1\n', 'c=1\n']),
+      // The call looks more often at each stage than a write that went ahead would.
+      writeSlowly(t, (file) => uses(file, 10), path('p.cfg'), ['a=1\n', 'b=1\n', 'c=1\n']),
       call('setProperty', 'p', 'd', '1'),
     ]);
     assert.equal(read('p.cfg'), 'a=1\nb=1\nc=1\nd=1\n');
