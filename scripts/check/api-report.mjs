@@ -1,5 +1,5 @@
 // Compares the built package with the reports in test/api/, so that no release breaks a user's program by accident.
-// After a deliberate change, run it with --write and commit the result.
+// After a deliberate change, run it with --write and commit the result. It also fails if anything public has no comment.
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -12,7 +12,7 @@ const manifest = require('./package.json');
 const scratch = mkdtempSync(join(tmpdir(), 'mbean-api-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
-/** An entry point's exports, and every type that they mention. */
+/** An entry point's exports, and every type that they mention. Each must have a comment for the editor's tooltip. */
 function typesOf(entry) {
   const declarations = join(root, manifest.exports[entry].types);
   const configObject = {
@@ -32,11 +32,31 @@ function typesOf(entry) {
       reportTempFolder: scratch,
       includeForgottenExports: true,
     },
+    dtsRollup: { enabled: true, untrimmedFilePath: join(scratch, 'types.d.ts') },
   };
   const config = ExtractorConfig.prepare({ configObject, packageJsonFullPath: join(root, 'package.json') });
   Extractor.invoke(config, { localBuild: true, messageCallback: (message) => (message.handled = true) });
+  for (const what of uncommented(readFileSync(join(scratch, 'types.d.ts'), 'utf8'))) {
+    console.error(`${join(manifest.name, entry)} has no /** comment */ on ${what}`);
+    process.exitCode = 1;
+  }
   const lines = readFileSync(join(scratch, 'types.api.md'), 'utf8').split('\n');
   return lines.filter((line) => !/^(\s*\/\/|```|##|>|$)/.test(line));
+}
+
+/** The compiler gives each declaration and member a line. The extractor's own check skips members of inline types. */
+function* uncommented(declarations) {
+  const declaration =
+    /^(export )?(declare )?(abstract )?(class|const|enum|function|interface|let|namespace|type) (\w+)/;
+  const member =
+    /^\s+((readonly|static|abstract|get|set|new) )*(([\w$]+|'.*?'|".*?")\??[:(<]|[(<]|\[[\w.]+[:\]])/;
+  let [owner, previous] = ['', ''];
+  for (const line of declarations.split('\n')) {
+    const name = declaration.exec(line)?.[5];
+    owner = name ?? owner;
+    if ((name || member.test(line)) && !previous.endsWith('*/')) yield name ?? `${owner}'s ${line.trim()}`;
+    previous = line.trim();
+  }
 }
 
 /** What programs use without importing it: methods, MBeans, settings, commands and flags. */
@@ -80,6 +100,8 @@ async function surface() {
   ];
 }
 
+// It exports nothing, so it has no report, but an export that it gains needs a comment too.
+typesOf('./register');
 const reports = {
   'index.txt': typesOf('.'),
   'client.txt': typesOf('./client'),

@@ -16,25 +16,36 @@ export interface ConfigMBean {
   /** The attribute `Problems`. */
   getProblems(): Promise<Problem[]>;
 
+  /** Whether there is a configuration with this PID. */
   exists(pid: string): Promise<boolean>;
   /** `key=value` strings, sorted by key. */
   listProperties(pid: string): Promise<string[]>;
+  /** A key's value as text, or null if there is no such key. */
   getProperty(pid: string, property: string): Promise<string | null>;
+  /** Values by key, with their placeholders resolved. */
   getProperties(pid: string): Promise<Properties>;
+  /** The properties, with their raw values and the revision. */
   getConfiguration(pid: string): Promise<Configuration>;
+  /** Every configuration, or those that match an LDAP filter. */
   listConfigurations(filter?: string): Promise<Configuration[]>;
   /** Newest first. */
   getHistory(pid: string): Promise<HistoryEntry[]>;
   /** One page, for a history that is too large for one reply. */
   getHistory(pid: string, page?: HistoryPage): Promise<HistoryEntry[]>;
+  /** The schema of the class that is bound to the PID or its factory, or null. */
   getSchema(pid: string): Promise<JsonSchema | null>;
 
+  /** Creates an empty configuration, or leaves an existing one as it is. */
   create(pid: string): Promise<void>;
   /** Resolves to the new PID. */
   createFactoryConfiguration(factoryPid: string, properties?: Properties): Promise<string>;
+  /** Makes the new PID from the factory's and the alias, and resolves to it. */
   createFactoryConfiguration(factoryPid: string, alias: string, properties?: Properties): Promise<string>;
+  /** Sets one key. Creates a missing configuration. */
   setProperty(pid: string, property: string, value: string): Promise<void>;
+  /** Adds text to the end of a key's raw value. */
   appendProperty(pid: string, property: string, value: string): Promise<void>;
+  /** Removes one key, if it is there. */
   deleteProperty(pid: string, property: string): Promise<void>;
   /** Replaces all properties. */
   update(pid: string, properties: Properties): Promise<void>;
@@ -42,7 +53,10 @@ export interface ConfigMBean {
   append(pid: string, properties: Properties): Promise<void>;
   /** Removes the listed keys or, without a list, the configuration. */
   delete(pid: string, properties?: string[]): Promise<void>;
+  /** Sets and removes keys, all or none. */
   apply(pid: string, change: Change): Promise<Applied>;
+  /** Writes the bytes of an earlier revision as a new one. */
   rollback(pid: string, revision: string): Promise<void>;
+  /** Erases every earlier version. By default, only an admin may. */
   clearHistory(pid: string): Promise<void>;
 }
