@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { FilterError, matches, parseFilter } from '../src/config/filter/filter';
+import { matches } from '../src/config/filter/match';
+import { FilterError, parseFilter } from '../src/config/filter/parse';
 import { FormatError } from '../src/properties/document';
 import { RuleBook } from '../src/security/rules/rule-book';
 import { parseRules } from '../src/security/rules/rules';

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { FormatError } from '../properties/document';
 import type { Finding, OwnFileKind } from '../config/read/own-files';
-import type { Reader } from '../config/read/reader';
+import type { ContentReader } from '../config/read/reader';
 import { readRegularFile } from '../config/store/folder/edit-file';
 import { isLoopback } from '../protocol/loopback';
 import {
@@ -37,7 +37,7 @@ const PAIRS = [
 ] as const;
 
 /** Reads the file once, for what must be known before a store is opened. */
-export function readSettingsFile(etc: string, reader: Reader): SettingsFile | undefined {
+export function readSettingsFile(etc: string, reader: ContentReader): SettingsFile | undefined {
   try {
     const bytes = readRegularFile(join(etc, SETTINGS_FILE));
     if (!bytes) return undefined;

@@ -1,11 +1,11 @@
 import { VERSION } from '../base/version';
-import { catalog } from './command-table';
+import { commandTable } from './command-table';
 import { CONNECTION_OPTIONS } from './core/shared-options';
 import { EXIT, reportFailure, usageError } from './core/failure';
 import { stopSignalOf, type Host } from './core/host';
 import { attempt, inputOf } from './core/invocation';
 import { Output } from './core/output';
-import { Session } from './core/remote';
+import { Remote } from './core/remote';
 
 /** Runs `mbean` with these arguments, and gives its exit status. */
 export async function runCommandLine(argv: readonly string[], host: Host): Promise<number> {
@@ -29,31 +29,31 @@ async function dispatch(words: readonly string[], host: Host, out: Output, err: 
     out.line(VERSION);
     return EXIT.done;
   }
-  if (asksForHelp(first) || (asksForHelp(second) && catalog.family(first, 'direct').length > 0)) {
+  if (asksForHelp(first) || (asksForHelp(second) && commandTable.family(first, 'direct').length > 0)) {
     printHelp(out, asksForHelp(first) ? [] : [first]);
     return EXIT.done;
   }
 
-  const { name, only, command, rest } = catalog.find(words, 'direct');
+  const { name, only, command, rest } = commandTable.find(words, 'direct');
   return attempt(command, { out, err }, async () => {
     if (only === 'shell' && !rest.some(asksForHelp)) {
       throw usageError(`${name} works only in 'mbean shell', which takes a script with -c`);
     }
     const input = inputOf(name, command, rest, 'direct');
     if (input.help) return printHelp(out, [name]);
-    const session = new Session(command.offline ? {} : input, host);
+    const remote = new Remote(command.offline ? {} : input, host);
     try {
       return await command.run(input, {
         host,
         out,
         err,
-        session,
-        catalog,
+        remote,
+        commandTable,
         place: 'direct',
         stopSignal: () => stopSignalOf(host),
       });
     } finally {
-      await session.disconnect();
+      await remote.disconnect();
     }
   });
 }
@@ -67,7 +67,7 @@ function commandFirst(argv: readonly string[]): readonly string[] {
     at += attached ? 1 : 2;
   }
   if (at >= argv.length) return [];
-  const end = at + (catalog.family(argv[at]!, 'direct').length > 0 ? 2 : 1);
+  const end = at + (commandTable.family(argv[at]!, 'direct').length > 0 ? 2 : 1);
   return [...argv.slice(at, end), ...argv.slice(0, at), ...argv.slice(end)];
 }
 
@@ -77,7 +77,7 @@ function asksForHelp(word: string | undefined): boolean {
 
 function printHelp(out: Output, words: string[]): void {
   (require('./core/help') as typeof import('./core/help')).printHelp(
-    { out, catalog, place: 'direct' },
+    { out, commandTable, place: 'direct' },
     words,
   );
 }

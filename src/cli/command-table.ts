@@ -1,6 +1,6 @@
 import { didYouMean } from '../base/nearest';
 import { quoted } from '../base/printable';
-import type { Catalog } from './core/command';
+import type { CommandTable } from './core/command';
 import { GROUPS } from './commands';
 import { usageError } from './core/failure';
 
@@ -9,7 +9,7 @@ const ALIASES = new Map([
   ['quit', 'exit'],
 ]);
 
-export const catalog: Catalog = {
+export const commandTable: CommandTable = {
   groups: GROUPS,
 
   names(place) {
@@ -20,7 +20,7 @@ export const catalog: Catalog = {
   },
 
   family(word, place) {
-    return catalog.names(place).filter((name) => name.startsWith(`${word} `));
+    return commandTable.names(place).filter((name) => name.startsWith(`${word} `));
   },
 
   find(words, place) {
@@ -37,11 +37,11 @@ export const catalog: Catalog = {
           rest: words.slice(spelling.length),
         };
     }
-    const family = catalog.family(first, place).map((name) => name.slice(first.length + 1));
+    const family = commandTable.family(first, place).map((name) => name.slice(first.length + 1));
     if (family.length > 0) throw usageError(`${first} needs one of: ${family.join(', ')}`);
     const hint = didYouMean(
       first,
-      catalog.names(place).map((name) => name.split(' ')[0]!),
+      commandTable.names(place).map((name) => name.split(' ')[0]!),
     );
     const help = place === 'direct' ? 'mbean help' : 'help';
     throw usageError(`Unknown command ${quoted(first)}${hint || `; '${help}' lists them all`}`);

@@ -1,8 +1,8 @@
 import type { Caller } from '../jmx/info';
 import { METHODS, type Credentials, type MethodName } from '../protocol/methods';
 import { Connection } from './connection';
-import type { Endpoint } from './handshake';
-import { Listeners } from './listeners';
+import type { Destination } from './handshake';
+import { Subscriptions } from './listeners';
 import { createProxy } from './proxy';
 import type { CallOptions, Client, ConnectOptions } from './types';
 import { outcomesOf, resultOf, type Request } from './wire';
@@ -10,12 +10,16 @@ import { outcomesOf, resultOf, type Request } from './wire';
 const DEFAULT_TIMEOUT = 35_000;
 
 /** Connects and logs in. `dial` is the one thing in which Node and browsers differ. */
-export async function openClient(url: URL, options: ConnectOptions, dial: Endpoint['dial']): Promise<Client> {
+export async function openClient(
+  url: URL,
+  options: ConnectOptions,
+  dial: Destination['dial'],
+): Promise<Client> {
   const { timeout = DEFAULT_TIMEOUT, reconnect = true, signal } = options;
   if (!(timeout > 0)) throw new TypeError('timeout must be a positive number of milliseconds');
-  const endpoint: Endpoint = { url, dial, timeout, credentials: credentialsOf(options) };
+  const endpoint: Destination = { url, dial, timeout, credentials: credentialsOf(options) };
   const connection = new Connection(endpoint, reconnect);
-  const listeners = new Listeners(connection);
+  const listeners = new Subscriptions(connection);
   await connection.open(signal);
 
   const calls = Object.entries(METHODS).map(([method, { params }]) => [

@@ -2,7 +2,7 @@ import { JmxError, jmxError } from '../jmx/errors';
 import { CLOSE_CODES } from '../protocol/close-codes';
 import type { Push } from '../protocol/methods';
 import { ConnectionError } from './connection-error';
-import { openLink, type Endpoint } from './handshake';
+import { openLink, type Destination } from './handshake';
 import type { Link } from './link';
 import { Observers } from './observers';
 import type { CallOptions, ConnectionState } from './types';
@@ -19,7 +19,7 @@ export class Connection {
   state: ConnectionState = 'reconnecting';
   readonly states = new Observers<[state: ConnectionState, cause?: Error]>();
   readonly pushes = new Observers<[push: Push]>();
-  readonly #endpoint: Endpoint;
+  readonly #endpoint: Destination;
   readonly #reconnect: boolean;
   readonly #closing = new AbortController();
   readonly #unsent = new Set<(link: Link | Error) => void>();
@@ -31,7 +31,7 @@ export class Connection {
   #retry: ReturnType<typeof setTimeout> | undefined;
   #probe: ReturnType<typeof setInterval> | undefined;
 
-  constructor(endpoint: Endpoint, reconnect: boolean) {
+  constructor(endpoint: Destination, reconnect: boolean) {
     this.#endpoint = endpoint;
     this.#reconnect = reconnect;
   }

@@ -6,7 +6,7 @@ import { Link, type LinkEvents, type Socket } from './link';
 import { limited } from './wait';
 import { encode, type Reply } from './wire';
 
-export interface Endpoint {
+export interface Destination {
   readonly url: URL;
   readonly dial: (url: URL) => Socket;
   readonly timeout: number;
@@ -32,7 +32,7 @@ const EXPLANATIONS: Record<string, string> = {
  * link that became ready. A browser cannot send a header, so `login` is the way that works everywhere.
  */
 export function openLink(
-  { url, dial, timeout, credentials }: Endpoint,
+  { url, dial, timeout, credentials }: Destination,
   signal: AbortSignal | undefined,
   events: Omit<LinkEvents, 'opened'> & { ready(link: Link): void },
 ): Promise<void> {

@@ -20,7 +20,7 @@ interface Listener {
 }
 
 /** The listeners of one client, each resumed from its cursor on every new link. */
-export class Listeners {
+export class Subscriptions {
   readonly #connection: Connection;
   readonly #all = new Set<Listener>();
   readonly #byId = new Map<string, Listener>();

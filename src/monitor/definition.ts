@@ -5,7 +5,7 @@ import { ObjectName } from '../jmx/object-name';
 import { didYouMean } from '../base/nearest';
 import { quoted } from '../base/printable';
 import { messageOf } from '../base/thrown';
-import { duration, flag, type Reader } from '../settings/readers';
+import { duration, flag, type ValueParser } from '../settings/readers';
 import type { CounterRule, GaugeRule, StringRule } from './triggers';
 
 export type Definition = {
@@ -98,7 +98,7 @@ class Keys {
     return String(this.content.resolved.values.get(key) ?? '').trim();
   }
 
-  optional<T>(key: string, read: Reader<T>): T | undefined {
+  optional<T>(key: string, read: ValueParser<T>): T | undefined {
     try {
       return this.text(key) ? read(this.text(key)) : undefined;
     } catch (error) {
@@ -107,7 +107,7 @@ class Keys {
     }
   }
 
-  required<T>(key: string, read: Reader<T>): T | undefined {
+  required<T>(key: string, read: ValueParser<T>): T | undefined {
     if (!this.text(key)) this.missing(key);
     return this.optional(key, read);
   }

@@ -2,13 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { MBeanConnection } from '../jmx/runtime/connection';
 import type { Logger } from '../base/logger';
 import type { Definition } from './definition';
-import { type Failure, type Sample, sampleEach } from './sampling';
+import { type SampleFault, type Sample, sampleEach } from './sampling';
 import { CounterTrigger, GaugeTrigger, StringTrigger, type Trigger } from './triggers';
 
 /** What is known of one observed MBean. */
 interface Observed {
   readonly trigger: Trigger<number | string>;
-  failure?: Failure;
+  failure?: SampleFault;
 }
 
 /** Samples what one monitor file names, and announces each crossing and each failure. */

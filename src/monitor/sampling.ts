@@ -6,12 +6,12 @@ import { messageOf } from '../base/thrown';
 import type { Definition } from './definition';
 
 /** `error` ends the type of a `jmx.monitor.error.*` notification. */
-export interface Failure {
+export interface SampleFault {
   readonly error: 'mbean' | 'attribute' | 'type' | 'runtime';
   readonly message: string;
 }
 
-export type Sample = number | string | Failure;
+export type Sample = number | string | SampleFault;
 
 /** Reads the observed attribute of each observed MBean, and passes on what it finds. Never rejects. */
 export async function sampleEach(
@@ -62,7 +62,7 @@ function sampleOf({ values, errors }: AttributeValues, name: string, definition:
   return typeof value === 'number' ? value : { error: 'type', message: `${what} is not a number` };
 }
 
-function failureOf(type: string | undefined, message: string): Failure {
+function failureOf(type: string | undefined, message: string): SampleFault {
   if (type === 'InstanceNotFoundException') return { error: 'mbean', message };
   return { error: type === 'AttributeNotFoundException' ? 'attribute' : 'runtime', message };
 }

@@ -6,7 +6,7 @@ import { escapeKey, escapeText, escapeValue, unescape } from './escapes';
 import { FormatError } from './format-error';
 import * as layout from './layout';
 import { checkFileSize, checkKeyCount } from './limits';
-import { Scanner } from './tokenizer';
+import { Tokenizer } from './tokenizer';
 import { looksTyped, type Statement, statementsIn } from './statements';
 import { appendRaw, sameMeaning, templateOfRaw } from './template';
 import { disguise, printTyped, splitTyped } from './typed';
@@ -118,7 +118,7 @@ export class CfgDocument {
     checkFileSize(text.length);
     const next = { value: appendRaw(old.value as string, text), type: old.type };
     const extended = this.#source(key) + escapeText(templateOfRaw(text), this.#highest());
-    const flat = Scanner.unfold(extended);
+    const flat = Tokenizer.unfold(extended);
     // The old spelling stays, unless the two texts read as something else where they meet.
     const fits =
       !old.type &&
@@ -170,7 +170,7 @@ export class CfgDocument {
       repaired.#write(
         key,
         this.stored(key)!,
-        escaped === source ? disguise(Scanner.unfold(source)) : escaped,
+        escaped === source ? disguise(Tokenizer.unfold(source)) : escaped,
       );
       edited = render(repaired);
     }

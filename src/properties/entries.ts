@@ -3,8 +3,8 @@ import type { PropertyValue } from './property-value';
 import { unescape } from './escapes';
 import { FormatError } from './format-error';
 import { checkKeyCount } from './limits';
-import { Scanner, type Span } from './tokenizer';
-import { readTyped, splitTyped, type ValueType } from './typed';
+import { Tokenizer, type Span } from './tokenizer';
+import { readTyped, splitTyped, type PropertyType } from './typed';
 import type { Warnings } from './warnings';
 
 /** A `.cfg` file is typed if all its values are, a `.config` file if any is, and a `.properties` file never. */
@@ -14,7 +14,7 @@ export type FileKind = 'cfg' | 'config' | 'properties';
 export interface Stored {
   readonly value: PropertyValue;
   /** Undefined in a plain file. */
-  readonly type: ValueType | undefined;
+  readonly type: PropertyType | undefined;
 }
 
 /** A key's last occurrence, which is the one that counts. */
@@ -36,14 +36,14 @@ export function readEntries(
   warnings: Warnings,
 ): { entries: ReadonlyMap<string, Entry>; typed: boolean } {
   const entries = new Map<string, Draft>();
-  const scanner = new Scanner(text);
+  const tokenizer = new Tokenizer(text);
   let firstPlain: Span | undefined;
   let anyTyped = false;
-  for (let span = scanner.next(); span; span = scanner.next()) {
+  for (let span = tokenizer.next(); span; span = tokenizer.next()) {
     let key = text.slice(span.keyStart, span.keyEnd);
     let source = text.slice(span.valueStart, span.valueEnd);
-    if (scanner.folded) [key, source] = [Scanner.unfold(key), Scanner.unfold(source)];
-    if (!warnings.full) warnOfLayout(key, source, span.line, scanner.blankLine, warnings);
+    if (tokenizer.folded) [key, source] = [Tokenizer.unfold(key), Tokenizer.unfold(source)];
+    if (!warnings.full) warnOfLayout(key, source, span.line, tokenizer.blankLine, warnings);
     key = unescape(key, 'key', span.line);
     if (kind === 'config' || (kind === 'cfg' && !firstPlain)) {
       if (splitTyped(source)) anyTyped = true;

@@ -1,6 +1,6 @@
 // Puts edits into a file's text, and leaves every other character where it is.
 import type { Entry, Stored } from './entries';
-import { Scanner, type Span } from './tokenizer';
+import { Tokenizer, type Span } from './tokenizer';
 
 /** How a file writes its lines, for new ones to follow. */
 export interface Style {
@@ -34,7 +34,7 @@ export function styleOf(text: string, entries: Iterable<Entry>, typed: boolean):
 
 /** Empty for a key that stands alone. */
 export function separatorOf(text: string, span: Span): string {
-  return Scanner.unfold(text.slice(span.keyEnd, span.valueStart));
+  return Tokenizer.unfold(text.slice(span.keyEnd, span.valueStart));
 }
 
 export function sourceOf(text: string, span: Span): string {

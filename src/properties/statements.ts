@@ -1,4 +1,4 @@
-import { Scanner } from './tokenizer';
+import { Tokenizer } from './tokenizer';
 import { splitTyped } from './typed';
 
 /** One `key = value` with its continuations joined, and its escapes still in place. */
@@ -10,10 +10,10 @@ export interface Statement {
 }
 
 export function* statementsIn(text: string): Generator<Statement> {
-  const scanner = new Scanner(text);
+  const tokenizer = new Tokenizer(text);
   const part = (start: number, end: number): string =>
-    scanner.folded ? Scanner.unfold(text.slice(start, end)) : text.slice(start, end);
-  for (let span = scanner.next(); span; span = scanner.next()) {
+    tokenizer.folded ? Tokenizer.unfold(text.slice(start, end)) : text.slice(start, end);
+  for (let span = tokenizer.next(); span; span = tokenizer.next()) {
     const { line, keyStart, keyEnd, valueStart, valueEnd } = span;
     yield {
       line,

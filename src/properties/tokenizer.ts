@@ -19,7 +19,7 @@ const isSeparator = (code: number): boolean => code === 0x3d || code === 0x3a;
 const isCommentMark = (code: number): boolean => code === 0x23 || code === 0x21;
 
 /** Finds the entries of a text in Java's properties syntax. As in Felix, a continuation skips comments and blank lines. */
-export class Scanner {
+export class Tokenizer {
   /** Whether the latest entry has a continuation. */
   folded = false;
   /** The first blank line that the latest entry runs over, or 0. */
@@ -37,16 +37,16 @@ export class Scanner {
 
   /** Removes the continuations from a key or a value. */
   static unfold(source: string): string {
-    const scanner = new Scanner(source);
+    const tokenizer = new Tokenizer(source);
     const parts: string[] = [];
     let from = 0;
-    for (let at = source.indexOf('\\'); at >= 0; at = source.indexOf('\\', scanner.#at)) {
-      scanner.#at = at;
-      if (scanner.#skipContinuations()) {
+    for (let at = source.indexOf('\\'); at >= 0; at = source.indexOf('\\', tokenizer.#at)) {
+      tokenizer.#at = at;
+      if (tokenizer.#skipContinuations()) {
         parts.push(source.slice(from, at));
-        from = scanner.#at;
+        from = tokenizer.#at;
       } else {
-        scanner.#at += 2;
+        tokenizer.#at += 2;
       }
     }
     return from === 0 ? source : parts.join('') + source.slice(from);

@@ -5,7 +5,7 @@ import { escapeText, unescape } from './escapes';
 import { FormatError } from './format-error';
 import { scalarOf, type ScalarType, storedScalarOf, storedText, TYPE_NAMES } from './scalars';
 
-export interface ValueType {
+export interface PropertyType {
   readonly scalar: ScalarType;
   /** The letter as the file has it: lower case for a primitive, and often none for a String. */
   readonly prefix: string;
@@ -16,7 +16,7 @@ export interface ValueType {
 const OPENING = /^([TILFDXSCBilfdxscb]?)(["[(])/;
 
 /** Splits a typed value into its still escaped items. Undefined if `source` is not typed syntax. */
-export function splitTyped(source: string): { type: ValueType; items: string[] } | undefined {
+export function splitTyped(source: string): { type: PropertyType; items: string[] } | undefined {
   const opening = OPENING.exec(source);
   if (!opening) return undefined;
   const prefix = opening[1]!;
@@ -37,14 +37,14 @@ export function splitTyped(source: string): { type: ValueType; items: string[] }
   return { type: { scalar: (prefix.toUpperCase() || 'T') as ScalarType, prefix, brackets }, items };
 }
 
-export function readTyped(key: string, type: ValueType, items: string[], line: number): PropertyValue {
+export function readTyped(key: string, type: PropertyType, items: string[], line: number): PropertyValue {
   const values = items.map(
     (item) => storedScalarOf(unescape(item, 'quoted', line), type.scalar) ?? misfit(key, type, line),
   );
   return type.brackets ? values : values[0]!;
 }
 
-export function printTyped(value: PropertyValue, type: ValueType, highest: number): string {
+export function printTyped(value: PropertyValue, type: PropertyType, highest: number): string {
   const items = [value]
     .flat()
     .map((item) => `"${escapeText(storedText(item, type.scalar), highest).replaceAll('"', '\\"')}"`);
@@ -52,7 +52,7 @@ export function printTyped(value: PropertyValue, type: ValueType, highest: numbe
 }
 
 /** Converts a value to a type, as the text `443` to an Integer. Undefined if it does not fit. */
-export function convert(value: PropertyValue, type: ValueType): PropertyValue | undefined {
+export function convert(value: PropertyValue, type: PropertyType): PropertyValue | undefined {
   if (Array.isArray(value) !== (type.brackets !== '')) return undefined;
   if (!Array.isArray(value)) return scalarOf(String(value), type.scalar);
   const items = value.map((item) => scalarOf(String(item), type.scalar));
@@ -60,7 +60,7 @@ export function convert(value: PropertyValue, type: ValueType): PropertyValue | 
 }
 
 /** The type of a new key. */
-export function inferType(key: string, value: PropertyValue): ValueType {
+export function inferType(key: string, value: PropertyValue): PropertyType {
   const items = [value].flat();
   const brackets = Array.isArray(value) ? '[]' : '';
   if (items.some((item) => typeof item !== typeof items[0])) {
@@ -73,11 +73,11 @@ export function inferType(key: string, value: PropertyValue): ValueType {
   return { scalar, prefix: scalar, brackets };
 }
 
-export function typeName(type: ValueType): string {
+export function typeName(type: PropertyType): string {
   return TYPE_NAMES[type.scalar] + (type.brackets ? '[]' : '');
 }
 
-export function misfit(key: string, type: ValueType, line: number | null = null): never {
+export function misfit(key: string, type: PropertyType, line: number | null = null): never {
   throw new FormatError(`${quoted(key)} has the type ${typeName(type)}, and the value does not fit it`, line);
 }
 

@@ -1,30 +1,30 @@
 // Readers of a setting's text. Each throws an error that says what is allowed, and never repeats the value.
 
-export type Reader<T> = (text: string) => T;
+export type ValueParser<T> = (text: string) => T;
 
 function expected(what: string): never {
   throw new Error(what);
 }
 
-export const text: Reader<string> = (value) => value;
+export const text: ValueParser<string> = (value) => value;
 
-export const list: Reader<string[]> = (value) =>
+export const list: ValueParser<string[]> = (value) =>
   value
     .split(',')
     .map((item) => item.trim())
     .filter(Boolean);
 
-export const flag: Reader<boolean> = (value) =>
+export const flag: ValueParser<boolean> = (value) =>
   /^(true|false)$/i.test(value) ? value.toLowerCase() === 'true' : expected('true or false');
 
-export function integer(least: number, most: number = 2 ** 31 - 1): Reader<number> {
+export function integer(least: number, most: number = 2 ** 31 - 1): ValueParser<number> {
   return (value) =>
     /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most
       ? Number(value)
       : expected(`a whole number from ${least} to ${most}`);
 }
 
-function withUnits(units: Record<string, number>, what: string): Reader<number> {
+function withUnits(units: Record<string, number>, what: string): ValueParser<number> {
   return (value) => {
     const [, digits, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(value.toLowerCase()) ?? [];
     const amount = Number(digits) * (units[unit] ?? NaN);
@@ -43,10 +43,10 @@ export const duration = withUnits(
   'a time below 24 days, such as 500 (milliseconds), 30s or 5m',
 );
 
-export const token: Reader<string> = (value) =>
+export const token: ValueParser<string> = (value) =>
   /^[\x21-\x7e]{16,}$/.test(value) ? value : expected('at least 16 characters of ASCII, with no space');
 
-export const pattern: Reader<RegExp> = (value) => {
+export const pattern: ValueParser<RegExp> = (value) => {
   try {
     return new RegExp(value.replace(/^\(\?i\)/, ''), 'i');
   } catch {
@@ -54,14 +54,14 @@ export const pattern: Reader<RegExp> = (value) => {
   }
 };
 
-export const origins: Reader<string[]> = (value) =>
+export const origins: ValueParser<string[]> = (value) =>
   list(value).map((item) =>
     URL.canParse(item) && new URL(item).origin !== 'null'
       ? new URL(item).origin
       : expected('origins such as https://ops.example.org, with commas between them'),
   );
 
-export const agentUrl: Reader<string> = (value) =>
+export const agentUrl: ValueParser<string> = (value) =>
   /^wss?:\/\/[^\s@?#]+$/.test(value) && URL.canParse(value)
     ? value
     : expected('a URL such as wss://app-1.example.org:8778/rpc, with no login and no query');

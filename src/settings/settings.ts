@@ -7,13 +7,13 @@ export const SETTINGS_FILE = 'mbean.agent.cfg';
 const MIB = 2 ** 20;
 
 interface Setting<T> {
-  readonly reader: read.Reader<unknown>;
+  readonly reader: read.ValueParser<unknown>;
   readonly fallback: T;
 }
 
-function setting<T>(reader: read.Reader<T>): Setting<T | undefined>;
-function setting<T>(reader: read.Reader<T>, fallback: NoInfer<T>): Setting<T>;
-function setting<T>(reader: read.Reader<T>, fallback?: T): Setting<T | undefined> {
+function setting<T>(reader: read.ValueParser<T>): Setting<T | undefined>;
+function setting<T>(reader: read.ValueParser<T>, fallback: NoInfer<T>): Setting<T>;
+function setting<T>(reader: read.ValueParser<T>, fallback?: T): Setting<T | undefined> {
   return { reader, fallback };
 }
 

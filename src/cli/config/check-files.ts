@@ -5,7 +5,7 @@ import { Catalog } from '../../config/read/catalog';
 import { FileNames, isOwnFile, USERS_FILE } from '../../config/file-names';
 import { OwnFiles } from '../../config/read/own-files';
 import { inOrder } from '../../config/read/problems';
-import { plainReader, type Reader } from '../../config/read/reader';
+import { plainReader, type ContentReader } from '../../config/read/reader';
 import { realDisk } from '../../config/store/folder/disk';
 import { takeSnapshot } from '../../config/store/folder/snapshot';
 import type { StoredFile } from '../../config/store/store';
@@ -62,13 +62,13 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
   }
 }
 
-function checkConfigurations(folder: string, names: string[], reader: Reader): Problem[] {
+function checkConfigurations(folder: string, names: string[], reader: ContentReader): Problem[] {
   const catalog = new Catalog(reader, SILENT);
   for (const name of names) catalog.changed(fileIn(folder, name));
   return within(folder, catalog.problems(folder));
 }
 
-function checkOwn(etc: string, names: string[], reader: Reader): Problem[] {
+function checkOwn(etc: string, names: string[], reader: ContentReader): Problem[] {
   const ownFiles = new OwnFiles(ownFileKinds(settingsFileKind()), reader, SILENT);
   for (const name of names.filter(isOwnFile)) ownFiles.changed(fileIn(etc, name));
   return within(etc, ownFiles.problems({ trusted: true }));

@@ -1,7 +1,7 @@
 import { JmxError } from '../../jmx/errors';
 import { MASK } from '../../secrets/mask';
 import { Recogniser } from '../../secrets/recogniser';
-import type { Session } from '../core/remote';
+import type { Remote } from '../core/remote';
 import { editWithoutPid, valuesOf } from './subject';
 
 /**
@@ -9,13 +9,13 @@ import { editWithoutPid, valuesOf } from './subject';
  */
 export async function isSecretKey(
   { pid, key, value }: { pid: string | undefined; key: string; value: unknown },
-  session: Session,
+  remote: Remote,
 ): Promise<boolean> {
-  const config = await session.config();
+  const config = await remote.config();
   const [pattern, schema, values] = await Promise.all([
     config.getProperty('mbean.agent', 'secretPattern').catch(ignoreRefusal),
-    config.getSchema(pid ?? editWithoutPid(session).pid).catch(ignoreRefusal),
-    valuesOf(session, pid, false).catch(ignoreRefusal),
+    config.getSchema(pid ?? editWithoutPid(remote).pid).catch(ignoreRefusal),
+    valuesOf(remote, pid, false).catch(ignoreRefusal),
   ]);
   const field = schema?.properties?.[key];
   return (

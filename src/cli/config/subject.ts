@@ -3,10 +3,10 @@ import type { Configuration, PropertyValue } from '../../client';
 import { quoted } from '../../base/printable';
 import type { Argument, Completer, Options } from '../core/command';
 import { EXIT, Failure, usageError } from '../core/failure';
-import type { Session } from '../core/remote';
-import type { Edit } from '../core/pending-edit';
+import type { Remote } from '../core/remote';
+import type { PendingEdit } from '../core/pending-edit';
 
-const pids: Completer = async (session) => (await session.config()).getConfigs();
+const pids: Completer = async (remote) => (await remote.config()).getConfigs();
 
 export const PID_ARGUMENT = { help: 'A configuration', complete: pids } as const satisfies Argument;
 
@@ -21,37 +21,35 @@ export const PID_OPTION = {
 
 export const KEY_ARGUMENT = {
   help: "A property's name",
-  complete: async (session, { pid }) => [
-    ...(await valuesOf(session, pid as string | undefined, true)).keys(),
-  ],
+  complete: async (remote, { pid }) => [...(await valuesOf(remote, pid as string | undefined, true)).keys()],
 } as const satisfies Argument;
 
 export const RAW_OPTION = { raw: { help: 'Leave placeholders unresolved' } } as const satisfies Options;
 
-export function editOf(session: Session, orElse = ''): Edit {
-  if (session.edit) return session.edit;
+export function editOf(remote: Remote, orElse = ''): PendingEdit {
+  if (remote.edit) return remote.edit;
   throw usageError(`No configuration is being edited; run config:edit in the shell first${orElse}`);
 }
 
 /** For a command that also takes `-p`. */
-export function editWithoutPid(session: Session): Edit {
-  return editOf(session, ', or give -p PID');
+export function editWithoutPid(remote: Remote): PendingEdit {
+  return editOf(remote, ', or give -p PID');
 }
 
 export async function valuesOf(
-  session: Session,
+  remote: Remote,
   pid: string | undefined,
   raw: boolean,
 ): Promise<Map<string, PropertyValue>> {
   const form = raw ? 'raw' : 'properties';
-  if (pid === undefined) return editWithoutPid(session).values(form);
-  return new Map(Object.entries((await (await session.config()).getConfiguration(pid))[form]));
+  if (pid === undefined) return editWithoutPid(remote).values(form);
+  return new Map(Object.entries((await (await remote.config()).getConfiguration(pid))[form]));
 }
 
 /** The configurations that match an LDAP query. A syntax error shows the query, marked where it goes wrong. */
-export async function search(session: Session, query: string | undefined): Promise<Configuration[]> {
+export async function search(remote: Remote, query: string | undefined): Promise<Configuration[]> {
   try {
-    return await (await session.config()).listConfigurations(query);
+    return await (await remote.config()).listConfigurations(query);
   } catch (error) {
     const position = / at position (\d+)/.exec((error as Error).message)?.[1];
     if (query === undefined || position === undefined) throw error;

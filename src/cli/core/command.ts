@@ -1,6 +1,6 @@
 import type { Host } from './host';
 import type { Output } from './output';
-import type { Session } from './remote';
+import type { Remote } from './remote';
 
 /** Where a command is given: as `mbean NAME`, or in the shell. */
 export type Place = 'direct' | 'shell';
@@ -11,15 +11,15 @@ export interface Context {
   readonly out: Output;
   readonly err: Output;
   /** Connects on first use. */
-  readonly session: Session;
+  readonly remote: Remote;
   readonly place: Place;
-  readonly catalog: Catalog;
+  readonly commandTable: CommandTable;
   /** For a command that runs until it is told to stop. Asking takes over Ctrl-C. */
   stopSignal(): AbortSignal;
 }
 
 /** The candidates for a word. `typed` holds the arguments and options before it. */
-export type Completer = (session: Session, typed: Readonly<Record<string, unknown>>) => Promise<string[]>;
+export type Completer = (remote: Remote, typed: Readonly<Record<string, unknown>>) => Promise<string[]>;
 
 export interface Argument {
   readonly help: string;
@@ -75,7 +75,7 @@ export interface Command<I = Input> {
   /** Resolves to the exit status, by default 0. */
   run(input: I, context: Context): Promise<number | void> | number | void;
   /** Whether the line holds a value that must stay out of the shell's history. */
-  holdsSecret?(input: I, session: Session): Promise<boolean>;
+  holdsSecret?(input: I, remote: Remote): Promise<boolean>;
   /** Replaces the usual report of a failure, and gives the exit status. */
   reportFailure?(message: string, out: Output): number;
 }
@@ -95,7 +95,7 @@ export interface Found {
   readonly rest: readonly string[];
 }
 
-export interface Catalog {
+export interface CommandTable {
   readonly groups: readonly Group[];
   /** The full names, then Karaf's short forms: `edit` is `config:edit`, but `list` is taken. */
   names(place: Place): string[];

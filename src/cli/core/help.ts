@@ -3,29 +3,29 @@ import type { Command, Context, Place } from './command';
 import { syntaxOf } from './invocation';
 import type { Output, Span } from './output';
 
-type Reader = Pick<Context, 'out' | 'catalog' | 'place'>;
+type Audience = Pick<Context, 'out' | 'commandTable' | 'place'>;
 
 /** The help for the command that `words` name, for a family such as `user`, or for all commands. */
-export function printHelp(reader: Reader, words: readonly string[]): void {
-  const { out, catalog, place } = reader;
-  const family = words.length === 1 ? catalog.family(words[0]!, place) : [];
+export function printHelp(reader: Audience, words: readonly string[]): void {
+  const { out, commandTable, place } = reader;
+  const family = words.length === 1 ? commandTable.family(words[0]!, place) : [];
   if (words.length === 0) return printOverview(reader);
   if (family.length > 0) return printSummaries(reader, family);
   const {
     name,
     only = place,
     command,
-  } = catalog.find(
+  } = commandTable.find(
     words.flatMap((word) => word.split(' ')),
     place,
   );
   printCommand(out, name, command, only);
 }
 
-function printOverview(reader: Reader): void {
-  const { out, catalog, place } = reader;
+function printOverview(reader: Audience): void {
+  const { out, commandTable, place } = reader;
   if (place === 'direct') out.line(['bold', 'Usage:'], ' mbean COMMAND [options] [arguments]');
-  for (const { title, only = place, commands } of catalog.groups) {
+  for (const { title, only = place, commands } of commandTable.groups) {
     if (only !== place) continue;
     heading(out, title);
     printSummaries(reader, Object.keys(commands));
@@ -67,9 +67,9 @@ function printCommand(out: Output, name: string, command: Command, place: Place)
   );
 }
 
-function printSummaries({ out, catalog, place }: Reader, names: readonly string[]): void {
+function printSummaries({ out, commandTable, place }: Audience, names: readonly string[]): void {
   out.table(
-    names.map((name) => [['cyan', name], catalog.find(name.split(' '), place).command.summary]),
+    names.map((name) => [['cyan', name], commandTable.find(name.split(' '), place).command.summary]),
     '  ',
   );
 }

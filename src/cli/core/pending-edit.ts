@@ -23,7 +23,7 @@ interface Pending {
 }
 
 /** The pending changes to one configuration, over the state that it had when the edit began. */
-export class Edit {
+export class PendingEdit {
   readonly pid: string;
   readonly #base: Configuration | undefined;
   readonly #pending = new Map<string, Pending>();
@@ -33,8 +33,8 @@ export class Edit {
     this.#base = base;
   }
 
-  static async begin(config: ConfigMBean, pid: string): Promise<Edit> {
-    return new Edit(pid, await find(config, pid));
+  static async begin(config: ConfigMBean, pid: string): Promise<PendingEdit> {
+    return new PendingEdit(pid, await find(config, pid));
   }
 
   /** Whether committing would do anything. */

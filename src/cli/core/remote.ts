@@ -1,6 +1,6 @@
 import type { Client, ConfigMBean } from '../../client';
 import { durationOption } from './option-values';
-import type { Edit } from './pending-edit';
+import type { PendingEdit } from './pending-edit';
 import type { ConnectionOptions } from './target';
 import { EXIT, Failure, statusOf } from './failure';
 import type { Host } from './host';
@@ -15,11 +15,11 @@ const MEMBER_PATIENCE = 5000;
 
 /**
  * One user's dealings with an agent, which outlast any one connection. A restarted agent has a new token and
- * perhaps a new port, so the session finds it afresh instead of leaving the reconnection to the client.
+ * perhaps a new port, so it is found afresh here, and not by the client's own reconnection.
  */
-export class Session {
+export class Remote {
   /** The pending changes, in edit mode. */
-  edit: Edit | undefined;
+  edit: PendingEdit | undefined;
   /** Set by `exit`. */
   leaving = false;
   readonly #options: ConnectionOptions;

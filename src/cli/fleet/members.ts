@@ -10,9 +10,9 @@ const AT_ONCE = 32;
 
 export type Answer = { readonly member: Member } & ({ readonly value: unknown } | { readonly error: string });
 
-/** The fleet as the session's agent sees it. Warns if that agent is cut off from it. */
-export async function membersOf({ session, err }: Context): Promise<Member[]> {
-  const client = await session.client();
+/** The fleet as the connected agent sees it. Warns if that agent is cut off from it. */
+export async function membersOf({ remote, err }: Context): Promise<Member[]> {
+  const client = await remote.client();
   const members = await client.getAttribute(FLEET_MBEAN, 'Members').catch((error: unknown) => {
     if (!(error instanceof JmxError && error.type === 'InstanceNotFoundException')) throw error;
     throw new Failure(EXIT.failed, 'This agent is in no fleet: it runs without --store');
@@ -33,11 +33,11 @@ export async function askAll(
   insecure: boolean,
   ask: (client: Client) => Promise<unknown>,
 ): Promise<Answer[]> {
-  const { session } = context;
+  const { remote } = context;
   const askOne = async ({ self, url, id }: Member): Promise<unknown> => {
-    if (self) return ask(await session.client());
+    if (self) return ask(await remote.client());
     if (url === null) throw new Error('It listens on no port');
-    const client = await session.connectToMember(url, insecure);
+    const client = await remote.connectToMember(url, insecure);
     try {
       // A loopback URL of another machine, or a load balancer's, leads to some other agent.
       if ((await client.getAttribute(FLEET_MBEAN, 'Id')) === id) return await ask(client);

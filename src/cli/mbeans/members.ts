@@ -7,13 +7,13 @@ import { EXIT, Failure } from '../core/failure';
 
 export const NAME_ARGUMENT = {
   help: 'An object name, or a pattern that matches one MBean',
-  complete: async (session) => (await session.client()).queryNames(),
+  complete: async (remote) => (await remote.client()).queryNames(),
 } as const satisfies Argument;
 
 /** Completes from the introspection of the MBean that the argument `name` gives. */
 export function membersOf(pick: (info: MBeanInfo) => readonly { name: string }[]): Completer {
-  return async (session, { name }) =>
-    pick(await (await session.client()).getMBeanInfo(String(name))).map((member) => member.name);
+  return async (remote, { name }) =>
+    pick(await (await remote.client()).getMBeanInfo(String(name))).map((member) => member.name);
 }
 
 export const readableAttributes = membersOf(({ attributes }) =>

@@ -10,12 +10,8 @@ const RETRY_DELAY = 200;
 type Work = (client: Client, begun: () => void) => Promise<void>;
 
 /** Does `work` on one connection after another, until `stop`. Only its first beginning has to succeed. */
-export async function acrossRestarts(
-  { session, err }: Context,
-  stop: AbortSignal,
-  work: Work,
-): Promise<void> {
-  stop.addEventListener('abort', () => void session.disconnect());
+export async function acrossRestarts({ remote, err }: Context, stop: AbortSignal, work: Work): Promise<void> {
+  stop.addEventListener('abort', () => void remote.disconnect());
   let begun = false;
   let warned = false;
   const onBegun = (): void => {
@@ -24,7 +20,7 @@ export async function acrossRestarts(
   };
   while (!stop.aborted) {
     try {
-      await work(await session.client(), onBegun);
+      await work(await remote.client(), onBegun);
     } catch (error) {
       // An application that restarts registers its MBeans after its agent has begun to listen.
       const passing =

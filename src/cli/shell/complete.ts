@@ -30,12 +30,12 @@ async function candidatesFor(
   words: string[],
   begun: string,
   piped: boolean,
-  { catalog, session }: Context,
+  { commandTable, remote }: Context,
 ): Promise<string[]> {
   if (piped && words.length === 0) return ['grep'];
-  if (words.length === 0 || (words.length === 1 && words[0] === 'help')) return catalog.names('shell');
-  const syntax: Syntax = piped ? GREP : syntaxOf(catalog.find(words, 'shell').command, 'shell');
+  if (words.length === 0 || (words.length === 1 && words[0] === 'help')) return commandTable.names('shell');
+  const syntax: Syntax = piped ? GREP : syntaxOf(commandTable.find(words, 'shell').command, 'shell');
   const { input, awaitedOption, nextArgument } = scan(words.slice(1), syntax);
   if (!awaitedOption && begun.startsWith('-')) return Object.keys(syntax.options).map((name) => `--${name}`);
-  return (awaitedOption ?? nextArgument)?.[1].complete?.(session, input) ?? [];
+  return (awaitedOption ?? nextArgument)?.[1].complete?.(remote, input) ?? [];
 }

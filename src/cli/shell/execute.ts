@@ -2,7 +2,7 @@ import type { Command, Context, Input } from '../core/command';
 import { EXIT, reportFailure, usageError } from '../core/failure';
 import { printHelp } from '../core/help';
 import { attempt, inputOf } from '../core/invocation';
-import { createFilter, type Filter } from './grep';
+import { createFilter, type LineFilter } from './grep';
 import type { Pipeline } from './words';
 
 /** Told of each command that is understood, just before it runs. */
@@ -18,7 +18,7 @@ export async function execute(
     const status = await runPipeline(pipeline, context, inspect).catch((error: unknown) =>
       reportFailure(error, context.err),
     );
-    if (status !== EXIT.done || context.session.leaving) return status;
+    if (status !== EXIT.done || context.remote.leaving) return status;
   }
   return EXIT.done;
 }
@@ -28,9 +28,9 @@ async function runPipeline(
   context: Context,
   inspect?: Inspector,
 ): Promise<number> {
-  const { name, only, command, rest } = context.catalog.find(words, 'shell');
+  const { name, only, command, rest } = context.commandTable.find(words, 'shell');
   if (only === 'direct') throw usageError(`${name} does not work in the shell; run 'mbean ${name}'`);
-  const filters: Filter[] = [];
+  const filters: LineFilter[] = [];
   for (const stage of stages.toReversed())
     filters.unshift(createFilter(stage, filters[0]?.input ?? context.out));
   const piped = { ...context, out: filters[0]?.input ?? context.out };

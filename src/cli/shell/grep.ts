@@ -19,14 +19,14 @@ export const GREP = {
   },
 } as const satisfies Syntax;
 
-export interface Filter {
+export interface LineFilter {
   /** Where the command before it writes. */
   readonly input: Output;
   end(): void;
 }
 
 /** A stage behind a `|`. It passes lines on as they come, so it also works behind `watch`. */
-export function createFilter([name = '', ...words]: readonly string[], out: Output): Filter {
+export function createFilter([name = '', ...words]: readonly string[], out: Output): LineFilter {
   if (name !== 'grep')
     throw usageError(`Only grep can follow a |, not ${quoted(name)}; quote a | that is text`);
   const scanned = scan(words, GREP);

@@ -12,7 +12,7 @@ import { Lexer } from './words';
 
 /** The shell on a terminal. A command that fails does not end it. */
 export async function runInteractive(context: Context): Promise<number> {
-  const { host, session } = context;
+  const { host, remote } = context;
   const prompt = await promptOf(context);
   const file = new HistoryFile(host.env);
   // With the output redirected, the prompt and the echo must still be seen.
@@ -50,10 +50,10 @@ export async function runInteractive(context: Context): Promise<number> {
     running = undefined;
     if (verdict === 'plain') file.add(line);
     if (verdict === 'secret' && recalled.includes(line)) recalled.splice(recalled.indexOf(line), 1);
-    if (session.leaving) break;
+    if (remote.leaving) break;
     if (!closed) reader.prompt(true);
   }
-  if (!session.leaving) screen.write('\n');
+  if (!remote.leaving) screen.write('\n');
   reader.close();
   return EXIT.done;
 }
@@ -67,11 +67,11 @@ async function runLine(
   context: Context,
   stop: AbortSignal,
 ): Promise<'plain' | 'secret' | 'unsure'> {
-  const { session, err } = context;
+  const { remote, err } = context;
   let secret = looksSecret(line);
   let unsure = true;
   // Closing the connection ends whatever call the command waits for.
-  stop.addEventListener('abort', () => void session.disconnect());
+  stop.addEventListener('abort', () => void remote.disconnect());
   try {
     const pipelines = new Lexer().feed(line).finish();
     let cleared = 0;
@@ -79,7 +79,7 @@ async function runLine(
       const holds =
         secret || input.help || !command.holdsSecret
           ? false
-          : await ifInTime(command.holdsSecret(input, session));
+          : await ifInTime(command.holdsSecret(input, remote));
       if (holds) secret = true;
       else if (holds === false) cleared++;
       if (stop.aborted) throw new Error('Interrupted');
@@ -106,8 +106,8 @@ function pasteAtCursor(reader: Interface): void {
 }
 
 /** Karaf's: `user@instance()> `. */
-async function promptOf({ session }: Context): Promise<string> {
-  const client = await session.client();
+async function promptOf({ remote }: Context): Promise<string> {
+  const client = await remote.client();
   const [{ user }, [name]] = await Promise.all([client.whoami(), client.queryNames(CONFIG_MBEAN)]);
   const instance = name === undefined ? 'root' : ObjectName.parse(name).properties.name;
   return printable(`${user}@${instance}()> `);

@@ -16,7 +16,7 @@ export async function runScript(lines: AsyncIterable<string>, context: Context):
     lexer.feed('\n');
     if (continues) continue;
     const status = await execute(lexer.finish(), context);
-    if (status !== EXIT.done || context.session.leaving) return status;
+    if (status !== EXIT.done || context.remote.leaving) return status;
     lexer = new Lexer();
   }
   return execute(lexer.finish(), context);

@@ -4,7 +4,7 @@ import type { Catalog } from '../read/catalog';
 import { ConfigError } from '../errors';
 import { checkPid, factoryPidOf, identityOf } from '../pid';
 import { describeProblem } from '../read/problems';
-import type { Content, Reader } from '../read/reader';
+import type { Content, ContentReader } from '../read/reader';
 import type { Binding, BindOptions } from '../service-api';
 import type { Problem } from '../types';
 import { LiveBinding } from './live-binding';
@@ -15,12 +15,12 @@ export class Bindings {
   /** By a PID's identity, or by `factoryPid/`. */
   readonly #bound = new Map<string, LiveBinding[]>();
   readonly #catalog: Catalog;
-  readonly #reader: Reader;
+  readonly #reader: ContentReader;
   readonly #log: Logger;
   readonly #report: (thrown: unknown) => void;
 
   /** `report` is told of a listener that failed. */
-  constructor(catalog: Catalog, reader: Reader, log: Logger, report: (thrown: unknown) => void) {
+  constructor(catalog: Catalog, reader: ContentReader, log: Logger, report: (thrown: unknown) => void) {
     this.#catalog = catalog;
     this.#reader = reader;
     this.#log = log;

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Entry } from '../read/entry';
+import type { CatalogEntry } from '../read/entry';
 import { Listeners } from '../listeners';
 import { factoryPidOf, identityOf } from '../pid';
 import type { Breach, SettingsClass } from './settings-class';
@@ -42,7 +42,7 @@ export class LiveBinding {
   }
 
   /** Takes a configuration's new state. Returns the breaches if it keeps the old value instead. */
-  take(pid: string, entry: Entry | undefined, announce: boolean): Breach[] | undefined {
+  take(pid: string, entry: CatalogEntry | undefined, announce: boolean): Breach[] | undefined {
     const identity = identityOf(pid);
     const built = entry || !this.target.isFactory ? this.settings.build(entry?.content) : undefined;
     if (built?.breaches) {

@@ -1,12 +1,12 @@
 import type { Logger } from '../../base/logger';
 import { quoted } from '../../base/printable';
 import { changedKeys } from './changes';
-import type { Entry } from './entry';
+import type { CatalogEntry } from './entry';
 import { isJsonFile, stemOf } from '../file-names';
 import { FormatError } from '../../properties/document';
 import { foldCase, identityOf, pidFault } from '../pid';
 import { describeProblem, problemsOf, shadowProblem } from './problems';
-import type { Content, Reader } from './reader';
+import type { Content, ContentReader } from './reader';
 import type { StoredFile, StoreListener } from '../store/store';
 import type { ConfigEvent, Problem } from '../types';
 
@@ -24,33 +24,33 @@ export class Catalog implements StoreListener {
   readonly prepared = new Map<Uint8Array, Prepared>();
   /** The secret files that configurations read, and how many read each. */
   readonly secretsInUse = new Map<string, number>();
-  readonly #reader: Reader;
+  readonly #reader: ContentReader;
   readonly #log: Logger;
   /** By case-folded identity. Each list is sorted by file name, and nearly always has one entry. */
-  readonly #entries = new Map<string, Entry[]>();
+  readonly #entries = new Map<string, CatalogEntry[]>();
   /** Files that look like configurations and are none. */
   readonly #skipped = new Map<string, Problem>();
   #trouble: string | null = null;
   #sorted: string[] | undefined;
 
-  constructor(reader: Reader, log: Logger) {
+  constructor(reader: ContentReader, log: Logger) {
     this.#reader = reader;
     this.#log = log;
   }
 
   /** The file that gives this PID, in either spelling. */
-  find(pid: string): Entry | undefined {
+  find(pid: string): CatalogEntry | undefined {
     const identity = identityOf(pid);
     return this.alike(identity).find((entry) => entry.identity === identity);
   }
 
   /** The files whose PID is this one in any spelling or letter case. */
-  alike(pid: string): readonly Entry[] {
+  alike(pid: string): readonly CatalogEntry[] {
     return this.#entries.get(foldCase(identityOf(pid))) ?? [];
   }
 
   /** The files that give a PID, sorted by it. */
-  all(): Entry[] {
+  all(): CatalogEntry[] {
     this.#sorted ??= [...this.#entries.values()]
       .flatMap((alike) => alike.filter((entry) => alike.length === 1 || this.find(entry.pid) === entry))
       .map((entry) => entry.pid)
@@ -95,7 +95,7 @@ export class Catalog implements StoreListener {
   }
 
   /** Resolves some configurations again, because something outside their files has changed. */
-  reresolve(affected: (entry: Entry) => boolean): void {
+  reresolve(affected: (entry: CatalogEntry) => boolean): void {
     for (const old of [...this.#entries.values()].flat().filter(affected)) {
       const fresh = this.#load(old.pid, old.file, old);
       // A broken file still shows its last good content, whose secrets must be current too.
@@ -138,7 +138,7 @@ export class Catalog implements StoreListener {
     return true;
   }
 
-  #load(pid: string, file: StoredFile, old: Entry | undefined, known?: Content): Entry {
+  #load(pid: string, file: StoredFile, old: CatalogEntry | undefined, known?: Content): CatalogEntry {
     const identity = identityOf(pid);
     try {
       if (!file.bytes) throw new FormatError(file.unreadable!);
@@ -155,7 +155,7 @@ export class Catalog implements StoreListener {
     }
   }
 
-  #put(pid: string, old: Entry | undefined, entry: Entry | undefined): void {
+  #put(pid: string, old: CatalogEntry | undefined, entry: CatalogEntry | undefined): void {
     const alike = this.alike(pid)
       .filter((other) => other !== old)
       .concat(entry ?? [])
@@ -168,7 +168,7 @@ export class Catalog implements StoreListener {
     this.#countSecrets(old, -1);
   }
 
-  #countSecrets(entry: Entry | undefined, step: number): void {
+  #countSecrets(entry: CatalogEntry | undefined, step: number): void {
     for (const name of entry?.content?.resolved.secretFiles ?? []) {
       const count = (this.secretsInUse.get(name) ?? 0) + step;
       if (count > 0) this.secretsInUse.set(name, count);
@@ -176,7 +176,7 @@ export class Catalog implements StoreListener {
     }
   }
 
-  #report(entry: Entry, before: Entry | undefined, winner: Entry): void {
+  #report(entry: CatalogEntry, before: CatalogEntry | undefined, winner: CatalogEntry): void {
     const loser = winner === entry ? before : entry;
     const problems = winner === entry ? problemsOf(entry) : [];
     if (loser && loser.file.name !== winner.file.name) problems.push(shadowProblem(loser, winner));
@@ -185,7 +185,12 @@ export class Catalog implements StoreListener {
     }
   }
 
-  #announce(before: Entry | undefined, after: Entry | undefined, cause: StoredFile, known?: string[]): void {
+  #announce(
+    before: CatalogEntry | undefined,
+    after: CatalogEntry | undefined,
+    cause: StoredFile,
+    known?: string[],
+  ): void {
     if (!this.onEvent) return;
     const { pid } = (after ?? before)!;
     const { user, origin, touched } = cause;

@@ -2,7 +2,7 @@ import type { Content } from './reader';
 import type { StoredFile } from '../store/store';
 
 /** One file as last published. It never changes: a new version is a new entry. */
-export interface Entry {
+export interface CatalogEntry {
   readonly pid: string;
   readonly identity: string;
   readonly file: StoredFile;

@@ -1,6 +1,6 @@
 import { nextTurn, SLICE_MS } from '../../base/slices';
 import type { History, Version } from '../store/store';
-import type { Content, Reader } from './reader';
+import type { Content, ContentReader } from './reader';
 
 interface Visited {
   version: Version;
@@ -12,12 +12,12 @@ interface Visited {
 export class HistoryCursor {
   readonly name: string;
   readonly #versions: AsyncIterator<Version> | Iterator<Version>;
-  readonly #reader: Reader;
+  readonly #reader: ContentReader;
   /** The present version, and the older ones that have been fetched. */
   readonly #ahead: Visited[] = [];
   #pauseAt = performance.now() + SLICE_MS;
 
-  constructor(name: string, history: History, reader: Reader) {
+  constructor(name: string, history: History, reader: ContentReader) {
     const versions = history.read(name);
     this.name = name;
     this.#versions =

@@ -10,7 +10,7 @@ import type { HistoryEntry, HistoryPage } from '../types';
 import type { Catalog } from './catalog';
 import { changedKeys, diffOf } from './changes';
 import { HistoryCursor } from './history-cursor';
-import type { Reader } from './reader';
+import type { ContentReader } from './reader';
 
 /** What an entry, or one key of its diff, takes beside its text. */
 const ITEM_COST = COST.container + 5 * (COST.key + COST.value);
@@ -34,16 +34,22 @@ export interface HistoryLimits {
 }
 
 /** The store's history of files, as the history of PIDs. */
-export class Past {
+export class HistoryReader {
   readonly #history: History;
   readonly #catalog: Catalog;
   readonly #names: FileNames;
-  readonly #reader: Reader;
+  readonly #reader: ContentReader;
   readonly #limits: HistoryLimits;
   /** A reader holds whole files, parsed, so there is one at a time. */
   readonly #turns = new Turns<string | null>();
 
-  constructor(history: History, catalog: Catalog, names: FileNames, reader: Reader, limits: HistoryLimits) {
+  constructor(
+    history: History,
+    catalog: Catalog,
+    names: FileNames,
+    reader: ContentReader,
+    limits: HistoryLimits,
+  ) {
     this.#history = history;
     this.#catalog = catalog;
     this.#names = names;

@@ -5,7 +5,7 @@ import type { ConfigAccess } from '../access';
 import { ConfigError } from '../errors';
 import { stemOf, USERS_FILE } from '../file-names';
 import { type CfgDocument, FormatError, type Warning } from '../../properties/document';
-import type { Content, Reader } from './reader';
+import type { Content, ContentReader } from './reader';
 import type { StoredFile } from '../store/store';
 import type { Problem } from '../types';
 
@@ -55,13 +55,13 @@ interface Entry extends OwnFile<unknown> {
 /** What the files that steer the agent mean: its settings, users, rules and monitors. */
 export class OwnFiles {
   readonly #kinds: readonly OwnFileKind[];
-  readonly #reader: Reader;
+  readonly #reader: ContentReader;
   readonly #log: Logger;
   readonly #entries = new Map<string, Entry>();
   readonly #followers: [OwnFileKind, () => void][] = [];
   readonly #checks: [OwnFileKind, (value: never, name: string) => readonly Finding[]][] = [];
 
-  constructor(kinds: readonly OwnFileKind[], reader: Reader, log: Logger) {
+  constructor(kinds: readonly OwnFileKind[], reader: ContentReader, log: Logger) {
     this.#kinds = kinds;
     this.#reader = reader;
     this.#log = log;

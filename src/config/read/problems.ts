@@ -1,9 +1,9 @@
-import type { Entry } from './entry';
+import type { CatalogEntry } from './entry';
 import { idleGuard } from './karaf-guards';
 import type { Problem } from '../types';
 
 /** Why a file cannot be read, or else its warnings. */
-export function problemsOf({ pid, file: { name: file }, content, fault }: Entry): Problem[] {
+export function problemsOf({ pid, file: { name: file }, content, fault }: CatalogEntry): Problem[] {
   if (fault) return [{ pid, file, line: fault.line, severity: 'error', message: fault.message }];
   const warnings = [
     ...content!.document.warnings,
@@ -13,7 +13,7 @@ export function problemsOf({ pid, file: { name: file }, content, fault }: Entry)
   return warnings.map(({ line, message }) => ({ pid, file, line, severity: 'warning', message }));
 }
 
-export function shadowProblem(loser: Entry, winner: Entry): Problem {
+export function shadowProblem(loser: CatalogEntry, winner: CatalogEntry): Problem {
   const message = `${loser.file.name} is ignored, because ${winner.file.name} gives the same PID`;
   return { pid: winner.pid, file: loser.file.name, line: null, severity: 'warning', message };
 }

@@ -1,9 +1,10 @@
 import { jmxError } from '../../jmx/errors';
 import type { ConfigAccess } from '../access';
 import type { Catalog } from './catalog';
-import type { Entry } from './entry';
+import type { CatalogEntry } from './entry';
 import { ConfigError, notFound } from '../errors';
-import { type Filter, FilterDepthError, FilterError, matches, parseFilter } from '../filter/filter';
+import { matches } from '../filter/match';
+import { type Filter, FilterDepthError, FilterError, parseFilter } from '../filter/parse';
 import { checkPid, pidFault } from '../pid';
 import { describeProblem } from './problems';
 import type { Configuration } from '../types';
@@ -49,7 +50,7 @@ export class Queries {
     });
   }
 
-  #readable(access: ConfigAccess): Entry[] {
+  #readable(access: ConfigAccess): CatalogEntry[] {
     return this.#catalog.all().filter((entry) => entry.content && access.mayRead(entry.pid));
   }
 

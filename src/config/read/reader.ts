@@ -23,7 +23,7 @@ export interface ReaderOptions {
 }
 
 /** Resolves a configuration's placeholders and overrides, and knows which names are secret. */
-export class Reader {
+export class ContentReader {
   readonly secrets: Recogniser;
   readonly #options: ReaderOptions;
   /** Every `A_` and `A_B_` of a variable `A_B_C`, so that most configurations need look for no override. */
@@ -130,9 +130,9 @@ export class Reader {
 }
 
 /** For reading files once, where the agent's settings are not known. */
-export function plainReader(framework: Framework, folders: Folders, env: NodeJS.ProcessEnv): Reader {
+export function plainReader(framework: Framework, folders: Folders, env: NodeJS.ProcessEnv): ContentReader {
   const secretFiles = new SecretFiles(secretFoldersOf(framework, folders));
-  return new Reader({
+  return new ContentReader({
     ...framework,
     env,
     envOverrides: false,

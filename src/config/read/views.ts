@@ -1,14 +1,14 @@
 import { put } from '../../jmx/json';
 import { MASK } from '../../secrets/mask';
-import type { Entry } from './entry';
+import type { CatalogEntry } from './entry';
 import { FACTORY_PID, FILE_NAME, SERVICE_PID, SUPPLIED_KEYS } from '../supplied-keys';
 import { factoryPidOf } from '../pid';
 import type { Configuration, Properties, PropertyValue } from '../types';
 
 /** Configurations as callers see them: frozen, masked unless the caller is trusted, and built once a version. */
 export class Views {
-  readonly #plain = new WeakMap<Entry, Configuration>();
-  readonly #masked = new WeakMap<Entry, Configuration>();
+  readonly #plain = new WeakMap<CatalogEntry, Configuration>();
+  readonly #masked = new WeakMap<CatalogEntry, Configuration>();
   readonly #locate: (name: string) => string;
   readonly #locationOf: (pid: string) => string | null;
 
@@ -18,7 +18,7 @@ export class Views {
   }
 
   /** The entry must have content. */
-  of(entry: Entry, trusted: boolean): Configuration {
+  of(entry: CatalogEntry, trusted: boolean): Configuration {
     const masks = !trusted && entry.content!.resolved.secretKeys.size > 0;
     const cache = masks ? this.#masked : this.#plain;
     const location = this.#locationOf(entry.pid);
@@ -27,7 +27,7 @@ export class Views {
     return view;
   }
 
-  #build({ pid, file, content }: Entry, location: string | null, masks: boolean): Configuration {
+  #build({ pid, file, content }: CatalogEntry, location: string | null, masks: boolean): Configuration {
     const { document, resolved } = content!;
     const factoryPid = factoryPidOf(pid);
     const supplied = {

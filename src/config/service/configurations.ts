@@ -11,16 +11,16 @@ import { ConfigError } from '../errors';
 import type { FileNames } from '../file-names';
 import { Listeners } from '../listeners';
 import type { OwnFiles } from '../read/own-files';
-import { type HistoryLimits, Past } from '../read/history-reader';
+import { type HistoryLimits, HistoryReader } from '../read/history-reader';
 import { checkPid } from '../pid';
 import { inOrder } from '../read/problems';
 import { Queries } from '../read/queries';
-import type { Reader } from '../read/reader';
+import type { ContentReader } from '../read/reader';
 import type { ConfigService } from '../service-api';
 import type { ConfigStore } from '../store/store';
 import type { Applied, Change, ConfigEvent, HistoryEntry, HistoryPage, Problem } from '../types';
 import { Views } from '../read/views';
-import type { Edit, Request } from '../write/edit';
+import type { Edit, WriteRequest } from '../write/edit';
 import { WriteQueue } from '../write/write-queue';
 
 /** The application that embeds the agent. */
@@ -33,10 +33,10 @@ export const LOCAL_ACCESS: ConfigAccess = {
   denial: (reason) => new Error(reason),
 };
 
-export interface Parts {
+export interface ServiceOptions {
   readonly store: ConfigStore;
   readonly catalog: Catalog;
-  readonly reader: Reader;
+  readonly reader: ContentReader;
   readonly names: FileNames;
   readonly ownFiles: OwnFiles;
   readonly log: Logger;
@@ -53,32 +53,32 @@ export class Configurations {
   readonly publicApi: ConfigService;
   readonly queries: Queries;
   readonly ownFiles: OwnFiles;
-  readonly #parts: Parts;
+  readonly #options: ServiceOptions;
   readonly #bindings: Bindings;
-  readonly #past: Past;
+  readonly #history: HistoryReader;
   readonly #queue: WriteQueue;
   readonly #listeners: Listeners<[ConfigEvent]>;
   #closing: Promise<void> | undefined;
 
   /** The catalog has had its first scan. */
-  constructor(parts: Parts) {
-    const { store, catalog, reader, names, ownFiles, log } = parts;
+  constructor(options: ServiceOptions) {
+    const { store, catalog, reader, names, ownFiles, log } = options;
     const bindings = new Bindings(catalog, reader, log, (thrown) => this.#reportListener(thrown));
     const views = new Views(
       (name) => store.locate(name),
       (pid) => bindings.locationOf(pid),
     );
-    this.#parts = parts;
+    this.#options = options;
     this.ownFiles = ownFiles;
     this.#bindings = bindings;
-    this.#past = new Past(store.history, catalog, names, reader, parts.historyLimits);
+    this.#history = new HistoryReader(store.history, catalog, names, reader, options.historyLimits);
     this.#queue = new WriteQueue(store, catalog, names, {
       reader,
       ownFiles,
       checkBindings: bindings.check.bind(bindings),
     });
     this.#listeners = new Listeners((thrown) => this.#reportListener(thrown));
-    this.queries = new Queries(catalog, views, parts.filterDepth);
+    this.queries = new Queries(catalog, views, options.filterDepth);
     this.publicApi = {
       get: (pid) => this.queries.find(LOCAL_ACCESS, pid),
       list: (filter) => this.queries.list(LOCAL_ACCESS, filter),
@@ -99,12 +99,12 @@ export class Configurations {
 
   /** The PID that a call would really touch: `a~b` is `a-b` if that is how its file is named. */
   realPid(pid: string): string {
-    return this.#parts.catalog.find(pid)?.pid ?? pid;
+    return this.#options.catalog.find(pid)?.pid ?? pid;
   }
 
   /** Whether this key is secret now, or would be with this value. */
   isSecret(pid: string, key: string, value?: unknown): boolean {
-    const { catalog, reader } = this.#parts;
+    const { catalog, reader } = this.#options;
     return (
       reader.secretTestOf(pid)(key, value) ||
       catalog.find(pid)?.content?.resolved.secretKeys.has(key) === true
@@ -112,7 +112,7 @@ export class Configurations {
   }
 
   problems(access: ConfigAccess): Problem[] {
-    const { catalog, store } = this.#parts;
+    const { catalog, store } = this.#options;
     return inOrder([
       ...catalog.problems(store.folder ?? store.locate('')),
       ...this.ownFiles.problems(access),
@@ -130,13 +130,13 @@ export class Configurations {
 
   async history(access: ConfigAccess, pid: string, page: HistoryPage = {}): Promise<HistoryEntry[]> {
     checkPid(pid);
-    return this.#past.list(access, pid, page);
+    return this.#history.list(access, pid, page);
   }
 
   async clearHistory(access: ConfigAccess, pid: string): Promise<void> {
     checkPid(pid);
     access.checkWrite(this.realPid(pid));
-    await this.#past.clear(pid);
+    await this.#history.clear(pid);
   }
 
   edit(access: ConfigAccess, pid: string, edit: Edit): Promise<Applied> {
@@ -154,21 +154,21 @@ export class Configurations {
   rollback(access: ConfigAccess, pid: string, revision: string): Promise<Applied> {
     const edit = async (): Promise<Edit> => ({
       kind: 'restore',
-      version: await this.#past.find(access, pid, revision),
+      version: await this.#history.find(access, pid, revision),
     });
     return this.#submit({ pid, access, edit });
   }
 
   /** Finishes the writes under way, and leaves no timer or watcher. */
   close(): Promise<void> {
-    return (this.#closing ??= this.#queue.close().then(() => this.#parts.release()));
+    return (this.#closing ??= this.#queue.close().then(() => this.#options.release()));
   }
 
-  async #submit(request: Request): Promise<Applied> {
+  async #submit(request: WriteRequest): Promise<Applied> {
     checkPid(request.pid);
     const pid = this.realPid(request.pid);
     request.access.checkWrite(pid);
-    if (this.#parts.isOutOfReach(pid)) {
+    if (this.#options.isOutOfReach(pid)) {
       const message = `The agent reads ${quoted(pid)} from its etc folder, and this write would not land there`;
       throw new ConfigError('CONFIG_READ_ONLY', message);
     }
@@ -177,13 +177,13 @@ export class Configurations {
 
   /** The application's error may quote the value that upset it. */
   #reportListener(thrown: unknown): void {
-    const { catalog, reader } = this.#parts;
+    const { catalog, reader } = this.#options;
     const values = catalog
       .all()
       .flatMap(({ content }) =>
         Array.from(content?.resolved.secretKeys ?? [], (key) => String(content!.resolved.values.get(key))),
       );
     const message = maskQuotes(messageOf(thrown), values, reader.secrets);
-    this.#parts.log.error(`A configuration listener failed: ${message}`);
+    this.#options.log.error(`A configuration listener failed: ${message}`);
   }
 }

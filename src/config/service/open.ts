@@ -6,7 +6,7 @@ import { Catalog } from '../read/catalog';
 import { Configurations } from './configurations';
 import { FileNames, isOwnFile, isOwnPid } from '../file-names';
 import { OWN_POLL_MS, type OwnFileKind, OwnFiles } from '../read/own-files';
-import { Reader } from '../read/reader';
+import { ContentReader } from '../read/reader';
 import { SecretFiles, secretFoldersOf } from '../read/secret-files';
 import type { Disk } from '../store/folder/disk';
 import { FolderStore } from '../store/folder/folder-store';
@@ -44,7 +44,7 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   const names = new FileNames(filter);
   const admits = (name: string): boolean => names.admits(name);
   const secretFiles = new SecretFiles(secretFoldersOf(framework, folders));
-  const reader = new Reader({
+  const reader = new ContentReader({
     properties: framework.properties,
     secretProperties: framework.secretProperties,
     env: options.env,

@@ -24,7 +24,7 @@ export type Edit =
   | { readonly kind: 'restore'; readonly version: Restorable };
 
 /** One call that writes. */
-export interface Request {
+export interface WriteRequest {
   readonly pid: string;
   readonly access: ConfigAccess;
   /** A function is called once every earlier request for the PID is done. */

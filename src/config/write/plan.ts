@@ -2,23 +2,23 @@ import { quoted } from '../../base/printable';
 import type { ConfigAccess } from '../access';
 import type { Prepared } from '../read/catalog';
 import { changedKeys, diffOf, sameRaw } from '../read/changes';
-import type { Entry } from '../read/entry';
+import type { CatalogEntry } from '../read/entry';
 import { ConfigError, notFound } from '../errors';
 import { isOwnFile, kindOf, stemOf } from '../file-names';
 import { CfgDocument, FormatError } from '../../properties/document';
 import type { OwnFiles } from '../read/own-files';
 import type { Restorable } from '../read/history-reader';
 import { describeProblem } from '../read/problems';
-import type { Content, Reader } from '../read/reader';
+import type { Content, ContentReader } from '../read/reader';
 import type { Draft } from '../store/store';
 import { sameBytes } from '../store/versions';
 import type { Diff } from '../types';
-import type { Edit, KeyEdit, Request } from './edit';
+import type { Edit, KeyEdit, WriteRequest } from './edit';
 import { KeyEditor } from './key-edits';
 import { type Proposal, resolveGuarded } from './secret-guard';
 
-export interface Rules {
-  readonly reader: Reader;
+export interface WriteChecks {
+  readonly reader: ContentReader;
   readonly ownFiles: OwnFiles;
   /** Throws unless the bound classes accept the change. `after` is undefined for a deletion. */
   checkBindings(
@@ -34,7 +34,7 @@ interface State {
   readonly exists: boolean;
   readonly bytes: Uint8Array | null;
   readonly content: Content | undefined;
-  readonly fault?: Entry['fault'];
+  readonly fault?: CatalogEntry['fault'];
   readonly touched?: readonly string[];
 }
 
@@ -46,13 +46,13 @@ export class Plan {
   readonly baseRevision: string;
   readonly replacesBrokenFile: boolean;
   bytes = 0;
-  readonly #rules: Rules;
+  readonly #rules: WriteChecks;
   readonly #name: string;
   readonly #pid: string;
   readonly #readOnly: boolean;
   #state: State;
 
-  constructor(rules: Rules, name: string, entry: Entry | undefined) {
+  constructor(rules: WriteChecks, name: string, entry: CatalogEntry | undefined) {
     this.#rules = rules;
     this.#name = name;
     this.#pid = stemOf(name);
@@ -67,7 +67,7 @@ export class Plan {
   }
 
   /** Adds one call and returns its diff. A call that throws leaves the plan as it was. */
-  add({ access, ifRevision, dryRun }: Request, edit: Edit): Diff {
+  add({ access, ifRevision, dryRun }: WriteRequest, edit: Edit): Diff {
     const before = this.#state;
     access.checkWrite(this.#pid);
     if (ifRevision !== undefined && (this.drafts.length > 0 || ifRevision !== this.baseRevision)) {

@@ -3,7 +3,7 @@ import { MASK } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
 import type { ConfigAccess } from '../access';
 import { type CfgDocument, FormatError } from '../../properties/document';
-import type { Content, Reader } from '../read/reader';
+import type { Content, ContentReader } from '../read/reader';
 
 /** One message for every case: which case it was can depend on a secret's value. */
 const FORBIDDEN_PLACEHOLDER =
@@ -20,7 +20,7 @@ export interface Proposal {
 }
 
 /** Resolves a proposed document, or throws the caller's denial. No outcome depends on a secret's value. */
-export function resolveGuarded(reader: Reader, access: ConfigAccess, proposal: Proposal): Content {
+export function resolveGuarded(reader: ContentReader, access: ConfigAccess, proposal: Proposal): Content {
   const { pid, before, document, written, appended } = proposal;
   const overrideOf = reader.overridesOf(pid);
   for (const key of written) {
@@ -68,7 +68,7 @@ function mayHavePlaceholders(document: CfgDocument, key: string): boolean {
 }
 
 /** Throws the errors that the caller could have worked out alone. */
-function resolveBlind(reader: Reader, { pid, before, document, written }: Proposal): void {
+function resolveBlind(reader: ContentReader, { pid, before, document, written }: Proposal): void {
   const isHidden = (key: string): boolean =>
     before.resolved.secretKeys.has(key) && !written.has(key) && document.has(key);
   reader.resolveAlone(pid, {
@@ -79,7 +79,7 @@ function resolveBlind(reader: Reader, { pid, before, document, written }: Propos
 }
 
 /** A key may go on reading what an admin had it read, as long as the caller adds no placeholder to it. */
-function readsTooMuch(reader: Reader, proposal: Proposal, after: Content, key: string): boolean {
+function readsTooMuch(reader: ContentReader, proposal: Proposal, after: Content, key: string): boolean {
   const { pid, before, written, appended } = proposal;
   const authored = written.has(key) || appended.get(key)?.includes('$') === true;
   const granted = authored ? undefined : before.resolved.directReads(key);

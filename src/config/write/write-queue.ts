@@ -6,8 +6,8 @@ import type { FileNames } from '../file-names';
 import { foldCase, identityOf } from '../pid';
 import type { ConfigStore } from '../store/store';
 import type { Applied, Diff } from '../types';
-import type { Edit, Request } from './edit';
-import { Plan, type Rules } from './plan';
+import type { Edit, WriteRequest } from './edit';
+import { Plan, type WriteChecks } from './plan';
 
 /** The longest that planning one group keeps the host's event loop. */
 const GROUP_MS = 10;
@@ -15,7 +15,7 @@ const GROUP_MS = 10;
 const MOST_COMMITS = 16;
 
 interface Waiting {
-  readonly request: Request;
+  readonly request: WriteRequest;
   readonly identity: string;
   resolve(applied: Applied): void;
   reject(error: unknown): void;
@@ -29,7 +29,7 @@ export class WriteQueue {
   readonly #store: ConfigStore;
   readonly #catalog: Catalog;
   readonly #names: FileNames;
-  readonly #rules: Rules;
+  readonly #rules: WriteChecks;
   /** By case-folded identity, so that two PIDs that must not both exist cannot be created at once. */
   readonly #queues = new Map<string, Waiting[]>();
   /** The queues that wait for a turn. */
@@ -38,14 +38,14 @@ export class WriteQueue {
   #working = 0;
   #closed = false;
 
-  constructor(store: ConfigStore, catalog: Catalog, names: FileNames, rules: Rules) {
+  constructor(store: ConfigStore, catalog: Catalog, names: FileNames, rules: WriteChecks) {
     this.#store = store;
     this.#catalog = catalog;
     this.#names = names;
     this.#rules = rules;
   }
 
-  submit(request: Request): Promise<Applied> {
+  submit(request: WriteRequest): Promise<Applied> {
     if (this.#closed) return Promise.reject(new ConfigError('STORAGE_FAILED', 'The agent has been closed'));
     return new Promise((resolve, reject) => {
       const waiting = { request, identity: identityOf(request.pid), resolve, reject };
@@ -138,7 +138,7 @@ export class WriteQueue {
     return outcomes;
   }
 
-  #fileFor({ pid, access }: Request, edit: Edit): string {
+  #fileFor({ pid, access }: WriteRequest, edit: Edit): string {
     const existing = this.#catalog.find(pid);
     if (existing) return existing.file.name;
     const name = edit.kind === 'restore' ? edit.version.name : this.#names.candidates(pid)[0];

@@ -13,7 +13,7 @@ export type LoginKind = 'token' | 'password' | 'none';
 const SAMPLE_EVERY = 1000;
 
 /** One login, and what is followed for all pages while it lasts. */
-export class Session {
+export class LiveAgent {
   /** Grows whenever anything read so far may be out of date: after a reconnection, or a change of roles. */
   epoch = 0;
   /** The connection's state, the caller or the epoch. */
@@ -92,10 +92,10 @@ export class Session {
   }
 }
 
-export const SessionContext = createContext<Session | undefined>(undefined);
+export const AgentContext = createContext<LiveAgent | undefined>(undefined);
 
-export function useSession(): Session {
-  const session = useContext(SessionContext)!;
-  useSignal(session.changed);
-  return session;
+export function useAgent(): LiveAgent {
+  const agent = useContext(AgentContext)!;
+  useSignal(agent.changed);
+  return agent;
 }

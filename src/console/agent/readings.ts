@@ -4,12 +4,12 @@ import type { AttributeValues, Client } from '../../client/browser';
 const PLAN_LIFE = 30_000;
 
 /** The attributes that may be read, by MBean. */
-type Plan = [name: string, attributes: string[]][];
+type Wanted = [name: string, attributes: string[]][];
 
 /** Repeated reads. They ask only for what the role may read, since each denial is a line in the audit log. */
 export class Readings {
   readonly #client: Client;
-  readonly #plans = new Map<string, { made: number; plan: Promise<Plan> }>();
+  readonly #plans = new Map<string, { made: number; plan: Promise<Wanted> }>();
 
   constructor(client: Client) {
     this.#client = client;
@@ -38,7 +38,7 @@ export class Readings {
     this.#plans.clear();
   }
 
-  async #plan(pattern: string, wanted: readonly string[]): Promise<Plan> {
+  async #plan(pattern: string, wanted: readonly string[]): Promise<Wanted> {
     const names = await this.#client.queryNames(pattern);
     const infos = await Promise.all(names.map((name) => this.#client.getMBeanInfo(name)));
     return infos.map(({ name, attributes }) => [

@@ -1,5 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
-import { useSession } from './live-agent';
+import { useAgent } from './live-agent';
 
 export interface Action {
   readonly busy: boolean;
@@ -11,7 +11,7 @@ export interface Action {
 
 /** A call that the user asks for. */
 export function useAction(): Action {
-  const { client } = useSession();
+  const { client } = useAgent();
   const [state, setState] = useState<{ busy: boolean; error?: Error }>({ busy: false });
   const running = useRef(false);
   const attempt = async (work: () => Promise<void>): Promise<void> => {

@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { repeat } from './repeat';
-import { useSession } from './live-agent';
+import { useAgent } from './live-agent';
 
 export interface Loaded<T> {
   /** The last good result. It stays through an error, and while the next one is on its way. */
@@ -11,7 +11,7 @@ export interface Loaded<T> {
 
 /** Reads from the agent: at first, when an input changes, after a reconnection, and optionally `every` ms. */
 export function useLoad<T>(load: () => Promise<T>, inputs: unknown[], every?: number): Loaded<T> {
-  const { client, epoch } = useSession();
+  const { client, epoch } = useAgent();
   const [state, setState] = useState<{ data?: T; error?: Error }>({});
   const latest = useRef(load);
   latest.current = load;

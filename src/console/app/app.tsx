@@ -2,34 +2,34 @@ import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Credentials } from '../../protocol/methods';
 import { isFailure } from '../agent/failures';
-import { type Session, SessionContext } from '../agent/live-agent';
+import { type LiveAgent, AgentContext } from '../agent/live-agent';
 import { Drafts, DraftsContext } from '../config/drafts';
 import { Frame } from './frame';
 import { Login } from './login';
 import { forgetToken, keptToken, signIn, takeLinkToken } from './sign-in';
 
-type Stage = { session: Session } | { session?: undefined; starting?: true; message?: string };
+type Stage = { agent: LiveAgent } | { agent?: undefined; starting?: true; message?: string };
 
 /** Shows the login or the console. Unsaved edits outlive a lost login, if the same user comes back. */
 export function App(): VNode | null {
   const [stage, setStage] = useState<Stage>({ starting: true });
   const drafts = useMemo(() => new Drafts(), []);
-  const active = useRef<Session | undefined>(undefined);
+  const active = useRef<LiveAgent | undefined>(undefined);
 
   async function enter(credentials: Credentials | undefined): Promise<void> {
     try {
-      const session = await signIn(credentials);
+      const agent = await signIn(credentials);
       void active.current?.client.close();
-      active.current = session;
-      drafts.belongTo(session.caller.user);
-      session.client.onStateChange((state, cause) => {
+      active.current = agent;
+      drafts.belongTo(agent.caller.user);
+      agent.client.onStateChange((state, cause) => {
         if (state !== 'closed' || !cause) return;
         forgetToken();
         setStage({
           message: 'The agent no longer accepts your login. If it has restarted, it may have a new token.',
         });
       });
-      setStage({ session });
+      setStage({ agent });
     } catch (error) {
       const refused = isFailure(error, 'SecurityException');
       if (refused) forgetToken();
@@ -60,12 +60,12 @@ export function App(): VNode | null {
     });
   }, []);
 
-  if (!stage.session) return stage.starting ? null : <Login message={stage.message} onSubmit={enter} />;
+  if (!stage.agent) return stage.starting ? null : <Login message={stage.message} onSubmit={enter} />;
   return (
-    <SessionContext.Provider value={stage.session} key={stage.session}>
+    <AgentContext.Provider value={stage.agent} key={stage.agent}>
       <DraftsContext.Provider value={drafts}>
         <Frame onLeave={leave} />
       </DraftsContext.Provider>
-    </SessionContext.Provider>
+    </AgentContext.Provider>
   );
 }

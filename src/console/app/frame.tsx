@@ -3,7 +3,7 @@ import { useEffect, useErrorBoundary, useState } from 'preact/hooks';
 import type { Client } from '../../client/browser';
 import { ObjectName } from '../../jmx/object-name';
 import { CONFIG_MBEAN } from '../agent/config-index';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { ConfigPage } from '../config/config-page';
@@ -43,7 +43,7 @@ async function identify(client: Client): Promise<{ instance: string | undefined;
 
 /** The bar, the state of the connection, and the page that the URL names. */
 export function Frame({ onLeave }: { onLeave: () => void }): VNode {
-  const { client, mbeansChanged } = useSession();
+  const { client, mbeansChanged } = useAgent();
   const route = useRoute();
   const { data } = useLoad(() => identify(client), [useSignal(mbeansChanged)]);
   const instance = data?.instance ?? location.host;
@@ -103,7 +103,7 @@ function Shown({ page, route, instance }: { page: Page | undefined; route: Route
 }
 
 function Account({ onLeave }: { onLeave: () => void }): VNode {
-  const { caller, loginKind } = useSession();
+  const { caller, loginKind } = useAgent();
   const drafts = useDrafts();
   const [asking, setAsking] = useState(false);
   return (

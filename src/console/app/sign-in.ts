@@ -1,6 +1,6 @@
 import { connect } from '../../client/browser';
 import type { Credentials } from '../../protocol/methods';
-import { Session } from '../agent/live-agent';
+import { LiveAgent } from '../agent/live-agent';
 import { amend, decoded } from '../ui/route';
 import { recall, remember } from '../ui/storage';
 
@@ -17,15 +17,15 @@ export const keptToken = (): string | undefined => recall('sessionStorage', 'tok
 export const forgetToken = (): void => remember('sessionStorage', 'token', undefined);
 
 /** Without credentials, this succeeds only if the agent asks for no login. */
-export async function signIn(credentials: Credentials | undefined): Promise<Session> {
+export async function signIn(credentials: Credentials | undefined): Promise<LiveAgent> {
   const client = await connect('rpc', credentials);
   try {
     const token = credentials && 'token' in credentials ? credentials.token : undefined;
     const kind = credentials ? (token === undefined ? 'password' : 'token') : 'none';
-    const session = new Session(client, await client.whoami(), kind);
-    await session.start();
+    const agent = new LiveAgent(client, await client.whoami(), kind);
+    await agent.start();
     remember('sessionStorage', 'token', token);
-    return session;
+    return agent;
   } catch (error) {
     void client.close();
     throw error;

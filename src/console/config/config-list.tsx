@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Problem } from '../../client/browser';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { hrefOf, type Route } from '../ui/route';
@@ -24,7 +24,7 @@ interface Found {
 }
 
 function useSearch(all: string[] | undefined, search: string): Found {
-  const { client, config, index } = useSession();
+  const { client, config, index } = useAgent();
   const isQuery = search.trimStart().startsWith('(');
   const terms = useMemo(() => (isQuery ? [] : termsOf(search)), [search]);
   const [query, setQuery] = useState('');
@@ -61,7 +61,7 @@ function useSearch(all: string[] | undefined, search: string): Found {
 }
 
 export function ConfigList({ route, problems }: { route: Route; problems: Problem[] }): VNode {
-  const { config, configsChanged, index } = useSession();
+  const { config, configsChanged, index } = useAgent();
   const { q = '', subject } = route;
   const drafts = useDrafts();
   const { data: existing, error } = useLoad(() => config.getConfigs(), [useSignal(configsChanged)]);

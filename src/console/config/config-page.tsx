@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { CONFIG_MBEAN } from '../agent/config-index';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { go, type Route } from '../ui/route';
@@ -18,7 +18,7 @@ import { denialsOf } from './permissions';
 export const PROBLEMS_EVERY = 5000;
 
 export function ConfigPage({ route }: { route: Route }): VNode {
-  const { client, config, caller, configsChanged } = useSession();
+  const { client, config, caller, configsChanged } = useAgent();
   const version = useSignal(configsChanged);
   const { data: info, error } = useLoad(() => client.getMBeanInfo(CONFIG_MBEAN), [version]);
   const mayListProblems = info?.attributes.some(({ name, allowed }) => name === 'Problems' && allowed);

@@ -11,7 +11,7 @@ import type {
 import { MASK } from '../../secrets/mask';
 import { historyOf } from '../../client/history-pages';
 import { isFailure } from '../agent/failures';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { amend, decoded, type Route } from '../ui/route';
@@ -73,7 +73,7 @@ async function stateOf(config: ConfigMBean, pid: string, draft: Draft): Promise<
 }
 
 export function ConfigView({ pid, route, info, problems }: Props): VNode | null {
-  const { config, caller, configsChanged } = useSession();
+  const { config, caller, configsChanged } = useAgent();
   const drafts = useDrafts();
   const { data, error, reload } = useLoad(
     () => stateOf(config, pid, drafts.of(pid)),

@@ -7,7 +7,7 @@ import { Signal, useSignal } from '../agent/signal';
 import { fieldTextOf, own, propertyOf } from './values';
 
 /** An unsaved change to one key. */
-export interface Edit {
+export interface KeyChange {
   /** Null removes the key. */
   readonly text: string | null;
   /** The raw value that the user saw when the edit began, and its revision. */
@@ -15,7 +15,7 @@ export interface Edit {
   readonly revision: string;
 }
 
-export type Draft = ReadonlyMap<string, Edit>;
+export type Draft = ReadonlyMap<string, KeyChange>;
 
 const NO_EDITS: Draft = new Map();
 
@@ -57,7 +57,7 @@ export function useDrafts(): Drafts {
 /** Whether someone else has changed this key since the edit began, and not to the same value. */
 export function conflicts(
   key: string,
-  edit: Edit,
+  edit: KeyChange,
   live: Configuration | undefined,
   history: HistoryEntry[],
 ): boolean {

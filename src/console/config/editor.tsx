@@ -9,7 +9,7 @@ import { useFirst } from '../ui/more';
 import { Notice } from '../ui/notice';
 import { Search } from '../ui/search';
 import { breachesOf } from './breaches';
-import { changeOf, conflicts, type Edit, useDrafts } from './drafts';
+import { changeOf, conflicts, type KeyChange, useDrafts } from './drafts';
 import { Property } from './property';
 import { Review } from './review';
 import { own } from './values';
@@ -50,7 +50,7 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
     .map(([key]) => key);
   const blocked = denied ?? (conflicting.length > 0 ? 'Resolve the conflicts first.' : undefined);
 
-  function change(key: string, edit: Edit | undefined): void {
+  function change(key: string, edit: KeyChange | undefined): void {
     const next = new Map(drafts.of(pid));
     if (edit) next.set(key, edit);
     else next.delete(key);

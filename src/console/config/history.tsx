@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Configuration, HistoryEntry } from '../../client/browser';
 import { collect, historyOf } from '../../client/history-pages';
 import { isFailure } from '../agent/failures';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useAction } from '../agent/use-action';
 import { useLoad } from '../agent/use-load';
@@ -19,7 +19,7 @@ interface Props {
 }
 
 export function History({ pid, live, denied }: Props): VNode {
-  const { config, configsChanged } = useSession();
+  const { config, configsChanged } = useAgent();
   const [wanted, setWanted] = useState(20);
   const { data: entries, error } = useLoad(
     () =>

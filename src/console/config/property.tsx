@@ -6,7 +6,7 @@ import { Fault, Input } from '../forms/input';
 import { choicesOf, describe } from '../forms/schema';
 import { Button } from '../ui/button';
 import { Value } from '../ui/value';
-import type { Edit } from './drafts';
+import type { KeyChange } from './drafts';
 import { displayOf, fieldTextOf, needsJson, own } from './values';
 
 interface Props {
@@ -14,11 +14,11 @@ interface Props {
   live: Configuration | undefined;
   schema: JsonSchema | undefined;
   required: boolean;
-  edit: Edit | undefined;
+  edit: KeyChange | undefined;
   conflict: boolean;
   fault: string | undefined;
   readOnly: boolean;
-  onChange: (edit: Edit | undefined) => void;
+  onChange: (edit: KeyChange | undefined) => void;
 }
 
 /** One key: its raw value to edit, what that resolves to, and a conflict if there is one. */
@@ -47,7 +47,7 @@ export function Property({
     onChange(unchanged ? undefined : { ...(edit ?? present), text: typed });
   }
 
-  function resolve(kept: Edit | undefined): void {
+  function resolve(kept: KeyChange | undefined): void {
     row.current?.querySelector<HTMLElement>('textarea, select')?.focus();
     onChange(kept);
   }

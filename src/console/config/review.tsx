@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Change } from '../../client/browser';
 import { isFailure } from '../agent/failures';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
 import { useLoad } from '../agent/use-load';
 import { Button } from '../ui/button';
@@ -24,7 +24,7 @@ interface Props {
 
 /** Shows the agent's own dry run, and saves only over the revision that it was made on. */
 export function Review({ pid, change, revision, onSaved, onStale, onRefused, onClose }: Props): VNode {
-  const { config } = useSession();
+  const { config } = useAgent();
   const { data: preview, error: refusal } = useLoad(async () => {
     const { diff } = await config.apply(pid, { ...change, ifRevision: revision, dryRun: true });
     return { diff, revision };

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { denial } from '../agent/rights';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useLoad } from '../agent/use-load';
 import { hrefOf } from '../ui/route';
 import { counted, formatNumber } from '../ui/format';
@@ -23,7 +23,7 @@ interface Member {
 const isWell = ({ upToDate, rejected }: Member): boolean => upToDate && rejected.length === 0;
 
 export function FleetPage(): VNode | null {
-  const { readings, caller } = useSession();
+  const { readings, caller } = useAgent();
   const { data, error } = useLoad(
     async () =>
       Object.values(await readings.read(FLEET_MBEAN, ['Stale', 'StaleReason', 'Members']))[0] ?? null,

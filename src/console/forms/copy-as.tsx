@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { asCommand, asCurl, asJsonRpc, type Call, type Target, variableOf } from './snippets';
@@ -12,7 +12,7 @@ const LOGIN_HINTS = {
 };
 
 export function CopyAs({ call, onClose }: { call: Call; onClose: () => void }): VNode {
-  const { caller, loginKind } = useSession();
+  const { caller, loginKind } = useAgent();
   const target: Target = {
     url: new URL('rpc', location.href).href.replace(/\/\/[^/]*@/, '//'),
     login: ({ token: 'token', password: { user: caller.user }, none: undefined } as const)[loginKind],

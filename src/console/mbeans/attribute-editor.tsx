@@ -4,7 +4,7 @@ import type { AttributeInfo } from '../../client/browser';
 import { MASK } from '../../secrets/mask';
 import { holdsMask, MASK_FAULT, masksFit } from '../../secrets/write-back';
 import { violationsOf } from '../agent/failures';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
 import { CopyAs } from '../forms/copy-as';
 import { Fault, Input } from '../forms/input';
@@ -27,7 +27,7 @@ export function AttributeEditor({
   current,
   onDone,
 }: Props): VNode {
-  const { client } = useSession();
+  const { client } = useAgent();
   const [shown] = useState(current);
   const unseen = shown === MASK || shown === undefined;
   const asJson = hasCarriageReturn(shown);

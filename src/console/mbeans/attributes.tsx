@@ -3,7 +3,7 @@ import { useMemo, useRef, useState } from 'preact/hooks';
 import type { AttributeInfo, AttributeValues, MBeanInfo } from '../../client/browser';
 import { denial } from '../agent/rights';
 import { Series } from '../agent/series';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useLoad } from '../agent/use-load';
 import { CopyAs } from '../forms/copy-as';
 import { Button } from '../ui/button';
@@ -24,7 +24,7 @@ const valueAt = (values: unknown, path: Path): unknown =>
   );
 
 export function Attributes({ info: { name, attributes } }: { info: MBeanInfo }): VNode {
-  const { client, caller } = useSession();
+  const { client, caller } = useAgent();
   const charts = useMemo<Charts>(() => new Map(), []);
   // Asking for what is denied would add a line to the audit log each second.
   const readable = attributes.filter((each) => each.readable && each.allowed).map((each) => each.name);
@@ -94,7 +94,7 @@ interface Props {
 }
 
 function Attribute({ mbean, attribute, read, charts, chartButton, onWritten }: Props): VNode {
-  const { caller } = useSession();
+  const { caller } = useAgent();
   const row = useRef<HTMLDivElement>(null);
   const [doing, setDoing] = useState<'edit' | 'copy' | undefined>(undefined);
   const { name, description, descriptor, readable, writable, allowed, writeAllowed } = attribute;

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { MBeanInfo } from '../../client/browser';
 import { ObjectName } from '../../jmx/object-name';
 import { isFailure } from '../agent/failures';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { hrefOf, type Route } from '../ui/route';
@@ -13,7 +13,7 @@ import { Operation } from './operation';
 import { stepsOf } from './tree';
 
 export function MBeanView({ name, route }: { name: string; route: Route }): VNode | null {
-  const { client, mbeansChanged, configsChanged } = useSession();
+  const { client, mbeansChanged, configsChanged } = useAgent();
   // Access rules are configurations, and may change what is allowed.
   const { data: info, error } = useLoad(
     () => client.getMBeanInfo(name),

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { ObjectName } from '../../jmx/object-name';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { hrefOf, type Route } from '../ui/route';
@@ -18,7 +18,7 @@ import { buildTree, matcherOf, rowsOf, stepsOf } from './tree';
 const FEW = 60;
 
 export function MBeansPage({ route }: { route: Route }): VNode {
-  const { client, mbeansChanged } = useSession();
+  const { client, mbeansChanged } = useAgent();
   const { data: names, error } = useLoad(() => client.queryNames(), [useSignal(mbeansChanged)]);
   const side = (
     <>

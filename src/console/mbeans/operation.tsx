@@ -4,7 +4,7 @@ import type { OperationInfo } from '../../client/browser';
 import { MASK } from '../../secrets/mask';
 import { violationsOf } from '../agent/failures';
 import { denial } from '../agent/rights';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
 import { CopyAs } from '../forms/copy-as';
 import { Fault, Input } from '../forms/input';
@@ -51,7 +51,7 @@ export function Operation(props: Props): VNode {
 }
 
 function OperationForm({ mbean, operation, overloaded }: Props): VNode {
-  const { client, caller } = useSession();
+  const { client, caller } = useAgent();
   const { name, signature, impact, allowed, returnType, descriptor } = operation;
   const fields = useMemo(() => fieldsOf(signature), [signature]);
   const [texts, setTexts] = useState<Texts>(new Map());

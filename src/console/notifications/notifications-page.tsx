@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { type FeedEntry, MOST_KEPT } from '../agent/feed';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { hrefOf, type Route } from '../ui/route';
 import { Button } from '../ui/button';
@@ -23,7 +23,7 @@ function textOf(entry: FeedEntry): string {
 }
 
 export function NotificationsPage({ route }: { route: Route }): VNode {
-  const { feed } = useSession();
+  const { feed } = useAgent();
   useSignal(feed.changed);
   const [paused, setPaused] = useState<{ entries: FeedEntry[]; total: number } | undefined>(undefined);
   const terms = termsOf(route.q ?? '');

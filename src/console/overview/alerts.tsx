@@ -3,7 +3,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { Problem } from '../../client/browser';
 import { ObjectName } from '../../jmx/object-name';
 import { CONFIG_MBEAN } from '../agent/config-index';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
 import { hrefOf } from '../ui/route';
@@ -17,7 +17,7 @@ const MONITORS = 'mbean.agent:type=Monitor,*';
 const MONITORS_EVERY = 2000;
 
 export function Problems(): VNode {
-  const { readings, configsChanged } = useSession();
+  const { readings, configsChanged } = useAgent();
   const { data, error } = useLoad(
     async () => Object.values(await readings.read(CONFIG_MBEAN, ['Problems']))[0] ?? null,
     [useSignal(configsChanged)],
@@ -43,7 +43,7 @@ export function Problems(): VNode {
 }
 
 export function Monitors(): VNode {
-  const { readings } = useSession();
+  const { readings } = useAgent();
   const { data, error } = useLoad(
     () =>
       readings.read(MONITORS, ['ObservedObject', 'ObservedAttribute', 'Firing', 'DerivedGauge', 'Problem']),

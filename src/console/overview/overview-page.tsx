@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useSession } from '../agent/live-agent';
+import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { Chart } from '../ui/chart';
 import { formatNumber } from '../ui/format';
@@ -15,7 +15,7 @@ const FIGURES: [attribute: string, label: string, units?: string][] = [
 ];
 
 export function OverviewPage({ instance }: { instance: string }): VNode {
-  const { vitals } = useSession();
+  const { vitals } = useAgent();
   useSignal(vitals.changed);
   const { latest = {} } = vitals;
   const figures = FIGURES.filter(([attribute]) => typeof latest[attribute] === 'number');

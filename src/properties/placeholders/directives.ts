@@ -1,6 +1,6 @@
 import type { PropertyValue } from '../property-value';
 import { type ScalarType, TYPE_NAMES } from '../scalars';
-import { convert, type ValueType } from '../typed';
+import { convert, type PropertyType } from '../typed';
 
 const SCALARS = new Map<string, ScalarType>([
   ['int', 'I'],
@@ -9,14 +9,14 @@ const SCALARS = new Map<string, ScalarType>([
 ]);
 
 /** The type that a `;type=` directive names, such as `Integer` or `int[]`. */
-export function typeNamed(name: string): ValueType | undefined {
+export function typeNamed(name: string): PropertyType | undefined {
   const list = name.endsWith('[]');
   const scalar = SCALARS.get((list ? name.slice(0, -2) : name).toLowerCase());
   return scalar && { scalar, prefix: scalar, brackets: list ? '[]' : '' };
 }
 
 /** Converts text from outside the file. A list is split at `delimiter`, if there is one. */
-export function convertText(text: string, type: ValueType, delimiter?: string): PropertyValue | undefined {
+export function convertText(text: string, type: PropertyType, delimiter?: string): PropertyValue | undefined {
   if (!type.brackets) return convert(text, type);
   return convert(text === '' ? [] : delimiter ? text.split(delimiter) : [text], type);
 }

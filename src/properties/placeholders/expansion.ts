@@ -4,7 +4,7 @@ import { convertText, typeNamed } from './directives';
 import { MAX_EXPANDED_LENGTH } from '../limits';
 import type { ReadKind } from './scope';
 import { type Tokens, tokensOf } from '../template';
-import { typeName, type ValueType } from '../typed';
+import { typeName, type PropertyType } from '../typed';
 
 /** What the expansion of one key's value needs from the file around it. */
 export interface Surroundings {
@@ -31,7 +31,7 @@ const KINDS: Record<string, ReadKind> = {
 /** Replaces the placeholders of one template. Only the template's own text is syntax: what is read never is. */
 export class Expansion {
   /** Set if the whole value is one placeholder with a `;type=` directive. */
-  converted: { value: PropertyValue; type: ValueType } | undefined;
+  converted: { value: PropertyValue; type: PropertyType } | undefined;
   readonly text: string;
   readonly #tokens: Tokens;
   readonly #around: Surroundings;

@@ -6,7 +6,7 @@ import { FormatError } from '../format-error';
 import { MAX_EXPANDED_LENGTH, MAX_PLACEHOLDER_DEPTH } from '../limits';
 import type { ReadKind, Scope } from './scope';
 import { isSimple } from '../template';
-import type { ValueType } from '../typed';
+import type { PropertyType } from '../typed';
 import { holdsText } from '../values';
 import { Warnings } from '../warnings';
 
@@ -20,7 +20,7 @@ export interface Resolvable {
 /** One key's value as its file gives it. */
 export interface Outcome {
   value: PropertyValue;
-  type: ValueType | undefined;
+  type: PropertyType | undefined;
   secret: boolean;
   /** Whether it rests on a placeholder that has no value and no default. */
   incomplete: boolean;

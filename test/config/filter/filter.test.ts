@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { FilterDepthError, FilterError, matches, parseFilter } from '../../../src/config/filter/filter';
+import { matches } from '../../../src/config/filter/match';
+import { FilterDepthError, FilterError, parseFilter } from '../../../src/config/filter/parse';
 import { read } from '../../support/cfg';
 import { vectors } from '../../support/project';
 

@@ -22,13 +22,13 @@ export default defineCommand({
     ...JSON_OPTION,
   },
   examples: ['config:check', 'config:check --strict etc/org.apache.karaf.log.cfg', 'config:check --running'],
-  async run(input, { host: { env }, out, session }) {
+  async run(input, { host: { env }, out, remote }) {
     const running = input.running || (input as ConnectionOptions).url !== undefined;
     if (running && input.path.length > 0) throw usageError('Give a path or ask a running agent, not both');
     const surroundings = { folders: resolveFolders(input, env), defines: definesOption(input.define), env };
     const paths = input.path.length > 0 ? input.path : [undefined];
     const problems = running
-      ? ((await (await session.client()).getAttribute(CONFIG_MBEAN, 'Problems')) as Problem[])
+      ? ((await (await remote.client()).getAttribute(CONFIG_MBEAN, 'Problems')) as Problem[])
       : paths.flatMap((path) => checkPath(path, surroundings));
     if (input.json) out.json(problems);
     else {

@@ -6,7 +6,7 @@ export default defineCommand({
   details: 'config:history and config:rollback can bring it back.',
   arguments: { pid: PID_ARGUMENT },
   examples: ['config:delete my.config'],
-  async run({ pid }, { session }) {
-    await (await session.config()).delete(pid);
+  async run({ pid }, { remote }) {
+    await (await remote.config()).delete(pid);
   },
 });

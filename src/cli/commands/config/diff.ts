@@ -7,8 +7,8 @@ export default defineCommand({
   summary: 'Show the pending changes',
   options: JSON_OPTION,
   examples: ['config:edit my.config; config:property-set size 1000; config:diff'],
-  run({ json }, { session, out }) {
-    const diff = editOf(session).diff();
+  run({ json }, { remote, out }) {
+    const diff = editOf(remote).diff();
     if (json) out.json(diff);
     else printDiff(out, diff);
   },

@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { checkPid, factoryMemberPid } from '../../../config/pid';
 import { quoted } from '../../../base/printable';
 import { defineCommand } from '../../core/command';
-import { Edit } from '../../core/pending-edit';
+import { PendingEdit } from '../../core/pending-edit';
 import { PID_ARGUMENT, search } from '../../config/subject';
 import { EXIT, Failure, usageError } from '../../core/failure';
-import type { Session } from '../../core/remote';
+import type { Remote } from '../../core/remote';
 
 export default defineCommand({
   summary: 'Begin to edit a configuration',
@@ -17,25 +17,25 @@ export default defineCommand({
     alias: { value: 'NAME', help: "That configuration's name; by default a new, random one" },
   },
   examples: ['config:edit org.apache.karaf.log', 'config:edit --factory --alias main db'],
-  async run({ pid, force, factory, alias }, { session }) {
+  async run({ pid, force, factory, alias }, { remote }) {
     if (alias !== undefined && !factory) throw usageError('--alias needs --factory');
-    if (session.edit && !force) {
+    if (remote.edit && !force) {
       throw usageError(
-        `${session.edit.pid} is being edited; run config:update or config:cancel first, or give --force`,
+        `${remote.edit.pid} is being edited; run config:update or config:cancel first, or give --force`,
       );
     }
     const subject = factory
       ? factoryMemberPid(pid, alias ?? randomUUID())
       : pid.startsWith('(')
-        ? await onlyMatch(session, pid)
+        ? await onlyMatch(remote, pid)
         : pid;
     checkPid(subject);
-    session.edit = await Edit.begin(await session.config(), subject);
+    remote.edit = await PendingEdit.begin(await remote.config(), subject);
   },
 });
 
-async function onlyMatch(session: Session, query: string): Promise<string> {
-  const pids = (await search(session, query)).map(({ pid }) => pid);
+async function onlyMatch(remote: Remote, query: string): Promise<string> {
+  const pids = (await search(remote, query)).map(({ pid }) => pid);
   if (pids.length === 1) return pids[0]!;
   throw new Failure(
     EXIT.failed,

@@ -5,7 +5,7 @@ export default defineCommand({
   summary: 'Print whether a configuration exists: true or false',
   arguments: { pid: PID_ARGUMENT },
   examples: ['config:exists org.apache.karaf.log'],
-  async run({ pid }, { session, out }) {
-    out.line(String(await (await session.config()).exists(pid)));
+  async run({ pid }, { remote, out }) {
+    out.line(String(await (await remote.config()).exists(pid)));
   },
 });

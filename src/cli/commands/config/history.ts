@@ -14,9 +14,9 @@ export default defineCommand({
     before: { value: 'REVISION', help: 'Only changes older than this one' },
   },
   examples: ['config:history org.apache.karaf.log', 'config:history org.apache.karaf.log -n 5'],
-  async run({ pid, json, limit, before }, { session, out }) {
+  async run({ pid, json, limit, before }, { remote, out }) {
     const page = { limit: limit === undefined ? undefined : integerOption('limit', limit, 1), before };
-    const history = historyOf(await session.config(), pid, page);
+    const history = historyOf(await remote.config(), pid, page);
     if (json) return out.json(await collect(history));
     for await (const { revision, time, user, origin, diff } of history) {
       out.line(['yellow', revision], `  ${time}  ${origin}${user === null ? '' : `  ${user}`}`);

@@ -11,23 +11,23 @@ export default defineCommand({
     query: {
       help: 'An LDAP query over the properties',
       optional: true,
-      complete: async (session) =>
-        (await PID_ARGUMENT.complete(session, {})).map(
+      complete: async (remote) =>
+        (await PID_ARGUMENT.complete(remote, {})).map(
           (pid) => `(service.pid=${pid.replace(/[()*\\]/g, '\\$&')})`,
         ),
     },
   },
   options: { short: { short: 's', help: 'Print the PIDs alone' }, ...JSON_OPTION },
   examples: ['config:list', 'config:list "(service.pid=org.apache.karaf.log)"', 'config:list -s "(size=*)"'],
-  async run({ query, short, json }, { session, out }) {
+  async run({ query, short, json }, { remote, out }) {
     if (short) {
       const pids =
         query === undefined
-          ? await (await session.config()).getConfigs()
-          : (await search(session, query)).map(({ pid }) => pid);
+          ? await (await remote.config()).getConfigs()
+          : (await search(remote, query)).map(({ pid }) => pid);
       return json ? out.json(pids) : pids.forEach((pid) => out.line(pid));
     }
-    const configurations = await search(session, query);
+    const configurations = await search(remote, query);
     if (json) return out.json(configurations);
     for (const { pid, factoryPid, location, properties } of configurations) {
       out.line(['dim', RULE]);

@@ -16,9 +16,9 @@ export default defineCommand({
     ...JSON_OPTION,
   },
   examples: ['config:meta -p org.apache.karaf.log'],
-  async run({ pid: given, json }, { session, out }) {
-    const pid = given ?? editWithoutPid(session).pid;
-    const schema = await (await session.config()).getSchema(pid);
+  async run({ pid: given, json }, { remote, out }) {
+    const pid = given ?? editWithoutPid(remote).pid;
+    const schema = await (await remote.config()).getSchema(pid);
     if (json) return out.json(schema);
     if (!schema) throw new Failure(EXIT.failed, `No application has bound a schema to ${quoted(pid)}`);
     const rows = Object.entries(schema.properties ?? {}).map(([key, field]) => rowOf(key, field, schema));

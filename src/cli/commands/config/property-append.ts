@@ -7,9 +7,9 @@ export default defineCommand({
   arguments: { key: KEY_ARGUMENT, value: { help: 'The text to add', verbatim: true } },
   options: PID_OPTION,
   examples: ['config:property-append -p org.apache.karaf.log size 0'],
-  async run({ key, value, pid }, { session }) {
-    if (pid === undefined) editWithoutPid(session).append(key, value);
-    else await (await session.config()).appendProperty(pid, key, value);
+  async run({ key, value, pid }, { remote }) {
+    if (pid === undefined) editWithoutPid(remote).append(key, value);
+    else await (await remote.config()).appendProperty(pid, key, value);
   },
   holdsSecret: isSecretKey,
 });

@@ -6,8 +6,8 @@ export default defineCommand({
   arguments: { key: KEY_ARGUMENT },
   options: PID_OPTION,
   examples: ['config:property-delete -p org.apache.karaf.log size'],
-  async run({ key, pid }, { session }) {
-    if (pid === undefined) editWithoutPid(session).delete(key);
-    else await (await session.config()).deleteProperty(pid, key);
+  async run({ key, pid }, { remote }) {
+    if (pid === undefined) editWithoutPid(remote).delete(key);
+    else await (await remote.config()).deleteProperty(pid, key);
   },
 });

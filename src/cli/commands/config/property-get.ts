@@ -11,13 +11,13 @@ export default defineCommand({
   arguments: { key: KEY_ARGUMENT },
   options: { ...PID_OPTION, ...RAW_OPTION, ...JSON_OPTION },
   examples: ['config:property-get -p org.apache.karaf.log size'],
-  async run({ key, pid, raw, json }, { session, out }) {
-    const values = await valuesOf(session, pid, raw);
+  async run({ key, pid, raw, json }, { remote, out }) {
+    const values = await valuesOf(remote, pid, raw);
     const value = values.get(key);
     if (value === undefined) {
       throw new Failure(
         EXIT.failed,
-        `${pid ?? session.edit?.pid} has no property ${quoted(key)}${didYouMean(key, values.keys())}`,
+        `${pid ?? remote.edit?.pid} has no property ${quoted(key)}${didYouMean(key, values.keys())}`,
       );
     }
     if (json) out.json(value);

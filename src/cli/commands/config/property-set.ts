@@ -11,12 +11,12 @@ export default defineCommand({
     'config:property-set -p org.apache.karaf.log size 1000',
     "config:property-set -p my.config --literal greeting 'Hello, ${name}'",
   ],
-  async run({ key, value, pid, literal }, { session }) {
+  async run({ key, value, pid, literal }, { remote }) {
     if (pid === undefined) {
       // One commit may hold literal and live values, so each is kept in the raw form that means the same.
-      editWithoutPid(session).set(key, literal ? rawOf(templateOfLiteral(value)) : value, value);
-    } else if (literal) await (await session.config()).apply(pid, { set: { [key]: value }, literal });
-    else await (await session.config()).setProperty(pid, key, value);
+      editWithoutPid(remote).set(key, literal ? rawOf(templateOfLiteral(value)) : value, value);
+    } else if (literal) await (await remote.config()).apply(pid, { set: { [key]: value }, literal });
+    else await (await remote.config()).setProperty(pid, key, value);
   },
   holdsSecret: isSecretKey,
 });

@@ -9,12 +9,12 @@ export default defineCommand({
     revision: {
       help: 'As config:history shows it',
       verbatim: true,
-      complete: async (session, { pid }) =>
-        (await collect(historyOf(await session.config(), String(pid)))).map(({ revision }) => revision),
+      complete: async (remote, { pid }) =>
+        (await collect(historyOf(await remote.config(), String(pid)))).map(({ revision }) => revision),
     },
   },
   examples: ['config:rollback org.apache.karaf.log REVISION'],
-  async run({ pid, revision }, { session }) {
-    await (await session.config()).rollback(pid, revision);
+  async run({ pid, revision }, { remote }) {
+    await (await remote.config()).rollback(pid, revision);
   },
 });

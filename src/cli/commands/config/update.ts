@@ -6,8 +6,8 @@ export default defineCommand({
   details: 'What others changed meanwhile in other keys is kept. If they changed the same key, it refuses.',
   options: { force: { short: 'f', help: 'Write over their change' } },
   examples: ['config:edit my.config; config:property-set size 1000; config:update'],
-  async run({ force }, { session }) {
-    await editOf(session).commit(await session.config(), force);
-    session.edit = undefined;
+  async run({ force }, { remote }) {
+    await editOf(remote).commit(await remote.config(), force);
+    remote.edit = undefined;
   },
 });

@@ -21,10 +21,10 @@ export default defineCommand({
     critical: { short: 'c', value: 'RANGE', help: 'The range for CRITICAL' },
   },
   examples: ['check nodejs:type=Memory HeapMemoryUsage.used --warning 500000000 --critical 900000000'],
-  async run({ name, attribute, warning, critical }, { session, out }) {
+  async run({ name, attribute, warning, critical }, { remote, out }) {
     const warns = parseRange('warning', warning);
     const isCritical = parseRange('critical', critical);
-    const client = await session.client();
+    const client = await remote.client();
     const value = numberOf(await readAttribute(client, name, attribute));
     if (Number.isNaN(value)) throw new Error(`${attribute} of ${name} is not a number`);
     const { attributes } = await client.getMBeanInfo(name);

@@ -26,8 +26,8 @@ export default defineCommand({
     if (input.all) return getFromAll(input, context);
     if (input.insecure) throw usageError('--insecure needs --all');
     const { name, attribute: attributes, json } = input;
-    const { session, out, err } = context;
-    const client = await session.client();
+    const { remote, out, err } = context;
+    const client = await remote.client();
     const print = (value: unknown): void => (json ? out.json(value) : showValue(out, value));
     if (attributes.length === 1) return print(await readAttribute(client, name, attributes[0]!));
     const { values, errors } = await client.getAttributes(

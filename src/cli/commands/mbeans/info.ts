@@ -9,8 +9,8 @@ export default defineCommand({
   arguments: { name: NAME_ARGUMENT },
   options: JSON_OPTION,
   examples: ["info 'org.apache.karaf:type=config,name=*'"],
-  async run({ name, json }, { session, out }) {
-    const info = await (await session.client()).getMBeanInfo(name);
+  async run({ name, json }, { remote, out }) {
+    const info = await (await remote.client()).getMBeanInfo(name);
     if (json) return out.json(info);
     out.line(['bold', info.name], ` (${info.className})`);
     if (info.description) out.line(info.description);

@@ -4,7 +4,7 @@ import { usageError } from '../../core/failure';
 import { chooseOverload, shortType, signatureOf } from '../../mbeans/convert';
 import { membersOf, NAME_ARGUMENT } from '../../mbeans/members';
 import { showValue } from '../../mbeans/show-value';
-import type { Session } from '../../core/remote';
+import type { Remote } from '../../core/remote';
 import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
@@ -19,9 +19,9 @@ export default defineCommand({
     "invoke 'org.apache.karaf:type=config,name=*' listProperties org.apache.karaf.log",
     `invoke 'org.apache.karaf:type=config,name=*' append my.config '{"size": 10}'`,
   ],
-  async run({ name, operation, argument: words, signature, json }, { session, out }) {
-    const client = await session.client();
-    const overloads = await overloadsOf(session, name, operation);
+  async run({ name, operation, argument: words, signature, json }, { remote, out }) {
+    const client = await remote.client();
+    const overloads = await overloadsOf(remote, name, operation);
     // The agent refuses an unknown operation, and offers the nearest name.
     const chosen =
       overloads.length > 0 ? chooseOverload(withSignature(overloads, signature), words) : undefined;
@@ -30,8 +30,8 @@ export default defineCommand({
     if (json) out.json(result);
     else if (result !== null) showValue(out, result);
   },
-  async holdsSecret({ name, operation, argument: words }, session) {
-    const overloads = await overloadsOf(session, name, operation);
+  async holdsSecret({ name, operation, argument: words }, remote) {
+    const overloads = await overloadsOf(remote, name, operation);
     if (overloads.length === 0) return words.length > 0;
     const parameters = overloads.flatMap(({ signature }) => signature);
     // Whether a configuration's value is secret depends on its key, which only the config:* commands know.
@@ -41,8 +41,8 @@ export default defineCommand({
   },
 });
 
-async function overloadsOf(session: Session, name: string, operation: string): Promise<OperationInfo[]> {
-  const { operations } = await (await session.client()).getMBeanInfo(name);
+async function overloadsOf(remote: Remote, name: string, operation: string): Promise<OperationInfo[]> {
+  const { operations } = await (await remote.client()).getMBeanInfo(name);
   return operations.filter((each) => each.name === operation);
 }
 

@@ -7,8 +7,8 @@ export default defineCommand({
   arguments: { pattern: { ...NAME_ARGUMENT, help: 'An object name pattern', optional: true } },
   options: JSON_OPTION,
   examples: ['list', "list 'org.apache.karaf:*'"],
-  async run({ pattern, json }, { session, out }) {
-    const names = await (await session.client()).queryNames(pattern);
+  async run({ pattern, json }, { remote, out }) {
+    const names = await (await remote.client()).queryNames(pattern);
     if (json) out.json(names);
     else for (const name of names) out.line(name);
   },

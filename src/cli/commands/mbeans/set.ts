@@ -2,7 +2,7 @@ import type { AttributeInfo } from '../../../client';
 import { defineCommand } from '../../core/command';
 import { convert } from '../../mbeans/convert';
 import { membersOf, NAME_ARGUMENT } from '../../mbeans/members';
-import type { Session } from '../../core/remote';
+import type { Remote } from '../../core/remote';
 
 export default defineCommand({
   summary: 'Write an attribute',
@@ -15,23 +15,19 @@ export default defineCommand({
     value: { help: "Converted by the attribute's type", verbatim: true },
   },
   examples: ['set com.acme:type=Cache,name=users MaxSize 5000'],
-  async run({ name, attribute, value }, { session }) {
-    const info = await describe(session, name, attribute);
+  async run({ name, attribute, value }, { remote }) {
+    const info = await describe(remote, name, attribute);
     // The agent says best what is wrong with an attribute that is unknown or read-only.
     const converted = info?.writable ? convert(value, info.schema, attribute) : value;
-    await (await session.client()).setAttribute(name, attribute, converted);
+    await (await remote.client()).setAttribute(name, attribute, converted);
   },
-  async holdsSecret({ name, attribute }, session) {
-    const info = await describe(session, name, attribute);
+  async holdsSecret({ name, attribute }, remote) {
+    const info = await describe(remote, name, attribute);
     return !info || info.descriptor.secret === true;
   },
 });
 
-async function describe(
-  session: Session,
-  name: string,
-  attribute: string,
-): Promise<AttributeInfo | undefined> {
-  const { attributes } = await (await session.client()).getMBeanInfo(name);
+async function describe(remote: Remote, name: string, attribute: string): Promise<AttributeInfo | undefined> {
+  const { attributes } = await (await remote.client()).getMBeanInfo(name);
   return attributes.find((each) => each.name === attribute);
 }

@@ -3,7 +3,7 @@ import { defineCommand } from '../../core/command';
 export default defineCommand({
   summary: 'Leave the shell, as Ctrl-D, logout and quit do',
   examples: ['exit'],
-  run(_input, { session }) {
-    session.leaving = true;
+  run(_input, { remote }) {
+    remote.leaving = true;
   },
 });

@@ -9,15 +9,15 @@ export default defineCommand({
   options: { command: { short: 'c', value: 'COMMANDS', repeats: true, help: 'Run these, separated by ;' } },
   examples: ['shell', "shell -c 'config:edit my.config; config:property-set size 1000; config:update'"],
   async run({ command: commands }, outer) {
-    const { host, session, err } = outer;
+    const { host, remote, err } = outer;
     // In a script, Ctrl-C keeps its usual effect and ends the process.
     const context = { ...outer, place: 'shell', stopSignal: () => new AbortController().signal } as const;
     try {
       if (commands.length > 0) return await runText(commands.join('\n'), context);
       return await (host.stdin.isTTY ? runInteractive(context) : runScript(linesOf(host.stdin), context));
     } finally {
-      if (session.edit?.dirty) {
-        err.line(['yellow', 'warning:'], ` The uncommitted changes to ${session.edit.pid} were discarded`);
+      if (remote.edit?.dirty) {
+        err.line(['yellow', 'warning:'], ` The uncommitted changes to ${remote.edit.pid} were discarded`);
       }
     }
   },
