@@ -1,6 +1,7 @@
-import { mkdirSync, renameSync, rmdirSync, statSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Logger } from '../../base/logger';
+import { Rotation } from '../../state/pins';
 import { ensureStateFolder } from '../../state/state-folder';
 import { printable } from '../../base/printable';
 import { codeOf, messageOf } from '../../base/thrown';
@@ -33,6 +34,9 @@ export class AuditLog {
   readonly #path: string | undefined;
   readonly #log: Logger;
   #open: LineFile | undefined;
+  #rotation: Rotation | undefined;
+  /** Another's lock as it was last seen, and since when. Its own time may come from another clock. */
+  #watched: { look: string; since: number } | undefined;
   #failing = false;
   #closed = false;
 
@@ -66,7 +70,11 @@ export class AuditLog {
   /** Follows the name, which another agent or logrotate may have moved to a new file. */
   #append(path: string, line: string): void {
     let stats = statSync(path, { throwIfNoEntry: false });
-    if (stats && stats.size >= ROTATE_AT && rotate(path)) stats = undefined;
+    if (stats && stats.size >= ROTATE_AT) {
+      this.#rotation ??= new Rotation(path, path, this.#log);
+      this.#rotation.attempt(() => this.#rotate(path));
+      stats = statSync(path, { throwIfNoEntry: false });
+    }
     if (!this.#open || this.#open.ino !== stats?.ino) {
       this.#release();
       if (!stats) ensureStateFolder(dirname(path));
@@ -75,30 +83,38 @@ export class AuditLog {
     this.#open.append(line, stats?.size ?? 0);
   }
 
+  /** The lock keeps out agents of version 0.1.0, which know no pins. */
+  #rotate(path: string): boolean {
+    const lock = `${path}.lock`;
+    const unlock = (): void => rmSync(lock, { recursive: true, force: true });
+    try {
+      mkdirSync(lock);
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') throw error;
+      if (this.#isStale(lock)) unlock();
+      return false;
+    }
+    try {
+      if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) < ROTATE_AT) return false;
+      for (let age = OLD_FILES; age > 0; age--) {
+        const younger = age > 1 ? `${path}.${age - 1}` : path;
+        if (statSync(younger, { throwIfNoEntry: false })) renameSync(younger, `${path}.${age}`);
+      }
+      return true;
+    } finally {
+      unlock();
+    }
+  }
+
+  #isStale(lock: string): boolean {
+    const stats = statSync(lock, { throwIfNoEntry: false });
+    const look = `${stats?.ino} ${stats?.ctimeMs}`;
+    if (this.#watched?.look !== look) this.#watched = { look, since: performance.now() };
+    return stats !== undefined && performance.now() - this.#watched.since > STALE_LOCK_MS;
+  }
+
   #release(): void {
     this.#open?.close();
     this.#open = undefined;
-  }
-}
-
-/** False if another agent is at it. */
-function rotate(path: string): boolean {
-  const lock = `${path}.lock`;
-  try {
-    mkdirSync(lock);
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
-    if (Date.now() - statSync(lock).mtimeMs > STALE_LOCK_MS) rmdirSync(lock);
-    return false;
-  }
-  try {
-    if (statSync(path).size < ROTATE_AT) return false;
-    for (let age = OLD_FILES; age > 0; age--) {
-      const younger = age > 1 ? `${path}.${age - 1}` : path;
-      if (statSync(younger, { throwIfNoEntry: false })) renameSync(younger, `${path}.${age}`);
-    }
-    return true;
-  } finally {
-    rmdirSync(lock);
   }
 }

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Logger } from '../../../base/logger';
 import { ensureStateFolder } from '../../../state/state-folder';
@@ -11,8 +11,6 @@ import { fromJson, toJson } from './records';
 const FORMAT_VERSION = 1;
 const LEAST_PAUSE_MS = 250;
 const CHUNK_LENGTH = 256 * 1024;
-/** A draft this old was left by a process that died. */
-const ABANDONED_MS = 60_000;
 
 /**
  * The files that a member last had, for a start without etcd. They all share one file of JSON lines, so a copy
@@ -40,7 +38,7 @@ export class LocalCopy {
 
   /** Undefined unless there is a whole copy of this store. */
   async load(): Promise<Map<string, Version> | undefined> {
-    await this.#removeAbandoned().catch(() => {});
+    await this.#removeDrafts().catch(() => {});
     try {
       const [first = '', ...lines] = (await readFile(this.#path, 'utf8')).trimEnd().split('\n');
       const { version, hosts, files } = parseLine(first);
@@ -74,7 +72,10 @@ export class LocalCopy {
     try {
       ensureStateFolder(dirname(draft));
       await this.#write(draft);
-      await rename(draft, this.#path);
+      await rename(draft, this.#path).catch((error: unknown) => {
+        if (codeOf(error) !== 'ENOENT') throw error;
+        return this.#write(draft).then(() => rename(draft, this.#path));
+      });
       this.#failing = false;
     } catch (error) {
       await rm(draft, { force: true }).catch(() => {});
@@ -104,11 +105,11 @@ export class LocalCopy {
     }
   }
 
-  async #removeAbandoned(): Promise<void> {
+  /** No clock tells a dead process's draft from a live one's, so all go, and a live process writes its own again. */
+  async #removeDrafts(): Promise<void> {
     const folder = dirname(this.#path);
     for (const name of await readdir(folder)) {
-      if (!name.startsWith(`${basename(this.#path)}.`)) continue;
-      if (Date.now() - (await stat(join(folder, name))).mtimeMs > ABANDONED_MS) await rm(join(folder, name));
+      if (name.startsWith(`${basename(this.#path)}.`)) await rm(join(folder, name), { force: true });
     }
   }
 }

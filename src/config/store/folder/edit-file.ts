@@ -49,6 +49,7 @@ export async function editFile(path: string, edit: (bytes?: Buffer) => Uint8Arra
     });
   } finally {
     tracker.close();
+    writer.close();
     locks.close();
   }
   if (refusal) throw refusal;

@@ -1,6 +1,7 @@
 import { join, sep } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from '../../../base/logger';
+import { Rotation } from '../../../state/pins';
 import { messageOf } from '../../../base/thrown';
 import { ConfigError } from '../../errors';
 import type { Version } from '../store';
@@ -24,6 +25,8 @@ export class FileJournal implements Journal {
   readonly #log: Logger;
   readonly #locks: Locks;
   readonly #lock: string;
+  readonly #rotation: Rotation;
+  #locked = false;
   #failing = false;
 
   constructor(disk: Disk, locks: Locks, folder: string, keep: number, log: Logger) {
@@ -33,6 +36,7 @@ export class FileJournal implements Journal {
     this.#log = log;
     this.#locks = locks;
     this.#lock = join(folder, '.lock');
+    this.#rotation = new Rotation(join(folder, '.rotation'), 'history', log);
   }
 
   async names(): Promise<string[]> {
@@ -43,7 +47,7 @@ export class FileJournal implements Journal {
 
   tryLock(): boolean {
     try {
-      const acquire = (): boolean => this.#locks.tryAcquire(this.#lock) !== undefined;
+      const acquire = (): boolean => (this.#locked = this.#locks.tryAcquire(this.#lock) !== undefined);
       const locked = ifPresent(acquire);
       if (locked !== undefined) return locked;
       this.#disk.mkdir(this.#folder, 0o700);
@@ -54,7 +58,12 @@ export class FileJournal implements Journal {
     }
   }
 
+  lostLock(): boolean {
+    return this.#locked && quietly(() => this.#locks.holds(this.#lock)) === false;
+  }
+
   unlock(): void {
+    this.#locked = false;
     this.#locks.release(this.#lock);
   }
 
@@ -74,12 +83,13 @@ export class FileJournal implements Journal {
   append(name: string, versions: readonly JournalEntry[]): boolean {
     const path = this.#folder + name;
     try {
-      if (!this.#appendUnlessFull(path + NEWER, versions)) {
-        // Renaming over a file would make ext4 flush the data first.
-        ifPresent(() => this.#disk.unlink(path + OLDER));
-        this.#disk.rename(path + NEWER, path + OLDER);
-        this.#appendUnlessFull(path + NEWER, versions);
+      let outcome = this.#appendUpTo(this.#keep, path + NEWER, versions);
+      if (outcome === 'full') {
+        this.#rotation.attempt(() => this.#rotate(path));
+        outcome = this.#appendUpTo(Infinity, path + NEWER, versions);
       }
+      // The agent that broke the lock records the file as it finds it, and may have recorded later versions.
+      if (outcome === 'late') return false;
       this.#failing = false;
     } catch (error) {
       if (!this.#failing) this.#log.warn(`History is not being recorded: ${messageOf(error)}`);
@@ -126,17 +136,29 @@ export class FileJournal implements Journal {
     while (!this.tryLock()) await delay(1);
   }
 
-  #appendUnlessFull(path: string, versions: readonly JournalEntry[]): boolean {
+  #rotate(path: string): boolean {
+    const disk = this.#disk;
+    const last = withFile(disk, path + NEWER, 'a+', (fd) => lastLine(disk, fd, disk.fstat(fd).size).line);
+    if ((last?.n ?? 0) <= this.#keep) return false;
+    // Renaming over a file would make ext4 flush the data first.
+    ifPresent(() => disk.unlink(path + OLDER));
+    disk.rename(path + NEWER, path + OLDER);
+    return true;
+  }
+
+  #appendUpTo(most: number, path: string, versions: readonly JournalEntry[]): 'done' | 'full' | 'late' {
     const disk = this.#disk;
     return withFile(disk, path, 'a+', (fd) => {
       const { size } = disk.fstat(fd);
       const { line, end } = lastLine(disk, fd, size);
       const count = line?.n ?? 0;
-      if (count > this.#keep) return false;
+      if (count > most) return 'full';
       // Whatever a crash left unfinished is ended, so that it spoils no other line.
       const text = versions.map((version, index) => encodeLine(version, count + index + 1)).join('');
-      writeAll(disk, fd, Buffer.from(end < size ? `\n${text}` : text));
-      return true;
+      const bytes = Buffer.from(end < size ? `\n${text}` : text);
+      if (this.lostLock()) return 'late';
+      writeAll(disk, fd, bytes);
+      return 'done';
     });
   }
 }

@@ -125,6 +125,7 @@ export class FolderStore implements ConfigStore {
     this.#tracker.close();
     clearTimeout(this.#recording);
     await Promise.all([this.#scanner.close(), this.#recordFirstVersions()]);
+    this.#writer.close();
     this.#locks.close();
   }
 

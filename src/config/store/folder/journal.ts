@@ -16,6 +16,8 @@ export interface Journal extends History {
    * within one turn of the event loop, so that no agent takes another's write for a hand edit.
    */
   tryLock(): boolean;
+  /** Whether the lock was broken while the agent was paused. */
+  lostLock(): boolean;
   unlock(): void;
   last(name: string): JournalEntry | undefined;
   /** False if the versions could not be stored. */
@@ -32,6 +34,10 @@ export class MemoryJournal extends MemoryHistory<JournalEntry> implements Journa
 
   tryLock(): boolean {
     return true;
+  }
+
+  lostLock(): boolean {
+    return false;
   }
 
   unlock(): void {}

@@ -1,32 +1,26 @@
-import { createHash } from 'node:crypto';
-import { readlinkSync } from 'node:fs';
-import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
-import { isProcessAlive } from '../../../state/process-alive';
+import { hasEnded, THIS_PROCESS } from '../../../state/process-mark';
 import { codeOf } from '../../../base/thrown';
 import { randomRevision } from '../versions';
 import { type Disk, ifPresent, quietly, readAll, withFile, writeAll } from './disk';
 
 const VERSION = '1';
-const STALE_MS = 5000;
+/** How long a lock must stay as it is, by the clock of the agent that waits for it, to be broken. */
+export const STALE_MS = 5000;
 const REFRESH_MS = 1000;
-const NO_SYMLINKS = ['EPERM', 'ENOTSUP', 'ENOSYS'];
+export const NO_SYMLINKS = ['EPERM', 'ENOTSUP', 'ENOSYS'];
 const TEMPLATE = '.holder-';
 
-/** Process ids mean something only on one host and in one namespace. */
-const MACHINE = createHash('sha256')
-  .update(`${hostname()} ${quietly(() => readlinkSync('/proc/self/ns/pid'))}`)
-  .digest('hex')
-  .slice(0, 12);
+/** Only agents of version 0.1.0 go by this. */
 const STARTED = Math.round(Date.now() / 1000 - process.uptime());
 
-/** `inherited`: a dead holder's lock was removed, so its work may lie unfinished. */
-export type Acquired = 'fresh' | 'inherited';
+/** `inherited`: from a holder that has ended. `broken`: from one that may wake up. Either may have left work unfinished. */
+export type Acquired = 'fresh' | 'inherited' | 'broken';
 
 /**
- * The locks by which one agent excludes others. A lock is a symbolic link whose target names the holder: one
- * system call makes it, so a killed holder never leaves a nameless lock. Where there are no links it is a file
- * with the same text. The agent must not ask for a lock that it holds.
+ * The locks by which agents take turns. A lock is a symbolic link whose target names the holder: one system call
+ * makes it, so a killed holder never leaves a nameless lock. Where there are no links it is a file with the same
+ * text. No lock can be removed on condition that it is still the same, so a write's safety rests on `Fences`.
  */
 export class Locks {
   readonly #disk: Disk;
@@ -35,26 +29,32 @@ export class Locks {
   readonly #template: string | undefined;
   /** The folders that the template cannot be linked into. */
   readonly #apart = new Set<string>();
+  readonly #held = new Set<string>();
+  /** What each lock of another looked like at the last try, and since when. */
+  readonly #watched = new Map<string, { look: string; since: number }>();
   #templateTouched = -Infinity;
 
   /** `ownFolder` belongs to the agent, and need not exist yet. */
   constructor(disk: Disk, ownFolder: string | undefined) {
     const token = randomRevision();
     this.#disk = disk;
-    this.#owner = [VERSION, MACHINE, process.pid, STARTED, token].join(':');
+    const { machine, pid, life } = THIS_PROCESS;
+    // Under 60 bytes, ext4 keeps a link's target in its inode.
+    this.#owner = [VERSION, machine, pid, STARTED, token, life].join(':');
     // Elsewhere, `link` may follow a symbolic link.
     this.#template =
       ownFolder && process.platform === 'linux' ? join(ownFolder, TEMPLATE + token) : undefined;
   }
 
-  /** Undefined while another holds it. Throws if no lock can be made there. */
-  tryAcquire(path: string): Acquired | undefined {
-    if (this.#create(path)) return 'fresh';
-    const holder = this.#holderOf(path);
-    if (holder === undefined || !this.#isAbandoned(path, holder) || this.#holderOf(path) !== holder)
-      return undefined;
-    ifPresent(() => this.#disk.unlink(path));
-    return this.#create(path) ? 'inherited' : undefined;
+  /** Undefined while another holds it. Throws if no lock can be made there, or if `beforeBreaking` does. */
+  tryAcquire(path: string, beforeBreaking?: () => void): Acquired | undefined {
+    if (this.#held.has(path)) return undefined;
+    const acquired = this.#create(path) ? 'fresh' : this.#takeOver(path, beforeBreaking);
+    if (acquired) {
+      this.#held.add(path);
+      this.#watched.delete(path);
+    }
+    return acquired;
   }
 
   /** For a holder that waits for the disk. Clear the timer with the release. */
@@ -68,6 +68,7 @@ export class Locks {
   }
 
   release(path: string): void {
+    this.#held.delete(path);
     const remove = (): true => {
       if (this.holds(path)) this.#disk.unlink(path);
       return true;
@@ -85,6 +86,21 @@ export class Locks {
 
   close(): void {
     if (this.#template) quietly(() => this.#disk.unlink(this.#template!));
+  }
+
+  #takeOver(path: string, beforeBreaking?: () => void): Acquired | undefined {
+    const holder = this.#holderOf(path);
+    if (holder === undefined) return undefined;
+    const [version, machine = '', pid, , , life = ''] = holder.split(':');
+    const ended =
+      holder === this.#owner ||
+      (version === VERSION && hasEnded({ machine, pid: Number(pid), life }, dirname(path)));
+    if (!ended && !this.#isStale(path, holder)) return undefined;
+    beforeBreaking?.();
+    if (this.#holderOf(path) !== holder) return undefined;
+    ifPresent(() => this.#disk.unlink(path));
+    if (!this.#create(path)) return undefined;
+    return ended ? 'inherited' : 'broken';
   }
 
   #create(path: string): boolean {
@@ -140,14 +156,14 @@ export class Locks {
     });
   }
 
-  #isAbandoned(path: string, holder: string): boolean {
-    const [version, machine, pid, started] = holder.split(':');
-    if (version === VERSION && machine === MACHINE) {
-      if (holder === this.#owner || !isProcessAlive(Number(pid))) return true;
-      // A restarted container gives the new agent the id that the old one had.
-      if (Number(pid) === process.pid && Math.abs(Number(started) - STARTED) > 1) return true;
-    }
+  /** The lock's time comes from another clock, so all that counts is whether it moves. */
+  #isStale(path: string, holder: string): boolean {
+    const now = performance.now();
     const stats = this.#disk.lstat(path);
-    return stats !== undefined && Math.abs(Date.now() - stats.mtimeMs) > STALE_MS;
+    const look = `${holder} ${stats?.ino} ${stats?.mtimeMs}`;
+    const watched = this.#watched.get(path);
+    if (watched?.look === look) return now - watched.since > STALE_MS;
+    this.#watched.set(path, { look, since: performance.now() });
+    return false;
   }
 }

@@ -1,8 +1,10 @@
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { codeOf } from '../../../base/thrown';
 import type { RenameAdvice } from './acls';
 import { type Disk, mayWrite, quietly, syncFolderOf, writeAll } from './disk';
+import { type Fences, Overtaken } from './fences';
 import { overwrite, saveBackup } from './in-place';
+import type { OldTemporaries } from './old-temporary';
 import {
   canHaveSameReaders,
   copyOwnerAndMode,
@@ -26,8 +28,11 @@ export interface ReplacementPlan {
   /** For a file that does not exist yet. Without a mode, it gets what any new file would. */
   readonly permissions: Permissions;
   readonly advice: RenameAdvice;
-  readonly temporaryName: string;
-  readonly backupPath: string;
+  readonly fences: Fences;
+  readonly oldTemporaries: OldTemporaries;
+  /** The lock's path, without its extension. */
+  readonly work: string;
+  readonly holdsLock: () => boolean;
 }
 
 /** Gives a file new content: slow preparation first, then a step so short that a check before it still holds. */
@@ -42,6 +47,7 @@ export class Replacement {
   #inPlace = false;
   /** The temporary file or the backup, while there is one to remove. */
   #leftover: string | undefined;
+  #pinPath: string | undefined;
 
   constructor(disk: Disk, plan: ReplacementPlan) {
     this.#disk = disk;
@@ -50,30 +56,34 @@ export class Replacement {
     this.#target = plan.before.linked && plan.bytes ? followLinks(disk, plan.path) : plan.path;
   }
 
+  /** Ends with other writers fenced off, so that only a check made after it holds. */
   async prepare(): Promise<void> {
-    const { name, before, bytes, backupPath } = this.#plan;
+    const { name, before, bytes, work } = this.#plan;
     if (!before.stats) refuseSpecialFile(this.#disk, this.#target);
     if (bytes === null) {
       if (before.stats && !this.#advice)
         this.permissions = await lastPermissions(this.#disk, this.#target, before.stats);
       if (before.linked)
         this.permissions = { ...this.permissions, link: quietly(() => this.#disk.readlink(this.#target)) };
-      return;
+      return this.#pin();
     }
     this.#inPlace ||= !(await this.#writeTemporary(bytes));
     if (!this.#inPlace) return;
     if (!before.bytes) throw new Error('it cannot be replaced, nor backed up to be written in place');
     this.tidy();
-    this.#leftover = backupPath;
-    await saveBackup(this.#disk, backupPath, name, before.bytes, bytes);
+    this.#pin();
+    this.#leftover = `${work}.bak`;
+    await saveBackup(this.#disk, this.#leftover, name, before.bytes, bytes);
   }
 
   /** False if the file turns out not to allow a rename. It must then be prepared again. */
   commit(): boolean {
-    const { before, bytes } = this.#plan;
+    const { before, bytes, oldTemporaries, work, holdsLock } = this.#plan;
     if (!before.stats) refuseSpecialFile(this.#disk, this.#target);
+    if (this.#pinPath && !holdsLock()) throw new Overtaken();
     if (bytes !== null && this.#inPlace) {
       this.#overwrite(bytes);
+      this.tidy();
       this.#renewAdvice();
       return true;
     }
@@ -83,7 +93,7 @@ export class Replacement {
     let synced: Promise<unknown> | undefined;
     try {
       if (bytes === null) this.#disk.unlink(this.#target);
-      else this.#disk.rename(this.#leftover!, this.#target);
+      else oldTemporaries.rename(basename(work), this.#leftover!, this.#target, holdsLock);
       synced = syncFolderOf(this.#disk, this.#target).catch((error: unknown) => error);
     } catch (error) {
       if (bytes === null || !CANNOT_RENAME.includes(codeOf(error) ?? '')) throw error;
@@ -94,14 +104,31 @@ export class Replacement {
       this.durable = Promise.resolve(closed).then(() => synced);
     }
     this.#leftover = undefined;
+    this.tidy();
     this.#renewAdvice();
     return true;
   }
 
   tidy(): void {
-    const path = this.#leftover;
-    if (path !== undefined) quietly(() => this.#disk.unlink(path));
-    this.#leftover = undefined;
+    for (const path of [this.#leftover, this.#pinPath]) if (path) this.#plan.fences.remove(path);
+    this.#leftover = this.#pinPath = undefined;
+  }
+
+  /** A delete and a write in place cannot be fenced off, so other writers have to wait for them. */
+  #pin(): void {
+    const { fences, work, holdsLock } = this.#plan;
+    const folder = dirname(this.#target);
+    this.#pinPath = fences.pin(work);
+    if (folder !== dirname(work) && mayWrite(this.#disk, folder))
+      fences.fenceOff(join(folder, basename(work)), this.#pinPath);
+    if (!holdsLock()) throw new Overtaken();
+  }
+
+  /** Pins lie beside the lock, and temporary files beside the target of a link. */
+  #fenceOff(temporary: string): void {
+    const { fences, work } = this.#plan;
+    fences.fenceOff(join(dirname(temporary), basename(work)), temporary);
+    if (dirname(temporary) !== dirname(work)) fences.fenceOff(work, temporary);
   }
 
   #overwrite(bytes: Uint8Array): void {
@@ -120,15 +147,15 @@ export class Replacement {
   /** False if no file with the same names, owner and readers can be made beside the target. */
   async #writeTemporary(bytes: Uint8Array): Promise<boolean> {
     const disk = this.#disk;
-    const { before, permissions, temporaryName } = this.#plan;
+    const { before, permissions, fences, work } = this.#plan;
     const { stats } = before;
     const folder = dirname(this.#target);
     if (stats && (stats.nlink > 1 || this.#advice === false || !mayWrite(disk, folder))) return false;
-    const path = join(folder, temporaryName);
-    if (disk.lstat(path)) disk.unlink(path);
+    const path = join(folder, fences.temporaryName(basename(work)));
     if (permissions.link && !before.linked && this.#leadsTo(permissions.link, bytes)) {
       disk.symlink(permissions.link, path);
       this.#leftover = path;
+      this.#fenceOff(path);
       return true;
     }
     const isNew = !stats && permissions.mode === undefined;
@@ -137,13 +164,21 @@ export class Replacement {
     try {
       if (stats) {
         const keeps = this.#advice ?? (await canHaveSameReaders(disk, this.#target, path, stats.mode));
+        // The answer says nothing of a temporary file that another agent has removed.
+        if (!keeps && !disk.lstat(path)) throw new Overtaken();
         this.#plan.advice.set(this.#target, before.signature, keeps);
         if (!keeps || !copyOwnerAndMode(disk, fd, stats)) return false;
       } else if (!isNew) {
         await restorePermissions(disk, fd, path, permissions);
       }
       writeAll(disk, fd, bytes);
-      await disk.fsync(fd);
+      const synced = disk.fsync(fd);
+      try {
+        // The wait for the device hides the time that this takes.
+        this.#fenceOff(path);
+      } finally {
+        await synced;
+      }
       return true;
     } finally {
       disk.close(fd);

@@ -3,6 +3,7 @@ import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promi
 import { inSlices } from '../../../base/slices';
 import type { Logger } from '../../../base/logger';
 import { codeOf, messageOf } from '../../../base/thrown';
+import { LOCAL_FILE_SYSTEMS } from '../../../state/process-mark';
 import { type Disk, quietly } from './disk';
 import type { Tracker } from './tracker';
 import { type Watch, watchFolder } from './watcher';
@@ -14,8 +15,6 @@ const FILES_A_POLL = 1000;
 const OTHER_NAMES_MS = 20;
 /** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
 const BURST = 4000;
-/** Linux's numbers for ext, XFS, Btrfs, tmpfs, overlayfs, ZFS and F2FS, where every change gives an event. */
-const LOCAL_FILE_SYSTEMS = [0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010];
 
 export interface ScanOptions {
   readonly folder: string;

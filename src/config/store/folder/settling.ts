@@ -1,7 +1,7 @@
 import { sameBytes } from '../versions';
 import type { Snapshot } from './snapshot';
 
-export const STILL_MS = 250;
+const STILL_MS = 250;
 /** An ordinary save also empties the file, but fills it again within this time. */
 const ONE_SAVE_MS = 4;
 /** How long a slow writer is distrusted even though its file looks finished. */

@@ -6,10 +6,10 @@ import { handEdit, randomRevision } from '../versions';
 import { type Disk, quietly } from './disk';
 import type { Journal } from './journal';
 import { type Permissions, permissionsOf } from './permissions';
-import { Settling, STILL_MS, type UnfinishedTest } from './settling';
+import { Settling, type UnfinishedTest } from './settling';
 import { ABSENT, derivedRevision, sameContent, signatureOf, type Snapshot, takeSnapshot } from './snapshot';
 
-/** File times can be this coarse, so a file this young may change again and keep its signature. */
+/** File times can be this coarse, so for this long a file may change again and keep its signature. */
 const COARSEST_CLOCK_MS = 2000;
 
 export interface Tracked {
@@ -18,6 +18,8 @@ export interface Tracked {
   readonly permissions: Permissions;
   /** Whether history has this version. */
   readonly recorded: boolean;
+  /** When the signature was first seen. The file's own times may come from another clock. */
+  readonly seen: number;
   /** Whether an equal signature proves equal bytes. */
   aged: boolean;
 }
@@ -144,11 +146,12 @@ export class Tracker {
   #isKnown(name: string, given: Snapshot | undefined): boolean {
     const known = this.files.get(name);
     if (!known) return false;
+    const aged = !given && performance.now() - known.seen > COARSEST_CLOCK_MS;
     const snapshot = given ?? takeSnapshot(this.#disk, this.pathOf(name));
     if (known.signature !== snapshot.signature || !sameContent(known.file, snapshot)) return false;
     // A remount changes this and nothing else.
     if (known.file.readOnly !== snapshot.readOnly) return false;
-    known.aged = isAged(snapshot);
+    known.aged ||= aged && snapshot.stats !== undefined;
     return true;
   }
 
@@ -196,9 +199,8 @@ export class Tracker {
     if (last && sameContent(last, snapshot)) return { version: last, recorded: true };
     if (!known && !last && sameContent(ABSENT, snapshot)) return 0;
 
-    // At start, only a file that has a past and was written a moment ago can be told to be unfinished.
-    const young = last && snapshot.stats && Math.abs(Date.now() - snapshot.stats.mtimeMs) < STILL_MS;
-    if (!this.remembered || young) {
+    // At start, only a file that has a past can be told to be unfinished.
+    if (!this.remembered || (last && snapshot.stats)) {
       const wait = this.#settling.remaining(name, (known?.file ?? last)?.bytes ?? null, snapshot);
       if (wait > 0) return wait;
     }
@@ -226,13 +228,10 @@ export class Tracker {
         signature,
         permissions: permissionsOf(stats),
         recorded,
-        aged: isAged(snapshot),
+        seen: performance.now(),
+        aged: false,
       });
     }
     this.#listener.changed(file);
   }
-}
-
-function isAged({ stats }: Snapshot): boolean {
-  return stats !== undefined && Math.abs(Date.now() - stats.ctimeMs) > COARSEST_CLOCK_MS;
 }

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from '../../../base/logger';
 import { messageOf } from '../../../base/thrown';
@@ -7,9 +7,11 @@ import type { Version, Write } from '../store';
 import { handEdit, randomRevision, sameBytes, versionsOf } from '../versions';
 import { RenameAdvice } from './acls';
 import { type Disk, mayWrite, quietly } from './disk';
+import { Fences, LOCK_LOST, Overtaken } from './fences';
 import { repair } from './in-place';
 import type { Journal } from './journal';
-import type { Acquired, Locks } from './locks';
+import { type Acquired, type Locks, STALE_MS } from './locks';
+import { OldTemporaries } from './old-temporary';
 import { permissionsOf } from './permissions';
 import { Replacement } from './replacement';
 import { ABSENT, sameContent, type Snapshot, takeSnapshot } from './snapshot';
@@ -22,6 +24,7 @@ export const PATIENCE_MS = 15_000;
 const YIELDING_MS = 1000;
 /** The largest file that is saved to history before it is replaced. */
 const PRESERVE_LIMIT = 64 * 1024 * 1024;
+const BUSY = 'another program keeps writing to it';
 
 export interface WriterOptions {
   readonly folder: string;
@@ -47,6 +50,9 @@ export class Writer {
   readonly #journal: Journal;
   readonly #options: WriterOptions;
   readonly #advice: RenameAdvice;
+  readonly #fences: Fences;
+  readonly #oldTemporaries: OldTemporaries;
+  #recovery: NodeJS.Timeout | undefined;
 
   constructor(disk: Disk, tracker: Tracker, journal: Journal, options: WriterOptions) {
     this.#disk = disk;
@@ -54,42 +60,47 @@ export class Writer {
     this.#journal = journal;
     this.#options = options;
     this.#advice = new RenameAdvice(disk);
+    this.#fences = new Fences(disk, this.#advice);
+    this.#oldTemporaries = new OldTemporaries(disk);
   }
 
   /** Clears up after agents that were killed while they wrote. */
   async recover(): Promise<void> {
-    const { folder, spareFolder, locks, log } = this.#options;
+    const { folder, spareFolder } = this.#options;
+    const locked: string[] = [];
     for (const place of spareFolder === undefined ? [folder] : [folder, spareFolder]) {
       for (const stem of workStemsIn(await this.#disk.readdir(place).catch(() => []))) {
         const work = join(place, stem);
-        const lock = `${work}.lock`;
-        try {
-          // A file may be torn, so a backup is worth the wait for a lock whose holder cannot be asked.
-          if (this.#disk.lstat(`${work}.bak`)) await acquire(locks, lock, performance.now() + PATIENCE_MS);
-          else if (!locks.tryAcquire(lock)) continue;
-          this.#clearUp(work);
-        } catch (error) {
-          log.warn(`Cannot clear up after an interrupted write in ${place}: ${messageOf(error)}`);
-        } finally {
-          locks.release(lock);
-        }
+        // A file may be torn, so a backup is worth the wait for a lock whose holder cannot be asked.
+        const patience = quietly(() => this.#disk.lstat(`${work}.bak`)) ? PATIENCE_MS : 0;
+        if (!(await this.#recoverFile(work, patience))) locked.push(work);
       }
     }
+    if (locked.length === 0) return;
+    const again = (): void => locked.forEach((work) => void this.#recoverFile(work, 0));
+    this.#recovery = setTimeout(again, STALE_MS + 100).unref();
+  }
+
+  close(): void {
+    clearTimeout(this.#recovery);
+    this.#fences.close();
   }
 
   async write(name: string, edit: () => Write | undefined): Promise<string[]> {
-    const deadline = performance.now() + PATIENCE_MS;
-    const attempt = (): Promise<Committed | 'nothing' | 'again'> =>
-      this.#advice.during(() => this.#attempt(name, edit, deadline));
-    let committed: Committed | 'nothing' | 'again';
-    try {
-      while ((committed = await attempt()) === 'again') {
-        if (performance.now() > deadline) throw new Error('another program keeps writing to it');
+    let deadline = performance.now() + PATIENCE_MS;
+    let renewed = false;
+    let committed: Committed | 'nothing' | undefined;
+    while (!committed) {
+      try {
+        committed = await this.#advice.during(() => this.#attempt(name, edit, deadline));
+      } catch (cause) {
+        if (cause instanceof ConfigError) throw cause;
+        // The agent's own pause is no time spent waiting for others.
+        if (!renewed && messageOf(cause) === LOCK_LOST) [deadline, renewed] = [performance.now() + PATIENCE_MS, true];
+        if (!(cause instanceof Overtaken) || performance.now() > deadline)
+          throw new ConfigError('STORAGE_FAILED', `Cannot write ${name}: ${messageOf(cause)}`, { cause });
         await delay(5);
       }
-    } catch (cause) {
-      if (cause instanceof ConfigError) throw cause;
-      throw new ConfigError('STORAGE_FAILED', `Cannot write ${name}: ${messageOf(cause)}`, { cause });
     }
     if (committed === 'nothing') return [];
     // The lock is already free, which gives a waiting agent its turn.
@@ -106,19 +117,20 @@ export class Writer {
     name: string,
     edit: () => Write | undefined,
     deadline: number,
-  ): Promise<Committed | 'nothing' | 'again'> {
+  ): Promise<Committed | 'nothing'> {
     const tracker = this.#tracker;
     const { locks } = this.#options;
     const stem = workStem(name);
     const work = join(this.#workFolder(), stem);
     const lock = `${work}.lock`;
     // A call that changes nothing needs no lock, so it also works in a read-only folder.
-    const acquired = await acquire(locks, lock, deadline).catch((error: Error) => error);
+    const acquired = await this.#acquire(work, deadline).catch((error: Error) => error);
     const refresher = typeof acquired === 'string' ? locks.keepFresh(lock) : undefined;
     try {
-      if (acquired === 'inherited') this.#clearUp(work);
+      if (typeof acquired === 'string' && (acquired !== 'fresh' || this.#disk.lstat(`${work}.bak`)))
+        this.#clearUp(work, acquired);
       const before = await this.#readFinished(name, deadline);
-      if (!before) return 'again';
+      if (!before) throw typeof acquired === 'string' ? new Overtaken(BUSY) : acquired;
       const write = edit();
       if (!write) return 'nothing';
       if (typeof acquired !== 'string') throw acquired;
@@ -131,13 +143,33 @@ export class Writer {
           ? {}
           : permissionsOf(this.#journal.last(name) ?? { mode: this.#options.newMode }),
         advice: this.#advice,
-        temporaryName: `${stem}.tmp`,
-        backupPath: `${work}.bak`,
+        fences: this.#fences,
+        oldTemporaries: this.#oldTemporaries,
+        work,
+        holdsLock: () => locks.holds(lock),
       });
-      return await this.#replace(name, write, before, replacement, () => locks.holds(lock));
+      return await this.#replace(name, write, before, replacement);
     } finally {
       clearInterval(refresher);
-      locks.release(lock);
+      if (typeof acquired === 'string') locks.release(lock);
+    }
+  }
+
+  /** A pinned file's lock is not broken. */
+  async #acquire(work: string, deadline: number): Promise<Acquired> {
+    for (let tries = 0; ; tries++) {
+      // A holder that is stuck may have history's lock too, and that goes stale only while it is asked for.
+      if (tries > 20 && this.#journal.tryLock()) this.#journal.unlock();
+      let pinned: Overtaken | undefined;
+      try {
+        const acquired = this.#options.locks.tryAcquire(`${work}.lock`, () => this.#fences.checkPins(work));
+        if (acquired) return acquired;
+      } catch (error) {
+        if (!(error instanceof Overtaken)) throw error;
+        pinned = error;
+      }
+      if (performance.now() >= deadline) throw pinned ?? new Overtaken('another agent keeps it locked');
+      await delay(pinned ? 50 : 1 + Math.random() * 2);
     }
   }
 
@@ -159,13 +191,7 @@ export class Writer {
     }
   }
 
-  async #replace(
-    name: string,
-    write: Write,
-    before: Snapshot,
-    replacement: Replacement,
-    holdsLock: () => boolean,
-  ): Promise<Committed | 'again'> {
+  async #replace(name: string, write: Write, before: Snapshot, replacement: Replacement): Promise<Committed> {
     const path = this.#tracker.pathOf(name);
     const base = this.#tracker.files.get(name)?.file.revision;
     // One group may create a file and delete it again.
@@ -180,15 +206,15 @@ export class Writer {
           const now = takeSnapshot(this.#disk, path);
           if (now.error && !before.error) throw now.error as Error;
           const same = now.signature === before.signature && sameContent(now, before);
-          if (!same || base !== this.#tracker.files.get(name)?.file.revision || !holdsLock()) return 'again';
+          if (!same || base !== this.#tracker.files.get(name)?.file.revision) throw new Overtaken(BUSY);
+          if (this.#journal.lostLock()) throw new Overtaken();
           if (needless || replacement.commit()) return this.#record(name, write, replacement);
         } finally {
           this.#journal.unlock();
         }
       }
     } finally {
-      // Once the lock is lost, the work files are its new holder's.
-      if (quietly(holdsLock) !== false) replacement.tidy();
+      replacement.tidy();
     }
   }
 
@@ -220,18 +246,32 @@ export class Writer {
     return spareFolder;
   }
 
-  #clearUp(work: string): void {
-    quietly(() => this.#disk.unlink(`${work}.tmp`));
-    const name = repair(this.#disk, `${work}.bak`, (file) => this.#tracker.pathOf(file));
-    if (name !== undefined) this.#options.log.warn(`Restored ${name}, which an interrupted write had torn`);
+  /** False if another agent has the file. */
+  async #recoverFile(work: string, patience: number): Promise<boolean> {
+    const { locks, log } = this.#options;
+    try {
+      const acquired = await this.#acquire(work, performance.now() + patience);
+      try {
+        this.#clearUp(work, acquired);
+      } finally {
+        locks.release(`${work}.lock`);
+      }
+    } catch (error) {
+      if (error instanceof Overtaken && patience === 0) return false;
+      log.warn(`Cannot clear up after an interrupted write in ${dirname(work)}: ${messageOf(error)}`);
+    }
+    return true;
   }
-}
 
-async function acquire(locks: Locks, path: string, deadline: number): Promise<Acquired> {
-  for (;;) {
-    const acquired = locks.tryAcquire(path);
-    if (acquired) return acquired;
-    if (performance.now() > deadline) throw new Error('another agent keeps it locked');
-    await delay(1 + Math.random() * 2);
+  #clearUp(work: string, acquired: Acquired): void {
+    quietly(() => this.#oldTemporaries.remove(work, acquired !== 'inherited'));
+    // A repair is a write in place too.
+    const pin = this.#fences.pin(work);
+    try {
+      const name = repair(this.#disk, `${work}.bak`, (file) => this.#tracker.pathOf(file));
+      if (name !== undefined) this.#options.log.warn(`Restored ${name}, which an interrupted write had torn`);
+    } finally {
+      this.#fences.remove(pin);
+    }
   }
 }

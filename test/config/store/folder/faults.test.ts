@@ -140,24 +140,28 @@ test('the next start repairs a file that was torn in place, unless someone has e
   }
 });
 
-/** Another machine's lock, made just now by a clock that may be stopped. */
-function lockElsewhere(path) {
-  symlinkSync('1:elsewhere:1:1:x', path);
-  lutimesSync(path, Date.now() / 1000, Date.now() / 1000);
-}
+const lockElsewhere = (path) => symlinkSync('1:elsewhere:1:1:x', path);
 
-test("a write waits for another machine's fresh lock, and breaks it once it is stale", async (t) => {
-  const { disk, uses } = observedDisk();
-  const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' }, { disk });
-  stopClock(t);
-  lockElsewhere(path(LOCK));
-  const writing = call('setProperty', 'p', 'a', '2');
-  await uses(path(LOCK), 5);
-  assert.equal(read('p.cfg'), 'a=1\n');
-  lutimesSync(path(LOCK), 1, 1);
-  await writing;
-  assert.equal(read('p.cfg'), 'a=2\n');
-});
+for (const skew of [-3600, 3600]) {
+  test(`a lock dated ${skew} s from now is broken only once it has stayed the same for 5 s`, async (t) => {
+    const { disk, uses } = observedDisk();
+    const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' }, { disk });
+    const clock = stopClock(t);
+    const refresh = () => lutimesSync(path(LOCK), Date.now() / 1000 + skew, Date.now() / 1000 + skew);
+    lockElsewhere(path(LOCK));
+    const writing = call('setProperty', 'p', 'a', '2');
+    for (let round = 0; round < 2; round++) {
+      refresh();
+      await uses(path(LOCK), 10);
+      clock.advance(4000);
+      await uses(path(LOCK), 10);
+      assert.equal(read('p.cfg'), 'a=1\n');
+    }
+    clock.advance(1001);
+    await writing;
+    assert.equal(read('p.cfg'), 'a=2\n');
+  });
+}
 
 test("a dead holder's lock and temporary file are cleared at start", async (t) => {
   let owner;
