@@ -51,7 +51,7 @@ async function append(pid, key) {
       report({ refused: mark, pid });
     }
     // Leaves the other agent a turn, and keeps the files small.
-    await new Promise((resolve) => setTimeout(resolve, Math.random() * 10));
+    await new Promise((resolve) => setTimeout(resolve, Math.random() * 30));
   }
 }
 

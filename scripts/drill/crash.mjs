@@ -21,6 +21,8 @@ const SKEWS = [0, 60_000];
 const MOST_CALLS = 150;
 /** A new folder after this many keeps the files small. */
 const FAULTS_A_FOLDER = 20;
+/** Folders that are drilled at the same time, since much of a pause is spent waiting. */
+const LANES = 4;
 /** One pause in this many lasts until the other agent has got past it, or long enough to have broken any lock. */
 const LONG_EVERY = 5;
 const LONG_MS = 6000;
@@ -147,15 +149,25 @@ async function drill(base, count) {
   await checkFiles(base, outcomes);
 }
 
-for (let done = 0; done < faults; done += FAULTS_A_FOLDER) {
-  if (done > 0 && done % 100 === 0) console.log(`${done} kills and pauses`);
-  const base = mkdtempSync(join(tmpdir(), 'mbean-drill-'));
-  await drill(base, Math.min(FAULTS_A_FOLDER, faults - done)).catch((error) => {
-    console.error(`The files are kept in ${base}`);
-    throw error;
-  });
-  rmSync(base, { recursive: true });
+let left = faults;
+async function lane() {
+  while (left > 0) {
+    const count = Math.min(FAULTS_A_FOLDER, left);
+    left -= count;
+    const base = mkdtempSync(join(tmpdir(), 'mbean-drill-'));
+    await drill(base, count).catch((error) => {
+      console.error(`The files are kept in ${base}`);
+      left = 0;
+      throw error;
+    });
+    rmSync(base, { recursive: true });
+    if (left > 0 && left % 100 === 0) console.log(`${totals.kills + totals.pauses} kills and pauses`);
+  }
 }
+
+// Each lane ends its own agents before the first failure is thrown.
+const ends = await Promise.allSettled(Array.from({ length: LANES }, lane));
+for (const { status, reason } of ends) if (status === 'rejected') throw reason;
 console.log(
   `${totals.kills} kills and ${totals.pauses} pauses, ${totals.outlasted} of which kept the other agent waiting for 5 s. ` +
     `${totals.acknowledged} acknowledged appends: none lost, none repeated, no file left torn. ` +

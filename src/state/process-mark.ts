@@ -5,7 +5,9 @@ import { hostname } from 'node:os';
 import { isProcessAlive } from './process-alive';
 
 /** Linux's numbers for ext, XFS, Btrfs, tmpfs, overlayfs, ZFS and F2FS, which one kernel alone writes to, and where every change gives an event. */
-export const LOCAL_FILE_SYSTEMS = [0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010];
+export const LOCAL_FILE_SYSTEMS = [
+  0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010,
+];
 const BOOT_LENGTH = 6;
 const START_LENGTH = 5;
 

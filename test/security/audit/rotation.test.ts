@@ -56,5 +56,10 @@ test('nobody rotates while an agent that may be alive is at it, and one warning 
   );
   rmSync(pin);
   writeAfter(0);
-  assert.deepEqual(readdirSync(folder).filter((name) => name.startsWith('audit')).sort(), ['audit.log', 'audit.log.1']);
+  assert.deepEqual(
+    readdirSync(folder)
+      .filter((name) => name.startsWith('audit'))
+      .sort(),
+    ['audit.log', 'audit.log.1'],
+  );
 });

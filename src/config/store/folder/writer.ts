@@ -96,7 +96,8 @@ export class Writer {
       } catch (cause) {
         if (cause instanceof ConfigError) throw cause;
         // The agent's own pause is no time spent waiting for others.
-        if (!renewed && messageOf(cause) === LOCK_LOST) [deadline, renewed] = [performance.now() + PATIENCE_MS, true];
+        if (!renewed && messageOf(cause) === LOCK_LOST)
+          [deadline, renewed] = [performance.now() + PATIENCE_MS, true];
         if (!(cause instanceof Overtaken) || performance.now() > deadline)
           throw new ConfigError('STORAGE_FAILED', `Cannot write ${name}: ${messageOf(cause)}`, { cause });
         await delay(5);

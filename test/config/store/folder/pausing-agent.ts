@@ -32,7 +32,9 @@ for (const call of ['rename', 'unlink', 'ftruncate', 'open']) {
 const logger = { error() {}, warn() {}, info() {}, debug() {} };
 const starting = require('../../../../src/index').startAgent({ base, port: false, logger });
 process.on('disconnect', () => process.exit());
-process.on('message', async ({ id, args: [operation, ...args], pauseAt }) => {
+process.on('message', (message: any) => void answer(message));
+
+async function answer({ id, args: [operation, ...args], pauseAt }) {
   const { mbeans } = await starting;
   trap = pauseAt;
   try {
@@ -40,4 +42,4 @@ process.on('message', async ({ id, args: [operation, ...args], pauseAt }) => {
   } catch (error) {
     report({ id, error: { message: error.message, code: error.data?.code } });
   }
-});
+}

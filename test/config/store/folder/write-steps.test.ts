@@ -70,12 +70,9 @@ test('calls that share a write keep their order, and each has a revision, an ent
 
 test('a write gives up on a file that stays half written for 15 s', async (t) => {
   let [writing, skipped] = [false, 0];
-  // Each read finds the file longer, and a fifth of a second gone.
+  // Each read finds the file longer. Time passes with the timers, since file events cause any number of reads.
   const open = (path, ...rest) => {
-    if (writing && path.endsWith('p.cfg')) {
-      appendFileSync(path, '1');
-      skipped += 200;
-    }
+    if (writing && path.endsWith('p.cfg')) appendFileSync(path, '1');
     return realDisk.open(path, ...rest);
   };
   const options = { disk: { ...realDisk, open }, install: QUIET };
@@ -84,6 +81,8 @@ test('a write gives up on a file that stays half written for 15 s', async (t) =>
   t.mock.method(performance, 'now', () => started + skipped);
   writeFileSync(path('p.cfg'), 'a=');
   writing = true;
+  const ticking = setInterval(() => (skipped += 200), 10);
+  t.after(() => clearInterval(ticking));
   await assert.rejects(call('setProperty', 'p', 'c', '1'), failure('STORAGE_FAILED', /keeps writing/));
   writing = false;
   assert.ok(skipped >= 15_000 && skipped < 17_000, `${skipped} ms`);
