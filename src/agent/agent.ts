@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { ConfigMBean } from '../../mbeans/config';
 import { openConfigurations } from '../config/service/open';
 import { MBeanServer } from '../jmx/runtime/mbean-server';
+import { hostProcessMBeans } from '../jmx/runtime/process-mbeans';
 import { Registry } from '../jmx/runtime/registry';
 import { nextTurn } from '../base/slices';
 import { Figures } from '../base/counters';
@@ -21,6 +22,7 @@ import { type LiveSettings, liveSettings } from './live-settings';
 import { startMonitoring } from './monitoring';
 import type { Agent, AgentOptions } from './options';
 import { ownFileKinds } from './own-file-kinds';
+import { enrolAgent } from './process-agents';
 import type { Groundwork, Parts } from './context';
 
 export type { Agent, AgentOptions };
@@ -34,7 +36,9 @@ export function startAgent(options: AgentOptions = {}): Promise<Agent> {
 export async function launch(options: AgentOptions, keepAlive: boolean): Promise<Agent> {
   const log = new AgentLog(options.logger);
   const steps: (() => unknown)[] = [];
+  const enrolment = enrolAgent();
   const undoAll = async (): Promise<void> => {
+    enrolment.leave();
     for (const step of steps.toReversed()) {
       try {
         await step();
@@ -54,8 +58,10 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
     const parts = await openParts(options, groundwork, token, fleet);
     const endpoint = await openEndpoint(options, parts, token);
     await fleet?.join(parts, () => endpoint?.url);
+    // After the built-in MBeans, so that none of theirs can find its name taken.
+    steps.push(hostProcessMBeans(parts.registry));
     const mbeans = new MBeanServer(parts.registry);
-    return {
+    const agent: Agent = {
       get url() {
         return endpoint?.url;
       },
@@ -65,6 +71,8 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
       register: (mbean, name) => mbeans.register(mbean, name),
       close,
     };
+    enrolment.started(agent);
+    return agent;
   } catch (error) {
     await close();
     throw error;

@@ -2,6 +2,7 @@
 export { Attribute, defineMBean, MBean, Operation, Param } from '../jmx/model/decorators';
 export { currentCaller } from '../jmx/runtime/caller';
 export { emitNotification } from '../jmx/runtime/emit';
+export { registerMBean } from '../jmx/runtime/process-mbeans';
 
 export type { Caller, Impact, NotificationInfo } from '../jmx/info';
 export type { AttributeOptions, Member, OperationOptions, Type, Value } from '../jmx/model/options';

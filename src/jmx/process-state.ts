@@ -2,6 +2,18 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Caller } from './info';
 
+export interface ProcessMBean {
+  readonly mbean: object;
+  readonly name: string;
+}
+
+/** A running agent's registry. None of these throws. */
+export interface MBeanHost {
+  has(name: string): boolean;
+  add(entry: ProcessMBean): void;
+  remove(entry: ProcessMBean): void;
+}
+
 /** Fields may be added. A change in the meaning of one needs a new version in `KEY`. */
 interface ProcessState {
   /** Who makes the call that is running now. */
@@ -17,6 +29,11 @@ interface ProcessState {
   /** The declarations that were made by copies which share this state. */
   declarations?: WeakSet<object>;
   declarationCount?: number;
+  /** What `registerMBean` holds, by canonical name. */
+  mbeans?: Map<string, ProcessMBean>;
+  mbeanHosts?: Set<MBeanHost>;
+  /** What `getAgent` chooses from. */
+  agents?: Set<object>;
 }
 
 const KEY = Symbol.for('mbean-agent.process-state.v1');

@@ -51,16 +51,8 @@ export class Registry {
 
   register(instance: object, statedName?: string, { builtIn = true } = {}): Registration {
     const model = modelOf(instance);
-    const given = statedName ?? model.name;
-    if (given === undefined)
-      throw new TypeError(`${model.className} has no name: give one to @MBean or to register`);
-    const objectName = parseName(given);
+    const objectName = objectNameOf(model, statedName);
     const name = objectName.toString();
-    if (objectName.isPattern)
-      throw jmxError(
-        'MalformedObjectNameException',
-        `${quoted(given)} is a pattern, and cannot name an MBean`,
-      );
     if (this.#byCanonicalName.has(objectName.canonicalName))
       throw new Error(`An MBean is already registered as ${quoted(name)}`);
 
@@ -135,6 +127,17 @@ export class Registry {
     this.#sorted = undefined;
     emitNotification(this.#delegate, type, { message: name, userData: { name } });
   }
+}
+
+/** The name that an MBean is to be registered under. Throws if it has none, or one that cannot name an MBean. */
+export function objectNameOf(model: MBeanModel, statedName: string | undefined): ObjectName {
+  const given = statedName ?? model.name;
+  if (given === undefined)
+    throw new TypeError(`${model.className} has no name: give one to @MBean or to register`);
+  const objectName = parseName(given);
+  if (objectName.isPattern)
+    throw jmxError('MalformedObjectNameException', `${quoted(given)} is a pattern, and cannot name an MBean`);
+  return objectName;
 }
 
 /** A name without a domain is in the default one. */

@@ -1,14 +1,11 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
 import { ValidateBy } from 'class-validator';
 import { ConfigError, currentCaller, defineMBean, JmxError } from '../../../src/index';
 import { staffedAgent } from '../../security/cast';
-import { tempFolder } from '../../support/folder';
 import { Inbox } from '../../support/inbox';
-import { root } from '../../support/project';
+import { secondCopy } from '../../support/second-copy';
 import { userProject } from '../../support/user-project';
 
 const LOCAL = { user: 'local', roles: ['admin'] };
@@ -22,16 +19,6 @@ async function viewerCalling(t, run, options = {}) {
   agent.register(defineMBean({ run }, { name: NAME, operations: { run: { impact: 'INFO' } } }));
   const viewer = await as('viewer');
   return () => viewer.call('invoke', NAME, 'run');
-}
-
-/** The package as a library would bring it. `stateKey` makes it a version that shares no state with ours. */
-function secondCopy(t, stateKey?) {
-  const folder = tempFolder(t);
-  cpSync(join(root, 'dist/src'), join(folder, 'src'), { recursive: true });
-  symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'), 'junction');
-  const state = join(folder, 'src/jmx/process-state.js');
-  if (stateKey) writeFileSync(state, readFileSync(state, 'utf8').replace('process-state.v1', stateKey));
-  return require(join(folder, 'src/index.js'));
 }
 
 test('a call that outlasts its time limit does not go on as an admin', async (t) => {
