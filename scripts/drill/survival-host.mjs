@@ -24,7 +24,7 @@ const rows = Array.from({ length: Number(count) }, (_, id) => ({ id, name: `row 
 const awkward = {
   value: null,
   rows,
-  huge: () => Buffer.alloc(300 * 2 ** 20),
+  huge: Buffer.alloc(300 * 2 ** 20),
   slow: () => new Promise((resolve) => setTimeout(resolve, 200, rows)),
   rejected: () => ({ inner: fail() }),
   unwritable: () => ({ toJSON: () => JSON.parse('') }),

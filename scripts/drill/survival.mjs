@@ -1,6 +1,6 @@
 // Calls everything that a viewer or a manager can call, on every route, in a host with a 256 MiB heap, large files and
 // callbacks that fail. Members and methods are found by introspection. It fails unless each call gets its result or a
-// clear refusal in time. Usage: survival.mjs [scale] [part of a member's name]. Scale 10 is ten times the usual sizes.
+// clear refusal in time. Usage: survival.mjs [scale] [pattern for the calls]. Scale 10 is ten times the usual sizes.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { WebSocket } from 'ws';
 
 const scale = Number(process.argv[2] ?? 10);
-const only = process.argv[3] ?? '';
+const only = new RegExp(process.argv[3] ?? '');
 const [KIB, MIB] = [2 ** 10, 2 ** 20];
 const SIZES = { files: 1000, mbeans: 1000, keys: 5000, value: 60 * KIB, argument: 750 * KIB, crowd: 5 };
 for (const name of Object.keys(SIZES)) SIZES[name] = Math.ceil(SIZES[name] * scale);
@@ -43,6 +43,8 @@ process.on('exit', () => {
   host.kill('SIGKILL');
   rmSync(base, { recursive: true, force: true });
 });
+
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 async function startHost() {
   host = fork(new URL('survival-host.mjs', import.meta.url), [base, SIZES.mbeans], {
@@ -259,7 +261,9 @@ async function* everyCall() {
       true,
     ];
   const oneOfEachType = new Map((await ask('queryNames')).map((name) => [name.split(',')[0], name]));
-  for (const name of oneOfEachType.values()) yield* callsOf(name, await ask('getMBeanInfo', name));
+  for (const name of oneOfEachType.values())
+    for (const [user, member, ...rest] of callsOf(name, await ask('getMBeanInfo', name)))
+      yield [user, `${member} of ${name}`, ...rest];
 }
 
 await startHost();
@@ -269,9 +273,9 @@ USUAL.revision = [(await ask('invoke', CONFIG, 'getHistory', ['long', { limit: 2
 await hostFigures();
 
 const scrape = (take) => overHttp('viewer', '/metrics', undefined, take);
-if ('metrics'.includes(only))
+if (only.test('/metrics'))
   await attempt('/metrics', SIZES.crowd, (take) => Promise.all(times(SIZES.crowd, () => scrape(take))));
-for await (const call of everyCall()) if (call[1].includes(only)) await onEveryRoute(...call);
+for await (const call of everyCall()) if (only.test(call[1])) await onEveryRoute(...call);
 
 const inMiB = (bytes) => `${Math.round(bytes / MIB)} MiB`;
 const timed = ([ms, label]) => `${Math.round(ms)} ms, in ${label}`;

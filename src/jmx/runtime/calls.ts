@@ -247,6 +247,8 @@ export class Calls {
   ): Eventually<unknown> {
     const secrets = this.#guard.secretsOf(mbean);
     const show = (value: unknown): unknown => {
+      // Most reads are of these, which need no copy and no limit.
+      if (!secrets && (typeof value === 'boolean' || Number.isFinite(value))) return value;
       const allowance = limits?.allowance ?? new Allowance();
       const { used } = allowance;
       try {

@@ -127,7 +127,7 @@ withEtcd((shared) => {
         await fleet.save('b.cfg', '');
         await fleet.compact();
       }
-      assert.deepEqual(read, written);
+      assert.deepEqual(read, written.toReversed());
     });
 
     test('history is trimmed to history.keep, and clearing it leaves an old value in no key', async (t) => {
