@@ -1,20 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import type { ConfigAccess } from '../src/config/access';
-import type { Configurations } from '../src/config/service/configurations';
-import { factoryMemberPid } from '../src/config/pid';
-import { textOf } from '../src/properties/property-value';
+import { Attribute, type Caller, currentCaller, emitNotification, MBean, Operation, type Value } from '../src/authoring';
+import type { ManagedConfigs } from '../src/config/service/managed';
 import type {
   Applied,
   Change,
+  ConfigEvent,
   Configuration,
   HistoryEntry,
   HistoryPage,
   Problem,
   Properties,
 } from '../src/config/types';
-import type { Edit } from '../src/config/write/edit';
-import { currentCaller } from '../src/jmx/runtime/caller';
-import { isRecord } from '../src/jmx/model/collection-types';
+import type { JsonSchema } from '../src/jmx/info';
 import type {
   ConfigMBeanOptions,
   ConfigOperationOptions,
@@ -22,11 +19,12 @@ import type {
   ConfigUse,
   RuledCall,
 } from '../src/jmx/model/config-use';
-import { Attribute, MBean, Operation } from '../src/jmx/model/decorators';
-import { emitNotification } from '../src/jmx/runtime/emit';
-import type { Caller, JsonSchema } from '../src/jmx/info';
-import type { Value } from '../src/jmx/model/options';
 import * as the from './config-params';
+
+export interface ConfigSource {
+  as(caller: Caller): ManagedConfigs;
+  onChange(listener: (event: ConfigEvent) => void): unknown;
+}
 
 type Options = ConfigOperationOptions;
 type Arguments = RuledCall[1];
@@ -38,9 +36,9 @@ const listing = (args: Arguments): RuledCall[] => [['listProperties', args?.slic
 function editsOf(args: Arguments): RuledCall[] {
   if (!args) return [['setProperty', undefined]];
   const [pid, change] = args;
-  const { set, delete: removed } = isRecord(change) ? change : {};
+  const { set, delete: removed } = Object(change) as Change;
   const edits = [
-    ...Object.entries(isRecord(set) ? set : {}).map((entry): RuledCall => ['setProperty', [pid, ...entry]]),
+    ...Object.entries(typeof set === 'object' ? (set ?? {}) : {}).map((entry): RuledCall => ['setProperty', [pid, ...entry]]),
     ...(Array.isArray(removed) ? removed : []).map((key): RuledCall => ['deleteProperty', [pid, key]]),
   ];
   return edits.length > 0 ? edits : [['create', [pid]]];
@@ -86,13 +84,11 @@ const OPTIONS: ConfigMBeanOptions = {
 
 @MBean(undefined, OPTIONS)
 export class ConfigMBean {
-  readonly #service: Configurations;
-  readonly #accessOf: (caller: Caller) => ConfigAccess;
+  readonly #source: ConfigSource;
 
-  constructor(configurations: Configurations, accessOf: (caller: Caller) => ConfigAccess) {
-    this.#service = configurations;
-    this.#accessOf = accessOf;
-    configurations.publicApi.onChange(({ type, ...userData }) => {
+  constructor(source: ConfigSource) {
+    this.#source = source;
+    source.onChange(({ type, ...userData }) => {
       const what = type === 'config.invalid' ? 'cannot be read' : `was ${type.slice('config.'.length)}`;
       emitNotification(this, type, { message: `The configuration ${userData.pid} ${what}`, userData });
     });
@@ -100,17 +96,17 @@ export class ConfigMBean {
 
   @Attribute({ description: 'All PIDs, sorted', type: [String] })
   get configs(): string[] {
-    return this.#service.queries.pids(this.#access);
+    return this.#service.pids();
   }
 
   @Attribute({ description: 'Unreadable files, broken schemas and warnings', type: [Object] })
   get problems(): Problem[] {
-    return this.#service.problems(this.#access);
+    return this.#service.problems();
   }
 
   @Operation(reads('Whether a configuration exists', [the.PID], { type: Boolean }))
   exists(pid: string): boolean {
-    return this.#service.queries.find(this.#access, pid) !== undefined;
+    return this.#service.exists(pid);
   }
 
   @Operation(
@@ -122,16 +118,12 @@ export class ConfigMBean {
     ),
   )
   listProperties(pid: string): string[] {
-    const properties = this.getProperties(pid);
-    return Object.keys(properties)
-      .sort()
-      .map((key) => `${key}=${textOf(properties[key]!)}`);
+    return this.#service.lines(pid);
   }
 
   @Operation(reads('One value as text, or null', [the.PID, the.PROPERTY], { type: String, optional: true }))
   getProperty(pid: string, property: string): string | null {
-    const properties = this.getProperties(pid);
-    return Object.hasOwn(properties, property) ? textOf(properties[property]!) : null;
+    return this.#service.text(pid, property);
   }
 
   @Operation(reads('The properties, with their types', [the.PID], { type: Object }))
@@ -143,7 +135,7 @@ export class ConfigMBean {
     reads('A configuration, with its revision and its unresolved values', [the.PID], { type: Object }),
   )
   getConfiguration(pid: string): Configuration {
-    return this.#service.queries.get(this.#access, pid);
+    return this.#service.get(pid);
   }
 
   @Operation(
@@ -155,7 +147,7 @@ export class ConfigMBean {
     ),
   )
   listConfigurations(filter?: string): Configuration[] {
-    return this.#service.queries.list(this.#access, filter);
+    return this.#service.list(filter);
   }
 
   @Operation(reads('Past changes, newest first', [the.PID], { type: [Object] }))
@@ -166,31 +158,31 @@ export class ConfigMBean {
   // An overload, since a call may name the other's signature.
   @Operation({ ...reads('One page of them', [the.PID, the.PAGE], { type: [Object] }), name: 'getHistory' })
   getHistoryPage(pid: string, page?: HistoryPage): Promise<HistoryEntry[]> {
-    return this.#service.history(this.#access, pid, page ?? {});
+    return this.#service.history(pid, page ?? {});
   }
 
   @Operation(
     reads('The JSON Schema of the bound class, or null', [the.PID], { type: Object, optional: true }),
   )
   getSchema(pid: string): JsonSchema | null {
-    return this.#service.schema(this.#access, pid);
+    return this.#service.schema(pid);
   }
 
   @Operation(changes('Creates an empty configuration, unless it exists', [the.PID]))
   create(pid: string): Promise<void> {
-    return this.#edit(pid, { kind: 'create' });
+    return this.#service.edit(pid, { kind: 'create' });
   }
 
   @Operation(changes('Sets one value, and creates what is missing', [the.PID, the.PROPERTY, the.VALUE]))
   setProperty(pid: string, property: string, value: string): Promise<void> {
-    return this.#edit(pid, { kind: 'change', set: { [property]: value } });
+    return this.#service.edit(pid, { kind: 'change', set: { [property]: value } });
   }
 
   @Operation(
     changes('Adds text to one value, and creates what is missing', [the.PID, the.PROPERTY, the.SUFFIX]),
   )
   appendProperty(pid: string, property: string, value: string): Promise<void> {
-    return this.#edit(pid, { kind: 'append', key: property, text: value });
+    return this.#service.edit(pid, { kind: 'append', key: property, text: value });
   }
 
   @Operation(changes('Removes one key, if it is there', [the.PID, the.PROPERTY]))
@@ -200,22 +192,22 @@ export class ConfigMBean {
 
   @Operation(changes('Replaces all properties, and creates what is missing', [the.PID, the.PROPERTIES]))
   update(pid: string, properties: Properties): Promise<void> {
-    return this.#edit(pid, { kind: 'replace', properties });
+    return this.#service.edit(pid, { kind: 'replace', properties });
   }
 
   @Operation(changes('Sets these properties and keeps the others', [the.PID, the.PROPERTIES]))
   append(pid: string, properties: Properties): Promise<void> {
-    return this.#edit(pid, { kind: 'change', set: properties });
+    return this.#service.edit(pid, { kind: 'change', set: properties });
   }
 
   @Operation(changes('Removes a configuration and its file', [the.PID]))
   delete(pid: string): Promise<void> {
-    return this.#edit(pid, { kind: 'remove' });
+    return this.#service.edit(pid, { kind: 'remove' });
   }
 
   @Operation(changes('Removes these keys', [the.PID, the.KEYS], { name: 'delete' }))
   deleteProperties(pid: string, properties: string[]): Promise<void> {
-    return this.#edit(pid, { kind: 'change', delete: properties, must: 'exist' });
+    return this.#service.edit(pid, { kind: 'change', delete: properties, must: 'exist' });
   }
 
   @Operation(
@@ -236,11 +228,8 @@ export class ConfigMBean {
   }
 
   @Operation(changes('The same, with both', [the.FACTORY_PID, the.ALIAS, the.PROPERTIES], FACTORY))
-  async createNamedWith(factoryPid: string, alias: string, properties: Properties): Promise<string> {
-    const pid = factoryMemberPid(factoryPid, alias);
-    const empty = Object.keys(properties).length === 0;
-    await this.#edit(pid, empty ? { kind: 'create' } : { kind: 'change', set: properties, must: 'be new' });
-    return this.#service.realPid(pid);
+  createNamedWith(factoryPid: string, alias: string, properties: Properties): Promise<string> {
+    return this.#service.createMember(factoryPid, alias, properties);
   }
 
   @Operation(
@@ -250,7 +239,7 @@ export class ConfigMBean {
     }),
   )
   apply(pid: string, change: Change): Promise<Applied> {
-    return this.#service.apply(this.#access, pid, change);
+    return this.#service.apply(pid, change);
   }
 
   @Operation(
@@ -258,22 +247,18 @@ export class ConfigMBean {
       use: revealing((args) => [['update', args && [args[0], {}]]]),
     }),
   )
-  async rollback(pid: string, revision: string): Promise<void> {
-    await this.#service.rollback(this.#access, pid, revision);
+  rollback(pid: string, revision: string): Promise<void> {
+    return this.#service.rollback(pid, revision);
   }
 
   @Operation(
     changes('Erases the past revisions, as after a leaked password', [the.PID], { roles: ['admin'] }),
   )
   clearHistory(pid: string): Promise<void> {
-    return this.#service.clearHistory(this.#access, pid);
+    return this.#service.clearHistory(pid);
   }
 
-  get #access(): ConfigAccess {
-    return this.#accessOf(currentCaller());
-  }
-
-  async #edit(pid: string, edit: Edit): Promise<void> {
-    await this.#service.edit(this.#access, pid, edit);
+  get #service(): ManagedConfigs {
+    return this.#source.as(currentCaller());
   }
 }

@@ -21,14 +21,16 @@ const LAYERS = [
 const WITHOUT_IO = ['secrets', 'properties', 'jmx', 'protocol', 'console'];
 const IO = /^node:(fs|net|tls|http|https|http2|child_process|os)\b/;
 
+/** All that a built-in MBean imports of ours at run time, as a user imports the package and class-validator. */
+const FOR_MBEANS = ['src/authoring/index.ts', 'src/jmx/model/validators.ts'];
+
 const partOf = (file) => /^(?:src\/)?([\w-]+)/.exec(file)[1];
 const layerOf = (file) => LAYERS.findIndex((parts) => parts.includes(partOf(file)));
 
 function importsOf(file) {
   const source = readFileSync(join(root, file), 'utf8');
-  return [...source.matchAll(/(?:\bfrom |^import |\b(?:import|require)\()'([^']+)'/gm)].map(
-    (match) => match[1],
-  );
+  const found = source.matchAll(/(?:(^import type [^']*)|\bfrom |^import |\b(?:import|require)\()'([^']+)'/gm);
+  return [...found].map(([, typesOnly, specifier]) => ({ specifier, typesOnly }));
 }
 
 function resolve(file, specifier) {
@@ -60,12 +62,14 @@ const faults = [];
 const imports = [];
 for (const file of [...filesIn('src', /\.tsx?$/), ...filesIn('mbeans', /\.ts$/)]) {
   if (layerOf(file) < 0) faults.push(`${file} belongs to no layer`);
-  for (const specifier of importsOf(file)) {
+  for (const { specifier, typesOnly } of importsOf(file)) {
     if (WITHOUT_IO.includes(partOf(file)) && IO.test(specifier))
       faults.push(`${file} must not import ${specifier}`);
     const target = specifier.startsWith('.') && resolve(file, specifier);
     if (!target) continue;
     imports.push([file, target]);
+    if (partOf(file) === 'mbeans' && target.startsWith('src/') && !typesOnly && !FOR_MBEANS.includes(target))
+      faults.push(`${file} must be handed what it needs of ${target}`);
     if (partOf(target) !== partOf(file) && layerOf(target) >= layerOf(file))
       faults.push(`${file} must not import ${target}`);
   }

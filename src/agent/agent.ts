@@ -1,6 +1,7 @@
 // The one place that puts the agent's parts together.
 import { randomBytes } from 'node:crypto';
 import { ConfigMBean } from '../../mbeans/config';
+import { managedBy } from '../config/service/managed';
 import { openConfigurations } from '../config/service/open';
 import { MBeanServer } from '../jmx/runtime/mbean-server';
 import { hostProcessMBeans } from '../jmx/runtime/process-mbeans';
@@ -17,7 +18,7 @@ import { resolveFolders } from '../settings/folders';
 import { loadFramework } from '../settings/framework';
 import { messageOf } from '../base/thrown';
 import { announce, stateFolderOrWarn } from './announce';
-import { type Fleet, openFleet } from './fleet';
+import type { Fleet } from './etcd-fleet';
 import { type LiveSettings, liveSettings } from './live-settings';
 import { startMonitoring } from './monitoring';
 import type { Agent, AgentOptions } from './options';
@@ -52,7 +53,7 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
 
   try {
     const groundwork = layGroundwork(options, { log, keepAlive, onClose: (step) => steps.push(step) });
-    const fleet = await openFleet(groundwork);
+    const fleet = openFleet(groundwork);
     const token =
       options.auth === false ? undefined : (groundwork.settings.token ?? randomBytes(24).toString('hex'));
     const parts = await openParts(options, groundwork, token, fleet);
@@ -96,6 +97,12 @@ function layGroundwork(
   return { ...basics, folders, framework, settings, stateFolder, live, registry, figures: new Figures() };
 }
 
+/** Only with a `store` is etcd's client loaded. */
+function openFleet(groundwork: Groundwork): Fleet | undefined {
+  if (!groundwork.settings.store) return undefined;
+  return (require('./etcd-fleet') as typeof import('./etcd-fleet')).etcdFleet(groundwork);
+}
+
 async function openParts(
   options: AgentOptions,
   { live, ...groundwork }: Groundwork & { live: LiveSettings },
@@ -129,7 +136,9 @@ async function openParts(
   onClose(() => gate.close());
   followAccessFiles(ownFiles, gate);
 
-  const configMBean = new ConfigMBean(configurations, (caller) => gate.configAccessOf(caller));
+  const configMBean = new ConfigMBean({
+ as: (caller) => managedBy(gate.configAccessOf(caller), configurations),
+ onChange: (listener) => configurations.publicApi.onChange(listener) });
   registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
   return { ...groundwork, configurations, ownFiles, gate };
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigMBean } from '../../mbeans/config';
+import { managedBy } from '../../src/config/service/managed';
 import { LOCAL_ACCESS } from '../../src/config/service/configurations';
 import { BUILT_IN } from '../../src/secrets/recogniser';
 import { openConfigurations } from '../../src/config/service/open';
@@ -79,7 +80,7 @@ export async function openService(base, { install = {}, properties = {}, env = {
   });
   const as = (access) => {
     const mbeans = new MBeanServer();
-    mbeans.register(new ConfigMBean(service, () => access), CONFIG);
+    mbeans.register(new ConfigMBean({ as: () => managedBy(access, service), onChange: service.publicApi.onChange }), CONFIG);
     return clientOf(mbeans);
   };
   return {
