@@ -1,5 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { Attribute, type Caller, currentCaller, emitNotification, MBean, Operation, type Value } from '../src/authoring';
+import {
+  Attribute,
+  type Caller,
+  currentCaller,
+  emitNotification,
+  MBean,
+  Operation,
+  type Value,
+} from '../src/authoring';
 import type { ManagedConfigs } from '../src/config/service/managed';
 import type {
   Applied,
@@ -38,7 +46,10 @@ function editsOf(args: Arguments): RuledCall[] {
   const [pid, change] = args;
   const { set, delete: removed } = Object(change) as Change;
   const edits = [
-    ...Object.entries(typeof set === 'object' ? (set ?? {}) : {}).map((entry): RuledCall => ['setProperty', [pid, ...entry]]),
+    ...Object.entries(typeof set === 'object' ? (set ?? {}) : {}).map((entry): RuledCall => [
+      'setProperty',
+      [pid, ...entry],
+    ]),
     ...(Array.isArray(removed) ? removed : []).map((key): RuledCall => ['deleteProperty', [pid, key]]),
   ];
   return edits.length > 0 ? edits : [['create', [pid]]];

@@ -29,7 +29,9 @@ const layerOf = (file) => LAYERS.findIndex((parts) => parts.includes(partOf(file
 
 function importsOf(file) {
   const source = readFileSync(join(root, file), 'utf8');
-  const found = source.matchAll(/(?:(^import type [^']*)|\bfrom |^import |\b(?:import|require)\()'([^']+)'/gm);
+  const found = source.matchAll(
+    /(?:(^import type [^']*)|\bfrom |^import |\b(?:import|require)\()'([^']+)'/gm,
+  );
   return [...found].map(([, typesOnly, specifier]) => ({ specifier, typesOnly }));
 }
 

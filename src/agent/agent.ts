@@ -24,7 +24,7 @@ import { startMonitoring } from './monitoring';
 import type { Agent, AgentOptions } from './options';
 import { ownFileKinds } from './own-file-kinds';
 import { enrolAgent } from './process-agents';
-import type { Groundwork, Parts } from './context';
+import type { AgentContext, AgentServices } from './context';
 
 export type { Agent, AgentOptions };
 
@@ -52,23 +52,23 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
   const close = (): Promise<void> => (closing ??= undoAll());
 
   try {
-    const groundwork = layGroundwork(options, { log, keepAlive, onClose: (step) => steps.push(step) });
-    const fleet = openFleet(groundwork);
+    const context = openContext(options, { log, keepAlive, onClose: (step) => steps.push(step) });
+    const fleet = openFleet(context);
     const token =
-      options.auth === false ? undefined : (groundwork.settings.token ?? randomBytes(24).toString('hex'));
-    const parts = await openParts(options, groundwork, token, fleet);
-    const endpoint = await openEndpoint(options, parts, token);
-    await fleet?.join(parts, () => endpoint?.url);
+      options.auth === false ? undefined : (context.settings.token ?? randomBytes(24).toString('hex'));
+    const services = await openServices(options, context, token, fleet);
+    const endpoint = await openEndpoint(options, services, token);
+    await fleet?.join(services, () => endpoint?.url);
     // After the built-in MBeans, so that none of theirs can find its name taken.
-    steps.push(hostProcessMBeans(parts.registry));
-    const mbeans = new MBeanServer(parts.registry);
+    steps.push(hostProcessMBeans(services.registry));
+    const mbeans = new MBeanServer(services.registry);
     const agent: Agent = {
       get url() {
         return endpoint?.url;
       },
       token,
       mbeans,
-      config: parts.configurations.publicApi,
+      config: services.configurations.publicApi,
       register: (mbean, name) => mbeans.register(mbean, name),
       close,
     };
@@ -80,10 +80,10 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
   }
 }
 
-function layGroundwork(
+function openContext(
   options: AgentOptions,
-  basics: Pick<Groundwork, 'log' | 'keepAlive' | 'onClose'>,
-): Groundwork & { live: LiveSettings } {
+  basics: Pick<AgentContext, 'log' | 'keepAlive' | 'onClose'>,
+): AgentContext & { live: LiveSettings } {
   const { log, onClose } = basics;
   const folders = resolveFolders(options, process.env);
   const framework = loadFramework(folders, options.properties ?? {}, options.name, process.env);
@@ -98,21 +98,21 @@ function layGroundwork(
 }
 
 /** Only with a `store` is etcd's client loaded. */
-function openFleet(groundwork: Groundwork): Fleet | undefined {
-  if (!groundwork.settings.store) return undefined;
-  return (require('./etcd-fleet') as typeof import('./etcd-fleet')).etcdFleet(groundwork);
+function openFleet(context: AgentContext): Fleet | undefined {
+  if (!context.settings.store) return undefined;
+  return (require('./etcd-fleet') as typeof import('./etcd-fleet')).etcdFleet(context);
 }
 
-async function openParts(
+async function openServices(
   options: AgentOptions,
-  { live, ...groundwork }: Groundwork & { live: LiveSettings },
+  { live, ...context }: AgentContext & { live: LiveSettings },
   token: string | undefined,
   fleet: Fleet | undefined,
-): Promise<Parts> {
-  const { settings, registry, framework, onClose } = groundwork;
+): Promise<AgentServices> {
+  const { settings, registry, framework, onClose } = context;
   const secrets = new Recogniser(settings.secretPattern);
   const configurations = await openConfigurations({
-    ...groundwork,
+    ...context,
     env: process.env,
     secrets,
     envOverrides: settings.envOverrides,
@@ -127,7 +127,7 @@ async function openParts(
   live.follow(ownFiles);
 
   const gate = new Gate({
-    ...groundwork,
+    ...context,
     token,
     authenticate: options.authenticate,
     secrets,
@@ -137,30 +137,31 @@ async function openParts(
   followAccessFiles(ownFiles, gate);
 
   const configMBean = new ConfigMBean({
- as: (caller) => managedBy(gate.configAccessOf(caller), configurations),
- onChange: (listener) => configurations.publicApi.onChange(listener) });
+    as: (caller) => managedBy(gate.configAccessOf(caller), configurations),
+    onChange: (listener) => configurations.publicApi.onChange(listener),
+  });
   registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
-  return { ...groundwork, configurations, ownFiles, gate };
+  return { ...context, configurations, ownFiles, gate };
 }
 
 async function openEndpoint(
   options: AgentOptions,
-  parts: Parts,
+  services: AgentServices,
   token: string | undefined,
 ): Promise<Endpoint | undefined> {
-  const { settings, gate, figures, log, stateFolder, onClose } = parts;
-  const served = { settings, gate, figures, log, routes: [...startMonitoring(parts), ...consoleRoutes()] };
+  const { settings, gate, figures, log, stateFolder, onClose } = services;
+  const served = { settings, gate, figures, log, routes: [...startMonitoring(services), ...consoleRoutes()] };
   if (!options.server && options.port === false) return undefined;
 
   const endpoint = options.server
     ? attach(options.server, options.path ?? '/mbean', served)
-    : await listen(parts.folders.base, parts.keepAlive, served);
+    : await listen(services.folders.base, services.keepAlive, served);
   onClose(async () => {
     // The writes under way finish first, so that their replies still go out.
-    await parts.configurations.close();
+    await services.configurations.close();
     await nextTurn();
     await endpoint.close();
   });
-  if (stateFolder) onClose(announce(endpoint, token, stateFolder, parts));
+  if (stateFolder) onClose(announce(endpoint, token, stateFolder, services));
   return endpoint;
 }

@@ -3,7 +3,7 @@ import type { Endpoint } from '../server/endpoint';
 import { writeAgentFile } from '../state/agent-files';
 import { openStateFolder, stateFolderOf } from '../state/state-folder';
 import { messageOf } from '../base/thrown';
-import type { Groundwork } from './context';
+import type { AgentContext } from './context';
 
 /** The state folder, or undefined with a warning if it cannot be written. */
 export function stateFolderOrWarn(data: string, log: Logger): string | undefined {
@@ -23,7 +23,7 @@ export function announce(
   endpoint: Endpoint,
   token: string | undefined,
   stateFolder: string,
-  { log, keepAlive }: Pick<Groundwork, 'log' | 'keepAlive'>,
+  { log, keepAlive }: Pick<AgentContext, 'log' | 'keepAlive'>,
 ): () => void {
   let withdraw: (() => void) | undefined;
   const update = (url: string | undefined): void => {

@@ -9,7 +9,7 @@ import type { Framework } from '../settings/framework';
 import type { Settings } from '../settings/settings';
 
 /** What exists before the configurations are opened. */
-export interface Groundwork {
+export interface AgentContext {
   readonly folders: Folders;
   readonly framework: Framework;
   readonly settings: Settings;
@@ -24,7 +24,7 @@ export interface Groundwork {
   onClose(this: void, step: () => unknown): void;
 }
 
-export interface Parts extends Groundwork {
+export interface AgentServices extends AgentContext {
   readonly configurations: Configurations;
   readonly ownFiles: OwnFiles;
   readonly gate: Gate;

@@ -6,15 +6,15 @@ import { addressOf } from '../config/store/etcd/address';
 import { EtcdStore } from '../config/store/etcd/etcd-store';
 import { Membership } from '../members/membership';
 import type { Settings } from '../settings/settings';
-import type { Groundwork, Parts } from './context';
+import type { AgentContext, AgentServices } from './context';
 
 export interface Fleet {
   readonly createStore: OpenOptions['createStore'];
   /** Called once the agent serves. `url` is undefined while nothing listens. */
-  join(parts: Parts, url: () => string | undefined): Promise<void>;
+  join(services: AgentServices, url: () => string | undefined): Promise<void>;
 }
 
-export function etcdFleet({ settings, folders, framework, stateFolder, log }: Groundwork): Fleet {
+export function etcdFleet({ settings, folders, framework, stateFolder, log }: AgentContext): Fleet {
   const address = addressOf(settings, folders.base);
   let store: EtcdStore;
   return {

@@ -13,13 +13,13 @@ import type { Monitors } from '../monitor/monitors';
 import { VIEWER } from '../security/rules/roles';
 import type { Route } from '../server/http/exchange';
 import { MONITOR_FILES } from './own-file-kinds';
-import type { Parts } from './context';
+import type { AgentServices } from './context';
 
 /** Registers the runtime MBeans and the monitors, and returns the routes that monitoring tools use. */
-export function startMonitoring(parts: Parts): Route[] {
-  registerRuntime(parts);
-  followMonitors(parts);
-  return monitoringRoutes(parts.framework.name);
+export function startMonitoring(services: AgentServices): Route[] {
+  registerRuntime(services);
+  followMonitors(services);
+  return monitoringRoutes(services.framework.name);
 }
 
 function registerRuntime({
@@ -30,7 +30,7 @@ function registerRuntime({
   stateFolder,
   keepAlive,
   onClose,
-}: Parts): void {
+}: AgentServices): void {
   const eventLoop = new EventLoop();
   onClose(() => eventLoop.close());
   const diagnosticFiles = new DiagnosticFiles(stateFolder, keepAlive);
@@ -48,7 +48,7 @@ function registerRuntime({
   for (const mbean of mbeans) registry.register(mbean);
 }
 
-function followMonitors({ ownFiles, registry, gate, log, onClose }: Parts): void {
+function followMonitors({ ownFiles, registry, gate, log, onClose }: AgentServices): void {
   let monitors: Monitors | undefined;
   let closed = false;
   // Loaded with the first monitor file.

@@ -80,7 +80,13 @@ export async function openService(base, { install = {}, properties = {}, env = {
   });
   const as = (access) => {
     const mbeans = new MBeanServer();
-    mbeans.register(new ConfigMBean({ as: () => managedBy(access, service), onChange: service.publicApi.onChange }), CONFIG);
+    mbeans.register(
+      new ConfigMBean({
+        as: () => managedBy(access, service),
+        onChange: (it) => service.publicApi.onChange(it),
+      }),
+      CONFIG,
+    );
     return clientOf(mbeans);
   };
   return {

@@ -2,7 +2,15 @@ import type { JsonSchema } from '../../jmx/info';
 import { textOf } from '../../properties/property-value';
 import type { ConfigAccess } from '../access';
 import { factoryMemberPid } from '../pid';
-import type { Applied, Change, Configuration, HistoryEntry, HistoryPage, Problem, Properties } from '../types';
+import type {
+  Applied,
+  Change,
+  Configuration,
+  HistoryEntry,
+  HistoryPage,
+  Problem,
+  Properties,
+} from '../types';
 import type { Edit } from '../write/edit';
 import type { Configurations } from './configurations';
 
@@ -40,20 +48,30 @@ export function managedBy(access: ConfigAccess, service: Configurations): Manage
     },
     lines(pid) {
       const { properties } = queries.get(access, pid);
-      return Object.keys(properties).sort().map((key) => `${key}=${textOf(properties[key]!)}`);
+      return Object.keys(properties)
+        .sort()
+        .map((key) => `${key}=${textOf(properties[key]!)}`);
     },
     list: (filter) => queries.list(access, filter),
     history: (pid, page) => service.history(access, pid, page),
     schema: (pid) => service.schema(access, pid),
-    edit: async (pid, edit) => void (await service.edit(access, pid, edit)),
+    async edit(pid, edit) {
+      await service.edit(access, pid, edit);
+    },
     async createMember(factoryPid, alias, properties) {
       const pid = factoryMemberPid(factoryPid, alias);
       const empty = Object.keys(properties).length === 0;
-      await service.edit(access, pid, empty ? { kind: 'create' } : { kind: 'change', set: properties, must: 'be new' });
+      await service.edit(
+        access,
+        pid,
+        empty ? { kind: 'create' } : { kind: 'change', set: properties, must: 'be new' },
+      );
       return service.realPid(pid);
     },
     apply: (pid, change) => service.apply(access, pid, change),
-    rollback: async (pid, revision) => void (await service.rollback(access, pid, revision)),
+    async rollback(pid, revision) {
+      await service.rollback(access, pid, revision);
+    },
     clearHistory: (pid) => service.clearHistory(access, pid),
   };
 }

@@ -8,7 +8,7 @@ import type { Guard } from './guard';
 import type { AttributeValues, ErrorBody, MBeanInfo, ObjectInstance } from '../info';
 import { put, toJson } from '../json';
 import { maskNotification } from './masking';
-import type { Emitted, Follower, Following } from './notifications';
+import type { Emitted, Subscriber, Following } from './notifications';
 import { type Arguments, chooseOperation } from './overloads';
 import type { Registered } from './registered';
 import { DEFAULT_DOMAIN, parseName, type Registry } from './registry';
@@ -148,7 +148,7 @@ export class MBeanConnection {
   }
 
   /** The follower gets what the caller may see, as of each delivery. */
-  listen(name: string, { types, after }: ListenOptions, follower: Follower): Following {
+  listen(name: string, { types, after }: ListenOptions, follower: Subscriber): Following {
     this.#guard.checkBrowsing('addNotificationListener');
     const pattern = parseName(name);
     if (!pattern.isPattern) this.#resolve(name);

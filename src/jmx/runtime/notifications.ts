@@ -17,7 +17,7 @@ export interface Emitted {
   readonly cursor: string;
 }
 
-export interface Follower {
+export interface Subscriber {
   /** Must not throw. */
   receive(emitted: Emitted): void;
   /** What it had yet to receive is no longer held. */
@@ -38,7 +38,7 @@ export class NotificationLog {
   readonly #epoch = `${Date.now().toString(36)}${Math.random().toString(36).slice(2, 8)}`;
   readonly #held = new Map<number, Emitted>();
   /** The number of the last notification that each follower has had. */
-  readonly #followers = new Map<Follower, number>();
+  readonly #followers = new Map<Subscriber, number>();
   #heldCharacters = 0;
   #last = 0;
   #delivering = false;
@@ -74,7 +74,7 @@ export class NotificationLog {
     this.#deliver();
   }
 
-  follow(follower: Follower, after?: string): Following {
+  follow(follower: Subscriber, after?: string): Following {
     const resumed = after === undefined ? undefined : this.#positionOf(after);
     const position = resumed ?? this.#last;
     let stopped = false;
