@@ -1,5 +1,6 @@
 // The public API, and nothing else. What is exported here can never be taken back.
 /// <reference types="node" preserve="true" />
+import './base/bundled-require';
 import type { Agent, AgentOptions } from './agent/options';
 
 export * from './authoring';

@@ -1,6 +1,7 @@
 // `node --import mbean-agent/register app.js`: an agent inside any application, set up by the environment.
-import { realpathSync } from 'node:fs';
-import { basename, join, sep } from 'node:path';
+import './base/bundled-require';
+import { readFileSync, realpathSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 
 /** On `process`, since an application may hold two copies of this package. */
@@ -11,10 +12,17 @@ const PACKAGE_MANAGER = /^(npm|npx|pnpm|pnpx|yarn|corepack)(-cli|-[\d.]+)?(\.[cm
 function isTool(script = ''): boolean {
   try {
     const path = realpathSync(script);
-    return PACKAGE_MANAGER.test(basename(path)) || path.startsWith(join(__dirname, 'cli') + sep);
+    return PACKAGE_MANAGER.test(basename(path)) || isOurCommand(path);
   } catch {
     return false;
   }
+}
+
+/** Judged from the script's side, since this file may be in a bundle, or in another copy of the package. */
+function isOurCommand(script: string): boolean {
+  const folder = join(script, '../../../..');
+  if (script !== join(folder, 'dist/src/cli/main.js')) return false;
+  return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).name === 'mbean-agent';
 }
 
 if (isMainThread && !(STARTED in process) && !isTool(process.argv[1])) {

@@ -1,6 +1,6 @@
-// Bundles the web console into dist/console, and fails if it outgrows its budget.
-import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Bundles the web console into dist/console/files.json, and fails if it outgrows its budget.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { root } from '../project.mjs';
@@ -12,7 +12,7 @@ const folder = join(root, 'dist/console');
 const noticeOf = (library) =>
   `/*! ${library}\n\n${readFileSync(join(root, 'node_modules', library, 'LICENSE'), 'utf8').trim()}\n*/`;
 
-const { metafile } = await build({
+const { metafile, outputFiles } = await build({
   absWorkingDir: root,
   entryPoints: { console: 'src/console/main.tsx' },
   outdir: folder,
@@ -22,10 +22,14 @@ const { metafile } = await build({
   target: 'es2022',
   footer: { js: LIBRARIES.map(noticeOf).join('\n'), css: noticeOf('uplot') },
   metafile: true,
+  write: false,
   logLevel: 'warning',
 });
+const files = Object.fromEntries(outputFiles.map(({ path, text }) => [basename(path), text]));
 for (const name of ['index.html', 'console.svg'])
-  copyFileSync(join(root, 'src/console', name), join(folder, name));
+  files[name] = readFileSync(join(root, 'src/console', name), 'utf8');
+mkdirSync(folder, { recursive: true });
+writeFileSync(join(folder, 'files.json'), JSON.stringify(files, null, 2));
 
 for (const input of Object.keys(metafile.inputs)) {
   const library = /.*node_modules\/([^/]+)/.exec(input)?.[1];
@@ -33,10 +37,7 @@ for (const input of Object.keys(metafile.inputs)) {
     throw new Error(`The console bundles ${library} without its licence`);
 }
 
-const size = readdirSync(folder).reduce(
-  (sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length,
-  0,
-);
+const size = Object.values(files).reduce((sum, text) => sum + gzipSync(text).length, 0);
 if (size > MOST_GZIPPED_BYTES) {
   throw new Error(`The console has ${size} bytes gzipped, and may have ${MOST_GZIPPED_BYTES}`);
 }

@@ -1,4 +1,5 @@
 // `mbean-agent/client` in Node.
+import '../base/bundled-require';
 import { WebSocket, type ClientOptions } from 'ws';
 import { openClient } from './client';
 import type { Client, ConnectOptions } from './types';

@@ -1,12 +1,6 @@
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { codeOf } from '../../base/thrown';
 import type { Exchange, Route } from './exchange';
-import { HttpError } from './http-error';
-
-const FOLDER = join(__dirname, '../../../console');
 
 const FILES = [
   { path: '/', name: 'index.html', type: 'text/html' },
@@ -31,7 +25,7 @@ interface Content {
   readonly tag: string;
 }
 
-/** The web console's static files. Each is read when it is first asked for. */
+/** The web console's static files. They are loaded when the first is asked for. */
 export function consoleRoutes(): Route[] {
   // The files' names hold no version, so by default a browser asks each time, and mostly gets 304.
   return FILES.map(({ path, name, type, cache = 'no-cache' }): Route => {
@@ -44,8 +38,7 @@ export function consoleRoutes(): Route[] {
         if (exchange.path === '') return addFinalSlash(exchange);
         content ??= load(name).catch((error: unknown) => {
           content = undefined;
-          if (codeOf(error) !== 'ENOENT') throw error;
-          throw new HttpError(404, 'InvalidRequest', `This installation lacks the console's file ${name}`);
+          throw error;
         });
         send(exchange, `${type}; charset=utf-8`, cache, await content);
       },
@@ -55,7 +48,8 @@ export function consoleRoutes(): Route[] {
 
 async function load(name: string): Promise<Content> {
   const { gzip } = require('node:zlib') as typeof import('node:zlib');
-  const plain = await readFile(join(FOLDER, name));
+  // The build writes the files as one module, which a bundler takes along.
+  const plain = Buffer.from((require('../../../console/files.json') as Record<string, string>)[name]!);
   const tag = `"${createHash('sha256').update(plain).digest('base64url').slice(0, 22)}"`;
   return { plain, gzipped: await promisify(gzip)(plain), tag };
 }
