@@ -44,6 +44,10 @@ export class SocketPeer implements Peer {
     });
   }
 
+  get gone(): boolean {
+    return this.#closed;
+  }
+
   sessionFor(method: string): Session {
     if (this.#session) return this.#session;
     throw this.#context.gate.refuse(
