@@ -161,8 +161,8 @@ async function onEveryRoute(user, label, message, jolokia, crowded) {
   if (body?.length < KIB) await run('bulk', crowd, (take) => overHttp(user, '/jolokia', many(body), take));
 }
 
-/** Each fills most of a message at scale 10, or has nearly as many values as the heap leaves room for. */
-const manyKeys = Object.fromEntries(times(SIZES.argument / 40, (n) => [`k${n}`, 1]));
+/** Each fills most of a message at scale 10, or has nearly as many keys as a file may hold. */
+const manyKeys = Object.fromEntries(times(SIZES.argument / 80, (n) => [`k${n}`, 1]));
 const LARGE = {
   'java.lang.String': { text: 'x'.repeat(SIZES.argument) },
   'java.util.List': { list: Object.keys(manyKeys) },

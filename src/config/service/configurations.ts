@@ -21,6 +21,7 @@ import type { ConfigStore } from '../store/store';
 import type { Applied, Change, ConfigEvent, HistoryEntry, HistoryPage, Problem } from '../types';
 import { Views } from '../read/views';
 import type { Edit, WriteRequest } from '../write/edit';
+import { Capacity } from '../write/capacity';
 import { WriteQueue } from '../write/write-queue';
 
 /** The application that embeds the agent. */
@@ -72,10 +73,14 @@ export class Configurations {
     this.ownFiles = ownFiles;
     this.#bindings = bindings;
     this.#history = new HistoryReader(store.history, catalog, names, reader, options.historyLimits);
+    const capacity = new Capacity(catalog);
     this.#queue = new WriteQueue(store, catalog, names, {
       reader,
       ownFiles,
-      checkBindings: bindings.check.bind(bindings),
+      checkBindings: (pid, before, after, keys) => {
+        capacity.check(pid, before, after);
+        bindings.check(pid, before, after, keys);
+      },
     });
     this.#listeners = new Listeners((thrown) => this.#reportListener(thrown));
     this.queries = new Queries(catalog, views, options.filterDepth);

@@ -1,0 +1,54 @@
+import { exceedsHeapShare, heapSize, inMiB } from '../../base/heap';
+import { quoted } from '../../base/printable';
+import { jmxError } from '../../jmx/errors';
+import type { Catalog } from '../read/catalog';
+import type { Content } from '../read/reader';
+
+const HEAP_SHARE = 0.4;
+/** Bytes of heap beside the text, as measured for a parsed file that has been read once. */
+const WEIGHT = { file: 2000, key: 400 } as const;
+/** Adding up every file is too slow for each write. */
+const RECOUNT_AFTER = 2 ** 20;
+
+/** Every configuration is held in memory, so writes must not be able to fill the host's heap. */
+export class Capacity {
+  readonly #catalog: Catalog;
+  readonly #weights = new WeakMap<Content, number>();
+  #uncounted = 0;
+
+  constructor(catalog: Catalog) {
+    this.#catalog = catalog;
+  }
+
+  /** Throws if the change adds more than there is room for. One that adds nothing always passes. */
+  check(pid: string, before: Content | undefined, after: Content | undefined): void {
+    const growth = this.#weightOf(after) - this.#weightOf(before);
+    if (growth <= 0 || (this.#uncounted += growth) < RECOUNT_AFTER) return;
+    const total = this.#catalog.all().reduce((sum, { content }) => sum + this.#weightOf(content), growth);
+    if (!exceedsHeapShare(total, HEAP_SHARE)) {
+      this.#uncounted = 0;
+      return;
+    }
+    const most = inMiB(heapSize() * HEAP_SHARE);
+    throw jmxError(
+      'LimitExceededException',
+      `Cannot add to ${quoted(pid)}: all configurations together may take ${most} of the host's heap`,
+    );
+  }
+
+  #weightOf(content: Content | undefined): number {
+    if (!content) return 0;
+    let weight = this.#weights.get(content);
+    if (weight !== undefined) return weight;
+    weight = WEIGHT.file;
+    for (const [key, value] of content.resolved.values)
+      weight += WEIGHT.key + key.length + lengthOf(value) + lengthOf(content.document.raw(key));
+    this.#weights.set(content, weight);
+    return weight;
+  }
+}
+
+function lengthOf(value: unknown): number {
+  if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + 16 + lengthOf(item), 0);
+  return typeof value === 'string' ? value.length : 0;
+}

@@ -1,0 +1,23 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { CONFIG } from '../../support/agent';
+import { startHost } from '../../support/host';
+
+test('writes cannot fill the heap, and a deletion makes room again', async (t) => {
+  const mia = await (await startHost(t)).open('mia');
+  const call = (operation, ...args) => mia.call('invoke', CONFIG, operation, args);
+  // A kilobyte that becomes three megabytes.
+  const properties = { a: 'x'.repeat(1000), b: '${a}'.repeat(50), c: '${b}'.repeat(60) };
+  let made = 0;
+  await assert.rejects(
+    async () => {
+      for (; made < 200; made++) await call('update', `p${made}`, properties);
+    },
+    { code: -32009, message: /all configurations together may take 102 MiB/ },
+  );
+  assert.ok(made > 30);
+  assert.equal(await call('exists', `p${made}`), false);
+  await call('setProperty', 'p0', 'a', 'y'.repeat(1000));
+  await call('delete', 'p1');
+  await call('update', `p${made}`, properties);
+});
