@@ -10,7 +10,7 @@ import type { Content, ContentReader } from './reader';
 import type { StoredFile, StoreListener } from '../store/store';
 import type { ConfigEvent, Problem } from '../types';
 
-/** A draft's content, and how it differs from the one before. */
+/** A draft's `prepared`: its content, and how that differs from the one before. */
 export interface Prepared {
   readonly content: Content;
   readonly keys: string[];
@@ -20,8 +20,6 @@ export interface Prepared {
 export class Catalog implements StoreListener {
   /** Set once the first scan is over. */
   onEvent: ((event: ConfigEvent) => void) | undefined;
-  /** What writers have already worked out about the bytes that they are committing. */
-  readonly prepared = new Map<Uint8Array, Prepared>();
   /** The secret files that configurations read, and how many read each. */
   readonly secretsInUse = new Map<string, number>();
   readonly #reader: ContentReader;
@@ -85,7 +83,8 @@ export class Catalog implements StoreListener {
     const old = this.alike(pid).find((entry) => entry.file.name === file.name);
     if (old?.file.revision === file.revision) return this.#put(pid, old, { ...old, file });
 
-    const prepared = file.bytes ? this.prepared.get(file.bytes) : undefined;
+    if (gone) this.#reader.forget(file.name);
+    const prepared = file.prepared as Prepared | undefined;
     const entry = gone ? undefined : this.#load(pid, file, old, prepared?.content);
     const before = this.find(pid);
     this.#put(pid, old, entry);
@@ -146,7 +145,7 @@ export class Catalog implements StoreListener {
         pid,
         identity,
         file,
-        content: known ?? this.#reader.read(file.name, file.bytes),
+        content: known ?? this.#reader.resolve(pid, this.#reader.parse(file.name, file.bytes)),
         fault: undefined,
       };
     } catch (error) {

@@ -9,8 +9,6 @@ import type { Content, ContentReader } from './reader';
 import type { StoredFile } from '../store/store';
 import type { Problem } from '../types';
 
-/** Fixed, since no `felix.fileinstall.*` setting may delay a rule or a revocation. */
-export const OWN_POLL_MS = 1000;
 const MOST_FINDINGS = 100;
 
 /** Something wrong in a file. No write may bring in an error. The message never holds a secret. */
@@ -72,7 +70,7 @@ export class OwnFiles {
     const kind = this.#kindOf(file.name);
     if (!kind) return;
     if (file.bytes || file.unreadable) this.#entries.set(file.name, this.#load(kind, file));
-    else this.#entries.delete(file.name);
+    else if (this.#entries.delete(file.name)) this.#reader.forget(file.name);
     for (const [followed, notify] of this.#followers) if (followed === kind) notify();
   }
 

@@ -5,6 +5,7 @@ import { kindOf, stemOf } from '../file-names';
 import { CfgDocument } from '../../properties/document';
 import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
 import { factoryPidOf, identityOf } from '../pid';
+import { sameBytes } from '../store/versions';
 import { SecretFiles, secretFoldersOf } from './secret-files';
 
 /** What a file's bytes mean. Never edit its document; edit a clone. */
@@ -30,6 +31,7 @@ export class ContentReader {
   readonly #variablePrefixes = new Set<string>();
   /** Keys that bound classes call secret, by a PID's identity or by `factoryPid/`. */
   readonly #marked = new Map<string, Set<string>>();
+  readonly #latest = new Map<string, { bytes: Uint8Array; document: CfgDocument }>();
 
   constructor(options: ReaderOptions) {
     this.secrets = options.secrets;
@@ -44,12 +46,21 @@ export class ContentReader {
 
   /** Throws `FormatError`. */
   read(name: string, bytes: Uint8Array): Content {
-    return this.resolve(stemOf(name), this.parse(name, bytes));
+    return this.resolve(stemOf(name), CfgDocument.parse(bytes, kindOf(name)));
   }
 
-  /** Throws `FormatError`. */
+  /** For a file's present version, which all who need it parse once between them. Throws `FormatError`. */
   parse(name: string, bytes: Uint8Array): CfgDocument {
-    return CfgDocument.parse(bytes, kindOf(name));
+    const latest = this.#latest.get(name);
+    if (latest && sameBytes(latest.bytes, bytes)) return latest.document;
+    const document = CfgDocument.parse(bytes, kindOf(name));
+    this.#latest.set(name, { bytes, document });
+    return document;
+  }
+
+  /** The file is gone. */
+  forget(name: string): void {
+    this.#latest.delete(name);
   }
 
   tryRead(name: string, bytes: Uint8Array): Content | undefined {

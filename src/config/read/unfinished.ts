@@ -1,13 +1,18 @@
-import { kindOf } from '../file-names';
-import { CfgDocument } from '../../properties/document';
+import type { CfgDocument } from '../../properties/document';
+import type { ContentReader } from './reader';
 
 /** Whether a file may still be being written: it is gone, empty or broken, or has lost keys or its last line end. */
-export function looksUnfinished(name: string, previous: Uint8Array | null, next: Uint8Array | null): boolean {
+export function looksUnfinished(
+  reader: ContentReader,
+  name: string,
+  previous: Uint8Array | null,
+  next: Uint8Array | null,
+): boolean {
   if (!next?.length) return true;
   if (!endsLine(next) && (!previous?.length || endsLine(previous))) return true;
-  const document = parsed(name, next);
-  if (!document) return true;
-  return (previous && parsed(name, previous))?.keys().some((key) => !document.has(key)) ?? false;
+  // In this order the reader already has the first, and keeps the second.
+  const [before, after] = [previous && parsed(reader, name, previous), parsed(reader, name, next)];
+  return !after || (before?.keys().some((key) => !after.has(key)) ?? false);
 }
 
 function endsLine(bytes: Uint8Array): boolean {
@@ -16,9 +21,9 @@ function endsLine(bytes: Uint8Array): boolean {
   return last === 0x0a || last === 0x0d;
 }
 
-function parsed(name: string, bytes: Uint8Array): CfgDocument | undefined {
+function parsed(reader: ContentReader, name: string, bytes: Uint8Array): CfgDocument | undefined {
   try {
-    return CfgDocument.parse(bytes, kindOf(name));
+    return reader.parse(name, bytes);
   } catch {
     return undefined;
   }

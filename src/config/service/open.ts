@@ -5,12 +5,13 @@ import type { Framework } from '../../settings/framework';
 import { Catalog } from '../read/catalog';
 import { Configurations } from './configurations';
 import { FileNames, isOwnFile, isOwnPid } from '../file-names';
-import { OWN_POLL_MS, type OwnFileKind, OwnFiles } from '../read/own-files';
+import { type OwnFileKind, OwnFiles } from '../read/own-files';
 import { ContentReader } from '../read/reader';
 import { SecretFiles, secretFoldersOf } from '../read/secret-files';
 import type { Disk } from '../store/folder/disk';
-import { FolderStore } from '../store/folder/folder-store';
-import type { ConfigStore } from '../store/store';
+import { FolderStore, type FolderStoreOptions } from '../store/folder/folder-store';
+import { OWN_POLL_MS } from '../store/folder/scanner';
+import type { ConfigStore, StoreListener } from '../store/store';
 import { UnsavedStore } from '../store/unsaved-store';
 import { looksUnfinished } from '../read/unfinished';
 import { upToLevel } from './watcher-log';
@@ -54,38 +55,53 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   });
   const catalog = new Catalog(reader, log);
   const ownFiles = new OwnFiles(options.ownKinds, reader, options.log);
-  const ownStore = new FolderStore({
-    folder: folders.etc,
-    admits: isOwnFile,
-    poll: OWN_POLL_MS,
-    log: upToLevel(options.log, 2),
-    stateFolder: undefined,
-    historyKeep: 0,
-    initialDelay: 0,
-    writable: false,
-    looksUnfinished,
-  });
-
+  const inFolder: FolderStoreOptions = {
+    folder: dir,
+    stateFolder: options.stateFolder,
+    disk: options.disk,
+    initialDelay: noInitialDelay ? 0 : poll,
+    writable: enableConfigSave,
+    historyKeep,
+    poll,
+    log,
+    admits,
+    looksUnfinished: (...versions) => looksUnfinished(reader, ...versions),
+  };
+  const isOwn = options.ownKinds.length > 0 ? isOwnFile : undefined;
+  const inEtc = !options.createStore && dir === folders.etc;
   const saved =
-    (await options.createStore?.(admits)) ??
-    new FolderStore({
-      folder: dir,
-      stateFolder: options.stateFolder,
-      disk: options.disk,
-      initialDelay: noInitialDelay ? 0 : poll,
-      writable: enableConfigSave,
-      historyKeep,
-      poll,
-      log,
-      admits,
-      looksUnfinished,
-    });
+    (await options.createStore?.(admits)) ?? new FolderStore(inEtc ? { ...inFolder, isOwn } : inFolder);
   const store = enableConfigSave ? saved : new UnsavedStore(saved, historyKeep);
+  const listener: StoreListener = {
+    changed(file) {
+      if (inEtc) ownFiles.changed(file);
+      if (admits(file.name)) catalog.changed(file);
+    },
+    trouble: (message) => catalog.trouble(message),
+  };
+  // With the configurations elsewhere, etc is watched for the agent's own files alone.
+  const etcAlone = inEtc
+    ? undefined
+    : new FolderStore({
+        ...inFolder,
+        folder: folders.etc,
+        stateFolder: undefined,
+        initialDelay: 0,
+        writable: false,
+        poll: OWN_POLL_MS,
+        log: upToLevel(options.log, 2),
+        admits: () => false,
+        isOwn,
+      });
+  const release = async (): Promise<void> => {
+    secretFiles.close();
+    await Promise.all([store.close(), etcAlone?.close()]);
+  };
   try {
-    await store.open(catalog);
-    await ownStore.open({ changed: (file) => ownFiles.changed(file), trouble: () => {} });
+    await store.open(listener);
+    await etcAlone?.open({ changed: (file) => ownFiles.changed(file), trouble: () => {} });
   } catch (error) {
-    await Promise.all([store.close(), ownStore.close()]);
+    await release();
     throw error;
   }
   secretFiles.follow(
@@ -98,12 +114,9 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
       );
     },
   );
-  const configurations = new Configurations({
+  return new Configurations({
     ownFiles,
-    release: async () => {
-      secretFiles.close();
-      await Promise.all([store.close(), ownStore.close()]);
-    },
+    release,
     store,
     catalog,
     reader,
@@ -113,8 +126,4 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
     filterDepth: options.filterDepth,
     isOutOfReach: (pid) => isOwnPid(pid) && (store.folder !== folders.etc || !admits(`${pid}.cfg`)),
   });
-  configurations.publicApi.onChange(({ pid }) => {
-    if (isOwnPid(pid)) ownStore.refresh([`${pid}.cfg`]).catch(() => {});
-  });
-  return configurations;
 }

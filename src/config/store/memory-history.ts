@@ -14,7 +14,8 @@ export class MemoryHistory<V extends Version = Version> implements History {
   }
 
   append(name: string, versions: readonly V[]): void {
-    this.#versions.set(name, [...versions.toReversed(), ...this.read(name)].slice(0, this.#keep + 1));
+    const stored = versions.map((version) => ({ ...version, prepared: undefined }));
+    this.#versions.set(name, [...stored.toReversed(), ...this.read(name)].slice(0, this.#keep + 1));
   }
 
   clear(name: string): Promise<void> {

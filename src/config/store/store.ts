@@ -8,6 +8,8 @@ export interface Draft {
   readonly user: string | null;
   /** Keys that count as changed even if the bytes say otherwise, so that nobody can test a guess at a secret. */
   readonly touched?: readonly string[];
+  /** What the service has worked out about the bytes. A store hands it back to its listener, and never stores it. */
+  readonly prepared?: unknown;
 }
 
 /** One state of a file. */
@@ -69,9 +71,9 @@ export interface ConfigStore {
   /**
    * Compare and set. Brings the listener up to date on the file, calls `edit`, and commits the result only if
    * the file is still the same; otherwise it starts again. So `edit` may run many times, and the last run counts.
-   * Each draft is then given to the listener, with the very same `bytes` object, before the promise resolves
-   * with their revisions. Failures are `ConfigError`s: `OUTCOME_UNKNOWN` if the store cannot tell whether
-   * it committed, and then it must not try again. Calls for one name never overlap.
+   * Each draft is then given to the listener before the promise resolves with their revisions. Failures are
+   * `ConfigError`s: `OUTCOME_UNKNOWN` if the store cannot tell whether it committed, and then it must not try
+   * again. Calls for one name never overlap.
    */
   write(name: string, edit: () => Write | undefined): Promise<string[]>;
   /** Called when no write is under way. */

@@ -11,9 +11,9 @@ export function randomRevision(): string {
 /** Gives drafts their revisions, as changes made through the agent. */
 export function versionsOf(drafts: readonly Draft[], lastRevision = randomRevision()): Version[] {
   const time = new Date().toISOString();
-  return drafts.map(({ bytes, user, touched }, index) => {
+  return drafts.map((draft, index) => {
     const revision = index === drafts.length - 1 ? lastRevision : randomRevision();
-    return { revision, time, user, origin: 'api', touched, bytes };
+    return { ...draft, revision, time, origin: 'api' };
   });
 }
 

@@ -41,7 +41,6 @@ interface State {
 /** Works out what a group of calls makes of one file, each call on the result of the last. It writes nothing. */
 export class Plan {
   readonly drafts: Draft[] = [];
-  readonly prepared = new Map<Uint8Array, Prepared>();
   /** Empty for a configuration that does not exist. */
   readonly baseRevision: string;
   readonly replacesBrokenFile: boolean;
@@ -62,7 +61,7 @@ export class Plan {
     const { content, fault, file } = entry ?? {};
     // An edited document remembers the file that it began as. Each group starts from the file as it is.
     const fresh =
-      content && !fault ? { ...content, document: CfgDocument.parse(file!.bytes!, kindOf(name)) } : content;
+      content && !fault ? { ...content, document: rules.reader.parse(name, file!.bytes!) } : content;
     this.#state = { exists: entry !== undefined, bytes: file?.bytes ?? null, content: fresh, fault };
   }
 
@@ -86,9 +85,14 @@ export class Plan {
       this.#rules.ownFiles.checkWrite(this.#name, before.content?.document, content.document, keys);
     if (!dryRun) {
       this.#state = after;
-      this.drafts.push({ bytes, user: access.user, touched: touched?.length ? touched : undefined });
+      const prepared: Prepared | undefined = content && !after.fault ? { content, keys } : undefined;
+      this.drafts.push({
+        bytes,
+        prepared,
+        user: access.user,
+        touched: touched?.length ? touched : undefined,
+      });
       this.bytes += bytes?.length ?? 0;
-      if (bytes && content && !after.fault) this.prepared.set(bytes, { content, keys });
     }
     const alsoMasked = access.trusted ? undefined : () => !access.mayRead(this.#pid);
     return diffOf(before.content, content, { keys, touched, alsoMasked });
@@ -138,9 +142,8 @@ export class Plan {
 
   #restore(version: Restorable, access: ConfigAccess): State {
     const state = this.#state;
-    if (!version.bytes) return state.exists ? this.#remove() : state;
-    // A copy, since `prepared` tells drafts apart by their bytes' identity.
-    const bytes = Buffer.from(version.bytes);
+    const { bytes } = version;
+    if (!bytes) return state.exists ? this.#remove() : state;
     if (access.trusted) {
       if (sameBytes(bytes, state.bytes)) return state;
       const { reader } = this.#rules;

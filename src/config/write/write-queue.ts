@@ -97,15 +97,12 @@ export class WriteQueue {
 
     let plan: Plan | undefined;
     let outcomes: Outcome[] | undefined;
-    const forget = (): void => plan?.prepared.forEach((_, bytes) => catalog.prepared.delete(bytes));
     try {
       const revisions = await this.#store.write(name, () => {
-        forget();
         const entry = catalog.find(request.pid);
         plan = new Plan(this.#rules, name, entry);
         // If another file has taken over the PID, the calls stay queued and start again.
         outcomes = entry && entry.file.name !== name ? [] : this.#fill(plan, queue);
-        for (const [bytes, prepared] of plan.prepared) catalog.prepared.set(bytes, prepared);
         return plan.drafts.length > 0
           ? { drafts: plan.drafts, preserve: plan.replacesBrokenFile }
           : undefined;
@@ -117,8 +114,6 @@ export class WriteQueue {
       // A store that failed before any plan was made has failed all who waited for it.
       if (!outcomes) for (const waiting of queue.splice(0, groupLength(queue))) waiting.reject(error);
       else settle(queue, outcomes, (waiting) => waiting.reject(error));
-    } finally {
-      forget();
     }
   }
 

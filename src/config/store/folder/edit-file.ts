@@ -21,7 +21,13 @@ export async function editFile(path: string, edit: (bytes?: Buffer) => Uint8Arra
   const [folder, name] = [dirname(resolve(path)), basename(path)];
   realDisk.mkdir(folder);
   const journal = new MemoryJournal(1);
-  const tracker = new Tracker(realDisk, folder, journal, { changed: ignore, trouble: ignore }, () => false);
+  const tracker = new Tracker(
+    realDisk,
+    folder,
+    () => journal,
+    { changed: ignore, trouble: ignore },
+    () => false,
+  );
   const locks = new Locks(realDisk, undefined);
   const log = { error: ignore, warn: ignore, info: ignore, debug: ignore };
   const writer = new Writer(realDisk, tracker, journal, {

@@ -76,7 +76,10 @@ export class FolderStore implements ConfigStore {
     this.#disk = disk;
     // Java spells a local file's URL with one slash.
     this.#url = pathToFileURL(folder).href.replace('file:///', 'file:/').replace(/\/?$/, '/');
-    this.#tracker = new Tracker(disk, folder, journal, listener, options.looksUnfinished);
+    // What is no configuration, such as users.properties, stays out of history.
+    const unrecorded = new MemoryJournal(0);
+    const journalOf = (name: string): Journal => (options.admits(name) ? journal : unrecorded);
+    this.#tracker = new Tracker(disk, folder, journalOf, listener, options.looksUnfinished);
     this.#scanner = new Scanner(disk, this.#tracker, options);
     this.#writer = new Writer(disk, this.#tracker, journal, { folder, spareFolder: own('work'), locks, log });
   }

@@ -11,6 +11,8 @@ import { isWorkFile } from './work-files';
 
 /** Where events can be relied on, each this many files add a poll between whole rescans, so that idling stays cheap. */
 const FILES_A_POLL = 1000;
+/** Fixed, since no `felix.fileinstall.*` setting may delay a rule or a revocation. */
+export const OWN_POLL_MS = 1000;
 /** Events for other names are gathered this long, so that a busy neighbour file costs little. */
 const OTHER_NAMES_MS = 20;
 /** The kernel drops events in silence when its queue is full, so a burst is followed by a whole rescan. */
@@ -20,9 +22,14 @@ export interface ScanOptions {
   readonly folder: string;
   readonly poll: number;
   readonly log: Logger;
-  /** Whether the service wants to hear of a file with this name. */
+  /** Whether a file with this name is a configuration. */
   admits(name: string): boolean;
+  /** The files that steer the agent, if they are in this folder. They are followed whatever `admits` and `poll` say. */
+  readonly isOwn?: ((name: string) => boolean) | undefined;
 }
+
+/** Every file, those that can change with no event, or the agent's own. */
+type Extent = 'all' | 'links' | 'own';
 
 /** Finds the files that may have changed, by events and by polling, and has the tracker look at them. */
 export class Scanner {
@@ -65,7 +72,7 @@ export class Scanner {
   }
 
   /** Scans run one at a time, and never reject. A folder that was replaced or away is always scanned whole. */
-  scan(extent: 'all' | 'links'): Promise<unknown> {
+  scan(extent: Extent): Promise<unknown> {
     return (this.#scanning = this.#scanning.then(() => this.#scan(extent)));
   }
 
@@ -78,27 +85,42 @@ export class Scanner {
   }
 
   #startPolling(): void {
+    const { poll, isOwn } = this.#options;
+    const ticksAPoll = isOwn ? Math.ceil(poll / OWN_POLL_MS) : 1;
+    let ticks = 0;
     let polling: Promise<unknown> | undefined;
+    const tick = async (): Promise<void> => {
+      const extent = ticks < ticksAPoll ? 'own' : this.#extentOfPoll();
+      if (extent !== 'own') ticks = 0;
+      await this.scan(extent);
+      if (extent === 'links' && isOwn) await this.scan('own');
+      polling = undefined;
+    };
     this.#timer = setInterval(() => {
-      polling ??= this.#poll().then(() => (polling = undefined));
-    }, this.#options.poll).unref();
+      ticks++;
+      polling ??= tick();
+    }, poll / ticksAPoll).unref();
   }
 
-  #poll(): Promise<unknown> {
+  #extentOfPoll(): Extent {
     const due = ++this.#pollsSinceRescan * FILES_A_POLL >= this.#tracker.files.size;
     const whole = due || !this.#reliableEvents || this.#eventCount > BURST;
     if (whole) this.#pollsSinceRescan = 0;
     this.#eventCount = 0;
-    return this.scan(whole ? 'all' : 'links');
+    return whole ? 'all' : 'links';
   }
 
-  async #scan(extent: 'all' | 'links'): Promise<void> {
+  #follows(name: string): boolean {
+    return this.#options.admits(name) || this.#options.isOwn?.(name) === true;
+  }
+
+  async #scan(extent: Extent): Promise<void> {
     if (this.#closed) return;
     const tracker = this.#tracker;
     let names: Iterable<string>;
     try {
-      const replaced = await this.#followFolder();
-      if (extent === 'all' || replaced || tracker.trouble || !tracker.folderIsThere()) {
+      if ((await this.#followFolder()) || tracker.trouble || !tracker.folderIsThere()) extent = 'all';
+      if (extent !== 'links') {
         names = this.#everyName(await this.#disk.readdir(this.#options.folder));
         tracker.folderSeen = true;
         tracker.setTrouble();
@@ -111,7 +133,8 @@ export class Scanner {
       return;
     }
     await this.#inSlices(names, (name) => {
-      if (tracker.files.has(name) || this.#options.admits(name)) tracker.check(name);
+      if (extent === 'own' ? this.#options.isOwn!(name) : tracker.files.has(name) || this.#follows(name))
+        tracker.check(name);
     });
   }
 
@@ -154,7 +177,7 @@ export class Scanner {
     if (this.#closed || (name !== null && isWorkFile(name))) return;
     // A new folder often gets the inode of the one just removed, so the event is the only sign of it.
     if (name === this.#watchedName) this.#identity = undefined;
-    if (name !== null && this.#options.admits(name)) {
+    if (name !== null && this.#follows(name)) {
       if (!this.#hinted.has(name)) this.#eventCount++;
       this.#hinted.add(name);
       this.#draining ??= this.#drain();

@@ -41,7 +41,7 @@ export class Tracker {
   readonly firstVersions = new Map<string, Version>();
   readonly #disk: Disk;
   readonly #folder: string;
-  readonly #journal: Journal;
+  readonly #journalOf: (name: string) => Journal;
   readonly #listener: StoreListener;
   readonly #settling: Settling;
   readonly #timers = new Map<string, NodeJS.Timeout>();
@@ -49,10 +49,16 @@ export class Tracker {
   readonly #held = new Map<string, boolean>();
   #closed = false;
 
-  constructor(disk: Disk, folder: string, journal: Journal, listener: StoreListener, test: UnfinishedTest) {
+  constructor(
+    disk: Disk,
+    folder: string,
+    journalOf: (name: string) => Journal,
+    listener: StoreListener,
+    test: UnfinishedTest,
+  ) {
     this.#disk = disk;
     this.#folder = folder;
-    this.#journal = journal;
+    this.#journalOf = journalOf;
     this.#listener = listener;
     this.#settling = new Settling(test);
   }
@@ -69,9 +75,7 @@ export class Tracker {
   /** Reads the file only if its signature does not vouch for it. */
   check(name: string): void {
     const known = this.files.get(name);
-    if (known?.aged && known.signature === quietly(() => signatureOf(this.#disk.stat(this.pathOf(name)))))
-      return;
-    this.look(name);
+    if (!known?.aged || !this.#looksSame(known)) this.look(name);
   }
 
   /** Reads the file and publishes what changed. False if that has to wait; it is then looked at again. */
@@ -97,10 +101,11 @@ export class Tracker {
     const version = this.firstVersions.get(name);
     if (!version) return true;
     this.firstVersions.delete(name);
-    const last = this.#journal.last(name);
+    const journal = this.#journalOf(name);
+    const last = journal.last(name);
     const known = this.files.get(name)!;
     const agreed = !last || last.revision === version.revision;
-    const recorded = last !== undefined || this.#journal.append(name, [{ ...version, ...known.permissions }]);
+    const recorded = last !== undefined || journal.append(name, [{ ...version, ...known.permissions }]);
     this.files.set(name, { ...known, recorded, signature: agreed ? known.signature : '' });
     return agreed;
   }
@@ -143,9 +148,14 @@ export class Tracker {
     this.#timers.clear();
   }
 
+  #looksSame({ file, signature }: Tracked): boolean {
+    return signature === quietly(() => signatureOf(this.#disk.stat(this.pathOf(file.name))));
+  }
+
   #isKnown(name: string, given: Snapshot | undefined): boolean {
     const known = this.files.get(name);
-    if (!known) return false;
+    // What has surely changed is read once, under the journal's lock.
+    if (!known || (!given && !known.file.unreadable && !this.#looksSame(known))) return false;
     const aged = !given && performance.now() - known.seen > COARSEST_CLOCK_MS;
     const snapshot = given ?? takeSnapshot(this.#disk, this.pathOf(name));
     if (known.signature !== snapshot.signature || !sameContent(known.file, snapshot)) return false;
@@ -163,7 +173,7 @@ export class Tracker {
     const isNew = !this.remembered.has(name);
     const version = isNew
       ? handEdit(derivedRevision(name, snapshot), snapshot.bytes)
-      : this.#journal.last(name);
+      : this.#journalOf(name).last(name);
     if (!version || !sameContent(version, snapshot)) return false;
     if (isNew) this.firstVersions.set(name, version);
     this.#noteLink(name, snapshot);
@@ -173,7 +183,8 @@ export class Tracker {
 
   /** Returns the milliseconds to wait. */
   #reconcile(name: string): number {
-    if (!this.#journal.tryLock()) return 1;
+    const journal = this.#journalOf(name);
+    if (!journal.tryLock()) return 1;
     let snapshot: Snapshot;
     let found: { version: Version; recorded: boolean } | number;
     try {
@@ -183,7 +194,7 @@ export class Tracker {
       this.recordFirstVersion(name);
       found = this.#identify(name, snapshot);
     } finally {
-      this.#journal.unlock();
+      journal.unlock();
     }
     if (typeof found === 'number') return found;
     this.#publish(name, found.version, snapshot, found.recorded);
@@ -192,8 +203,9 @@ export class Tracker {
 
   /** Finds the snapshot's version in memory or history, or records a new one, or says how long to wait. */
   #identify(name: string, snapshot: Snapshot): { version: Version; recorded: boolean } | number {
+    const journal = this.#journalOf(name);
     const known = this.files.get(name);
-    const last = this.#journal.last(name);
+    const last = journal.last(name);
     const unchanged = known !== undefined && sameContent(known.file, snapshot);
     if (unchanged && !(known.recorded && last)) return { version: known.file, recorded: false };
     if (last && sameContent(last, snapshot)) return { version: last, recorded: true };
@@ -205,10 +217,10 @@ export class Tracker {
       if (wait > 0) return wait;
     }
     const { bytes, unreadable } = snapshot;
-    const revision = unreadable ? randomRevision() : this.#journal.newRevision(name, snapshot);
+    const revision = unreadable ? randomRevision() : journal.newRevision(name, snapshot);
     const version = handEdit(revision, bytes);
     const permissions = permissionsOf(snapshot.stats ?? known?.permissions ?? last);
-    return { version, recorded: !unreadable && this.#journal.append(name, [{ ...version, ...permissions }]) };
+    return { version, recorded: !unreadable && journal.append(name, [{ ...version, ...permissions }]) };
   }
 
   #noteLink(name: string, { linked, stats }: Snapshot): void {
@@ -232,6 +244,6 @@ export class Tracker {
         aged: false,
       });
     }
-    this.#listener.changed(file);
+    this.#listener.changed({ ...file, prepared: version.prepared });
   }
 }
