@@ -1,4 +1,5 @@
 import type { Server } from 'node:http';
+import type { Http2SecureServer } from 'node:http2';
 import type { ConfigService } from '../config/service-api';
 import type { Caller } from '../jmx/info';
 import type { MBeanServer } from '../jmx/runtime/mbean-server';
@@ -22,7 +23,7 @@ export interface AgentOptions {
   /** 0 picks a free port, and false listens on nothing. */
   port?: number | false;
   /** The application's own server, to attach to instead of listening. */
-  server?: Server;
+  server?: Server | Http2SecureServer;
   /** The agent's prefix on that server: `/mbean` by default. */
   path?: string;
   /** False makes every caller an admin, and works on loopback alone. */

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { createServer, type Server } from 'node:http';
-import type { Socket } from 'node:net';
+import { createServer } from 'node:http';
+import type { Server, Socket } from 'node:net';
 import { codeOf, messageOf } from '../base/thrown';
 import { Admission } from './http/admission';
 import { Budget } from './http/budget';
@@ -8,7 +8,8 @@ import type { ServerContext } from './http/context';
 import { Dispatcher } from './rpc/dispatcher';
 import type { Route } from './http/exchange';
 import { isLoopback } from '../protocol/loopback';
-import { mount } from './mount';
+import { Departure } from './mount/departure';
+import { mount } from './mount/mount';
 import { replySpace, requestSpace } from './rpc/space';
 import { Router } from './http/router';
 import { rpcRoute } from './http/rpc-route';
@@ -83,6 +84,7 @@ export async function listen(base: string, keepAlive: boolean, options: Endpoint
   return { server, url: endpoint.url, close };
 }
 
+/** `host` is undefined on an application's server. */
 function serve(
   server: Server,
   prefix: string,
@@ -102,14 +104,17 @@ function serve(
   };
   const admission = new Admission(context, host);
   const sockets = new Sockets(admission, context);
-  const unmount = mount(server, prefix, new Router([rpcRoute, ...routes], admission, context), sockets);
+  const router = new Router([rpcRoute, ...routes], admission, context);
+  const departure = host === undefined ? new Departure(server, router, sockets) : undefined;
+  const unmount = mount(server, prefix, departure ?? router, sockets);
   return {
     server,
     get url() {
       return urlOf(server, host, prefix);
     },
     async close() {
-      await sockets.close();
+      departure?.undo();
+      await sockets.suspend(0);
       unmount();
     },
   };

@@ -46,6 +46,8 @@ export class Router {
     const { method = '', headers } = request;
     this.#admission.check(request, route?.access === 'page');
     if (!response.socket) this.#countPipelined(exchange);
+    // `OPTIONS *` asks about the server as a whole, and some load balancers probe with it.
+    if (path === '*' && method === 'OPTIONS') return void response.writeHead(200, { 'content-length': 0 }).end();
     if (!route) throw new HttpError(404, 'InvalidRequest', `Nothing is served at ${quoted(path)}`);
     if (headers.origin !== undefined) {
       // Admission has let through only our own origin and the allowed ones.

@@ -47,6 +47,7 @@ export class Channel implements Holder {
   #closing = false;
   #turnedAway = false;
   #pingedAt: number | undefined;
+  #onAnswered: (() => void) | undefined;
 
   constructor(ws: WebSocket, socket: Socket, peer: Peer, context: ServerContext) {
     this.#ws = ws;
@@ -123,6 +124,18 @@ export class Channel implements Holder {
     this.#ws.close(code, reason);
     // To hear the client's own close frame.
     this.#ws.resume();
+  }
+
+  /** Says goodbye once the calls under way are answered, or after `graceMs`. Resolves when the socket has closed. */
+  async dismiss(graceMs: number): Promise<void> {
+    const goodbye = (): void => this.close(CLOSE_CODES.goingAway, 'The agent is stopping');
+    const timers = [setTimeout(goodbye, graceMs), setTimeout(() => this.destroy(), graceMs + GOODBYE_MS)];
+    // For good: no further message is started.
+    this.#holds++;
+    this.#onAnswered = goodbye;
+    this.#flushSoon();
+    await new Promise((resolve) => this.#ws.once('close', resolve));
+    timers.forEach(clearTimeout);
   }
 
   evict(): void {
@@ -206,6 +219,7 @@ export class Channel implements Holder {
       this.#start(this.#queue.shift() as Buffer | null);
     this.#flushDue = false;
     this.#outbox.write();
+    if (this.#inFlight === 0) this.#onAnswered?.();
 
     const waiting = !this.#closing && (this.#blocked || this.#queue.length > 0);
     if (!waiting && !this.loggedIn && this.#partialBytes > MESSAGE_LIMIT_BEFORE_LOGIN + FRAME_OVERHEAD)

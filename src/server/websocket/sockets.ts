@@ -2,10 +2,9 @@ import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { settle } from '../../base/eventually';
-import { CLOSE_CODES } from '../../protocol/close-codes';
 import type { Session } from '../../security/session';
 import type { Admission } from '../http/admission';
-import { AgentWebSocket, type Channel, GOODBYE_MS } from './channel';
+import { AgentWebSocket, type Channel } from './channel';
 import type { ServerContext } from '../http/context';
 import { errorText } from '../rpc/dispatcher';
 import { JSON_TYPE } from '../http/exchange';
@@ -18,8 +17,7 @@ export class Sockets {
   readonly #admission: Admission;
   readonly #context: ServerContext;
   #heartbeat: NodeJS.Timeout | undefined;
-  #onEmpty: (() => void) | undefined;
-  #closed = false;
+  #suspended = false;
 
   constructor(admission: Admission, context: ServerContext) {
     this.#admission = admission;
@@ -42,20 +40,20 @@ export class Sockets {
     );
   }
 
-  async close(): Promise<void> {
-    this.#closed = true;
+  /** Closes every WebSocket, and accepts no more until `resume`. Calls under way get `graceMs` to be answered. */
+  async suspend(graceMs: number): Promise<void> {
+    this.#suspended = true;
     clearTimeout(this.#heartbeat);
-    if (this.#channels.size === 0) return;
-    const impatience = setTimeout(() => this.#channels.forEach((channel) => channel.destroy()), GOODBYE_MS);
-    await new Promise<void>((resolve) => {
-      this.#onEmpty = resolve;
-      for (const channel of this.#channels) channel.close(CLOSE_CODES.goingAway, 'The agent is stopping');
-    });
-    clearTimeout(impatience);
+    this.#heartbeat = undefined;
+    await Promise.all([...this.#channels].map((channel) => channel.dismiss(graceMs)));
+  }
+
+  resume(): void {
+    this.#suspended = false;
   }
 
   #accept(request: IncomingMessage, socket: Socket, head: Buffer, session: Session | undefined): void {
-    if (this.#closed) return refuse(socket, new HttpError(503, 'InternalError', 'The agent is stopping'));
+    if (this.#suspended) return refuse(socket, new HttpError(503, 'InternalError', 'The agent is stopping'));
     // It only shakes hands and holds nothing, so each client can have one with the limit that is in force.
     const server = new WebSocketServer({
       noServer: true,
@@ -67,10 +65,7 @@ export class Sockets {
       const { channel } = new SocketPeer(ws, socket, session, this.#context);
       this.#channels.add(channel);
       this.#beatLater();
-      ws.on('close', () => {
-        this.#channels.delete(channel);
-        if (this.#channels.size === 0) this.#onEmpty?.();
-      });
+      ws.on('close', () => this.#channels.delete(channel));
     });
   }
 
