@@ -47,11 +47,13 @@ export class Router {
     this.#admission.check(request, route?.access === 'page');
     if (!response.socket) this.#countPipelined(exchange);
     // `OPTIONS *` asks about the server as a whole, and some load balancers probe with it.
-    if (path === '*' && method === 'OPTIONS') return void response.writeHead(200, { 'content-length': 0 }).end();
+    if (path === '*' && method === 'OPTIONS')
+      return void response.writeHead(200, { 'content-length': 0 }).end();
     if (!route) throw new HttpError(404, 'InvalidRequest', `Nothing is served at ${quoted(path)}`);
     if (headers.origin !== undefined) {
       // Admission has let through only our own origin and the allowed ones.
-      response.setHeader('access-control-allow-origin', headers.origin).setHeader('vary', 'origin');
+      response.setHeader('access-control-allow-origin', headers.origin);
+      response.setHeader('vary', 'origin');
     }
     if (!route.methods.includes(method)) {
       const allow = route.methods.join(', ');

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Http2ServerRequest, Http2Session } from 'node:http2';
+import type { Http2Session, Http2Stream } from 'node:http2';
 import type { Server, Socket } from 'node:net';
 import type { Router } from '../http/router';
 import { GOODBYE_MS } from '../websocket/channel';
@@ -45,7 +45,7 @@ export class Departure {
     response.once('close', () => {
       if (this.#awaited.get(socket) === response) this.#awaited.set(socket, undefined);
     });
-    const session = (request as Partial<Http2ServerRequest>).stream?.session;
+    const session = (request as { stream?: Http2Stream }).stream?.session;
     if (session && !this.#sessions.has(session))
       this.#sessions.add(session.once('close', () => this.#sessions.delete(session)));
     this.#router.route(request, response, url);

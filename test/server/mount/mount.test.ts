@@ -137,10 +137,11 @@ test('two agents share a server, and each leaves it as it was', async (t) => {
   await openSocket(t, first.agent.url);
   await first.agent.close();
   assert.deepEqual(await behaviourOf(app), before);
-  for (const name of ['emit', 'close', 'shouldUpgradeCallback']) assert.equal(app.server[name], keys[name] ?? Object.getPrototypeOf(app.server)[name]);
+  for (const name of ['emit', 'close', 'shouldUpgradeCallback'])
+    assert.equal(app.server[name], keys[name] ?? Object.getPrototypeOf(app.server)[name]);
 });
 
-test("on its own port, the agent serves a POST that asks for h2c", async (t) => {
+test('on its own port, the agent serves a POST that asks for h2c', async (t) => {
   const { agent } = await testAgent(t, {}, { auth: false });
   const body = JSON.stringify(rpcCall('getDefaultDomain'));
   const headers = [...H2C, 'Content-Type: application/json', `Content-Length: ${body.length}`];

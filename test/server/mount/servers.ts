@@ -1,11 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import * as http from 'node:http';
 import * as http2 from 'node:http2';
 import * as https from 'node:https';
 import * as net from 'node:net';
+import { join } from 'node:path';
 import * as tls from 'node:tls';
 import { defer } from '../../support/cleanup';
+import { tempFolder } from '../../support/folder';
 import { findTool, TOOLS } from '../../support/system-tools';
 
 export const KINDS = ['http', 'https', 'http2'];
@@ -13,11 +16,14 @@ let pem;
 
 /** A key and a certificate for 127.0.0.1, in one text. Undefined if the test had to be skipped. */
 async function certificate(t) {
+  if (pem) return pem;
   const { skip, path, env } = await findTool(TOOLS.openssl);
   if (skip) return void t.skip(skip);
   const args =
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=app -addext subjectAltName=IP:127.0.0.1 -keyout - -out -';
-  return (pem ??= execFileSync(path, args.split(' '), { env, encoding: 'utf8', stdio: 'pipe' }));
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=app -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert';
+  const cwd = tempFolder(t);
+  execFileSync(path, args.split(' '), { cwd, env, stdio: 'pipe' });
+  return (pem = ['key', 'cert'].map((name) => readFileSync(join(cwd, name), 'utf8')).join(''));
 }
 
 /** An application's listening server. Undefined if the test had to be skipped. */
