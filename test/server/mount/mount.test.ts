@@ -66,7 +66,7 @@ async function behaviourOf({ server, dial }) {
   const seen: unknown[] = [];
   let onSeen;
   server.emit = (event, ...args) => {
-    if (!/Listener$/.test(event)) seen.push(event);
+    if (!event.endsWith('Listener')) seen.push(event);
     if (/^(request|check)/.test(event)) onSeen();
     return emit.call(server, event, ...args);
   };
