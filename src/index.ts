@@ -4,6 +4,7 @@ import './base/bundled-require';
 import type { Agent, AgentOptions } from './agent/options';
 
 export * from './authoring';
+export { getAgent } from './agent/process-agents';
 export { ConfigError } from './config/errors';
 export { JmxError } from './jmx/errors';
 export { MBeanServer } from './jmx/runtime/mbean-server';

@@ -13,6 +13,7 @@ import { followAccessFiles } from '../security/access-files';
 import { Recogniser } from '../secrets/recogniser';
 import { Gate } from '../security/gate';
 import { consoleRoutes } from '../server/http/console-route';
+import type { Route } from '../server/http/exchange';
 import { attach, type Endpoint, listen } from '../server/endpoint';
 import { resolveFolders } from '../settings/folders';
 import { loadFramework } from '../settings/framework';
@@ -22,6 +23,7 @@ import type { Fleet } from './etcd-fleet';
 import { type LiveSettings, liveSettings } from './live-settings';
 import { startMonitoring } from './monitoring';
 import type { Agent, AgentOptions } from './options';
+import { optionSlips } from './option-slips';
 import { ownFileKinds } from './own-file-kinds';
 import { enrolAgent } from './process-agents';
 import type { AgentContext, AgentServices } from './context';
@@ -37,7 +39,7 @@ export function startAgent(options: AgentOptions = {}): Promise<Agent> {
 export async function launch(options: AgentOptions, keepAlive: boolean): Promise<Agent> {
   const log = new AgentLog(options.logger);
   const steps: (() => unknown)[] = [];
-  const enrolment = enrolAgent();
+  const enrolment = enrolAgent(options);
   const undoAll = async (): Promise<void> => {
     enrolment.leave();
     for (const step of steps.toReversed()) {
@@ -57,7 +59,8 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
     const token =
       options.auth === false ? undefined : (context.settings.token ?? randomBytes(24).toString('hex'));
     const services = await openServices(options, context, token, fleet);
-    const endpoint = await openEndpoint(options, services, token);
+    const routes = [...startMonitoring(services), ...consoleRoutes()];
+    let endpoint = await openEndpoint(options, services, routes, token);
     await fleet?.join(services, () => endpoint?.url);
     // After the built-in MBeans, so that none of theirs can find its name taken.
     steps.push(hostProcessMBeans(services.registry));
@@ -72,7 +75,18 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
       register: (mbean, name) => mbeans.register(mbean, name),
       close,
     };
-    enrolment.started(agent);
+    const { folders, framework, settings } = context;
+    enrolment.started({
+      agent,
+      options,
+      folders,
+      framework,
+      settings,
+      redirectLog: (logger) => log.redirect(logger),
+      async attach(server, path) {
+        if (!closing) endpoint = await openEndpoint({ server, path }, services, routes, token);
+      },
+    });
     return agent;
   } catch (error) {
     await close();
@@ -86,6 +100,7 @@ function openContext(
 ): AgentContext & { live: LiveSettings } {
   const { log, onClose } = basics;
   const folders = resolveFolders(options, process.env);
+  for (const slip of optionSlips(options, folders, process.env)) log.warn(slip);
   const framework = loadFramework(folders, options.properties ?? {}, options.name, process.env);
   for (const warning of framework.warnings) log.warn(warning);
 
@@ -147,10 +162,11 @@ async function openServices(
 async function openEndpoint(
   options: AgentOptions,
   services: AgentServices,
+  routes: Route[],
   token: string | undefined,
 ): Promise<Endpoint | undefined> {
   const { settings, gate, figures, log, stateFolder, onClose } = services;
-  const served = { settings, gate, figures, log, routes: [...startMonitoring(services), ...consoleRoutes()] };
+  const served = { settings, gate, figures, log, routes };
   if (!options.server && options.port === false) return undefined;
 
   const endpoint = options.server

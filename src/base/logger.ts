@@ -19,13 +19,20 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 /** The agent's log: one printable line a message, to the host's logger or to standard error. */
 export class AgentLog implements Logger {
   level: LogLevel;
-  readonly #sink: Logger | undefined;
+  #sink: Logger | undefined;
   #toldOfFailure = false;
 
   constructor(sink?: Logger) {
     this.#sink = sink;
     // A host's logger has a level of its own, so it is offered everything.
     this.level = sink ? 'debug' : 'info';
+  }
+
+  /** Logs to `sink`, until the returned function is called. */
+  redirect(sink: Logger): () => void {
+    const before = this.#sink;
+    this.#sink = sink;
+    return () => (this.#sink = before);
   }
 
   error(message: string): void {

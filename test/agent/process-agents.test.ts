@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
 import { test } from 'node:test';
-import { defineMBean, emitNotification, registerMBean, startAgent } from '../../src/index';
-import { getAgent } from '../../src/agent/process-agents';
+import { promisify } from 'node:util';
+import { defineMBean, emitNotification, getAgent, registerMBean, startAgent } from '../../src/index';
 import { testAgent } from '../support/agent';
 import { defer } from '../support/cleanup';
 import { tempFolder } from '../support/folder';
 import { secondCopy } from '../support/second-copy';
+import { userProject } from '../support/user-project';
 
 const POOL = 'lib:type=Pool,name=a';
 
@@ -122,9 +124,30 @@ test('two copies of the package share their MBeans and their agents', async (t) 
   const registration = registered(t, mbean, undefined, library.registerMBean);
   assert.throws(() => registerMBean(pool()), /already registered/);
   const { agent } = await testAgent(t);
+  assert.equal(await library.getAgent(), agent);
   const heard = heardBy(agent);
   library.emitNotification(mbean, 'full');
   assert.deepEqual(heard, ['full']);
   registration.unregister();
   assert.ok(!agent.mbeans.isRegistered(POOL));
+});
+
+test('one program works with and without the preload flag, and a library loads no server code', async (t) => {
+  const cwd = userProject(t, {
+    'app.mjs': `
+      import { createRequire } from 'node:module';
+      import { defineMBean, getAgent, registerMBean, startAgent } from 'mbean-agent';
+      registerMBean(defineMBean({ open: 3 }, { name: 'a:b=c', attributes: { open: { type: Number } } }));
+      const found = await getAgent();
+      const loaded = Object.keys(createRequire(import.meta.url).cache).some((path) => /src.server/.test(path));
+      const agent = found ?? (await startAgent());
+      console.log(JSON.stringify([!!found, loaded, await agent.mbeans.getAttribute('a:b=c', 'Open')]));
+      await agent.close();`,
+  });
+  const run = async (...flags) => {
+    const options = { cwd, env: { MBEAN_AGENT_PORT: '0' }, timeout: 60_000 };
+    return JSON.parse((await promisify(execFile)(process.execPath, [...flags, 'app.mjs'], options)).stdout);
+  };
+  assert.deepEqual(await run(), [false, false, 3]);
+  assert.deepEqual(await run('--import', 'mbean-agent/register'), [true, true, 3]);
 });

@@ -1,0 +1,54 @@
+// Mistakes in the options of `startAgent` that let the agent start, but not as was meant.
+import { statSync } from 'node:fs';
+import { didYouMean } from '../base/nearest';
+import { quoted } from '../base/printable';
+import type { Folders } from '../settings/folders';
+import { unknownSetting } from '../settings/settings';
+import type { AgentOptions } from './options';
+
+const OPTIONS = Object.keys({
+  base: true,
+  etc: true,
+  data: true,
+  name: true,
+  properties: true,
+  host: true,
+  port: true,
+  server: true,
+  path: true,
+  auth: true,
+  token: true,
+  insecure: true,
+  store: true,
+  logger: true,
+  authenticate: true,
+  settings: true,
+} satisfies Record<keyof AgentOptions, true>);
+
+/** Call it before the agent creates any folder. */
+export function optionSlips(options: AgentOptions, folders: Folders, env: NodeJS.ProcessEnv): string[] {
+  const slips = Object.keys(options)
+    .filter((key) => !OPTIONS.includes(key))
+    .map((key) => {
+      const cure = unknownSetting(key) ? didYouMean(key, OPTIONS) : ': put it in the option settings';
+      return `There is no option ${quoted(key)}${cure}`;
+    });
+  if (options.path !== undefined && !options.server)
+    slips.push('The option path has no effect without the option server');
+
+  // The default may well be missing, until the first write. A folder that someone named should be there.
+  const stated = options.etc || env.KARAF_ETC ? 'etc' : 'base';
+  const variable = `KARAF_${stated.toUpperCase()}`;
+  const origin = options[stated] ? `The option ${stated}` : env[variable] && `The variable ${variable}`;
+  if (origin && !isFolder(folders[stated]))
+    slips.push(`${origin} names no folder, so no configuration is read from it: ${folders[stated]}`);
+  return slips;
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
