@@ -82,6 +82,7 @@ function revealing(edits: (args: Arguments) => RuledCall[]): ConfigUse {
 }
 
 const OPTIONS: ConfigMBeanOptions = {
+  className: 'ConfigMBean',
   description: 'The configuration files: read them, change them and undo changes',
   configurations: { read: 'listProperties', list: 'Configs' },
   notifications: [

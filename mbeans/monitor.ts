@@ -28,6 +28,7 @@ const TYPES = [
 const TEXT = { type: String, optional: true };
 
 @MBean(undefined, {
+  className: 'Monitor',
   description: 'Observes an attribute, and announces when it crosses a threshold',
   notifications: [
     {

@@ -9,7 +9,7 @@ export interface CallCounts {
 }
 
 // Clients see the name of this class, so it cannot change.
-@MBean('nodejs:type=Agent', { description: "The agent's own figures" })
+@MBean('nodejs:type=Agent', { className: 'AgentFigures', description: "The agent's own figures" })
 export class AgentFigures {
   readonly #counts: CallCounts;
 

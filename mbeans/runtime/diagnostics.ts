@@ -20,6 +20,7 @@ function writes(description: string): OperationOptions {
 }
 
 @MBean('nodejs:type=Diagnostics', {
+  className: 'Diagnostics',
   description: 'Writes profiles, snapshots and reports in the data folder',
 })
 export class Diagnostics {

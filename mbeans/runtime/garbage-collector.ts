@@ -9,7 +9,7 @@ const KINDS = {
   weakcb: constants.NODE_PERFORMANCE_GC_WEAKCB,
 };
 
-@MBean(undefined, { description: 'One kind of garbage collection' })
+@MBean(undefined, { className: 'GarbageCollector', description: 'One kind of garbage collection' })
 export class GarbageCollector {
   @Attribute(counter('Collections since the agent started'))
   collectionCount: number = 0;

@@ -8,7 +8,7 @@ export interface LeveledLog {
   level: Level;
 }
 
-@MBean('nodejs:type=Logging', { description: "The agent's own log" })
+@MBean('nodejs:type=Logging', { className: 'Logging', description: "The agent's own log" })
 export class Logging {
   readonly #log: LeveledLog;
 

@@ -4,7 +4,7 @@ import { gauge } from './metric';
 // Loading it costs a megabyte.
 const v8 = (): typeof import('node:v8') => require('node:v8');
 
-@MBean('nodejs:type=Memory', { description: "The process's memory" })
+@MBean('nodejs:type=Memory', { className: 'Memory', description: "The process's memory" })
 export class Memory {
   @Attribute({ ...gauge('The JavaScript heap: used, committed and max', 'bytes'), type: Object })
   get heapMemoryUsage(): { used: number; committed: number; max: number } {

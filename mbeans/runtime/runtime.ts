@@ -2,7 +2,7 @@ import { Attribute, MBean } from '../../src/authoring';
 import { counter, gauge } from './metric';
 
 /** It shows neither the environment nor the command line, since both carry secrets. */
-@MBean('nodejs:type=Runtime', { description: 'The Node.js process' })
+@MBean('nodejs:type=Runtime', { className: 'Runtime', description: 'The Node.js process' })
 export class Runtime {
   @Attribute(gauge('The process id'))
   readonly pid: number = process.pid;

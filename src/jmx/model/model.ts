@@ -105,8 +105,8 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
         : 'This object is no MBean: decorate its class with @MBean, or pass it to defineMBean',
     );
   }
-  const className = mbean.constructor?.name ?? 'Object';
   const heads = declarations.filter((each): each is MBeanDeclaration => each.kind === 'mbean');
+  const className = heads.at(-1)?.options.className ?? mbean.constructor?.name ?? 'Object';
   const { configurations }: ConfigMBeanOptions = heads[0]?.options ?? {};
   // A subclass that declares a member again replaces its parent's declaration.
   const members = new Map(

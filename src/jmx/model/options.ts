@@ -33,6 +33,8 @@ export interface Value {
 
 /** What `@MBean` takes after the name. */
 export interface MBeanOptions {
+  /** The class name that clients see. By default that of the class, which a minifier changes. */
+  className?: string;
   /** What consoles show about the MBean. */
   description?: string;
   /** What it may emit. `emitNotification` throws for any other type. */

@@ -6,6 +6,7 @@ export const REGISTERED = 'JMX.mbean.registered';
 export const UNREGISTERED = 'JMX.mbean.unregistered';
 
 @MBean(DELEGATE_NAME, {
+  className: 'MBeanServerDelegate',
   description: 'Represents the registry, and announces the MBeans that come and go',
   notifications: [
     {
