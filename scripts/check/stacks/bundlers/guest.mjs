@@ -1,0 +1,4 @@
+import 'mbean-agent/register';
+
+const work = setInterval(() => {}, 1000);
+process.once('SIGTERM', () => clearInterval(work));
