@@ -29,7 +29,7 @@ const EXTRAS = {
   /** An MBean `com.acme:type=Cache`, whose writable `Size` is a number of at least 1. */
   async cache({ client }) {
     const name = 'com.acme:type=Cache';
-    await client.setAttribute(name, 'Size', '41');
+    await client.setAttribute(name, 'Size', 41);
     for (const wrong of [0, 'abc']) await assert.rejects(client.setAttribute(name, 'Size', wrong), /size/i);
     assert.equal(await client.getAttribute(name, 'Size'), 41);
   },
