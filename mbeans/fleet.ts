@@ -13,7 +13,10 @@ export interface FleetState {
   members(caller: Caller): Promise<Member[]>;
 }
 
-@MBean('mbean.agent:type=Fleet', { className: 'FleetMBean', description: 'The agents that share their configurations through etcd' })
+@MBean('mbean.agent:type=Fleet', {
+  className: 'FleetMBean',
+  description: 'The agents that share their configurations through etcd',
+})
 export class FleetMBean {
   @Attribute({ description: 'Where the configurations are kept', type: String })
   readonly store: string;

@@ -44,7 +44,10 @@ class Window {
   }
 }
 
-@MBean('nodejs:type=EventLoop', { className: 'EventLoop', description: 'How busy the event loop was in the last 30 to 60 seconds' })
+@MBean('nodejs:type=EventLoop', {
+  className: 'EventLoop',
+  description: 'How busy the event loop was in the last 30 to 60 seconds',
+})
 export class EventLoop {
   // Two windows restart in turn, and readers see the older: so it is never empty, and no reader resets it.
   #older = new Window();

@@ -5,7 +5,10 @@ import { gauge } from './metric';
 
 const limits = (): typeof import('./process-limits') => require('./process-limits');
 
-@MBean('nodejs:type=OperatingSystem', { className: 'OperatingSystem', description: 'The machine, and what it allows this process' })
+@MBean('nodejs:type=OperatingSystem', {
+  className: 'OperatingSystem',
+  description: 'The machine, and what it allows this process',
+})
 export class OperatingSystem {
   @Attribute({ description: 'The name of the system, such as Linux' })
   get name(): string {

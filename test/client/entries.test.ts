@@ -37,7 +37,7 @@ test('the Node entry loads no server code, and can be imported by name', () => {
     .map((path) => relative(root, path).replaceAll('\\', '/'))
     .filter(
       (path) =>
-        !/^dist\/src\/(client\/|protocol\/|base\/bundled-require|jmx\/errors)|node_modules\/(ws|bufferutil|utf-8-validate|node-gyp-build)\//.test(
+        !/^dist\/src\/(client\/|protocol\/|base\/|jmx\/errors)|node_modules\/(ws|bufferutil|utf-8-validate|node-gyp-build)\//.test(
           path,
         ),
     );

@@ -22,7 +22,12 @@ const CONFIG = 'org.apache.karaf:type=config,name=*';
 const STEP_MS = 60_000;
 const STOP_MS = 20_000;
 const MONITOR = {
- kind: 'gauge', observedObject: 'nodejs:type=Memory', observedAttribute: 'HeapMemoryUsage.used', granularityPeriod: '50', highThreshold: '1e12' };
+  kind: 'gauge',
+  observedObject: 'nodejs:type=Memory',
+  observedAttribute: 'HeapMemoryUsage.used',
+  granularityPeriod: '50',
+  highThreshold: '1e12',
+};
 
 /** What an application may have beside the agent. */
 const EXTRAS = {
@@ -69,7 +74,13 @@ export async function visit({ command, cwd, env, has }, base, { store, tls } = {
     const url = await within(STEP_MS, 'The start', listening);
     client = await connect(url, { token: TOKEN, tls: { ca }, reconnect: false });
     const agent = { url, client, base, store, ca, get: (path) => get(new URL(path, url), ca) };
-    const checks = [checkWrite, checkConsole, checkLateParts, checkBuiltIns, ...has.map((name) => EXTRAS[name])];
+    const checks = [
+      checkWrite,
+      checkConsole,
+      checkLateParts,
+      checkBuiltIns,
+      ...has.map((name) => EXTRAS[name]),
+    ];
     for (const check of checks) await within(STEP_MS, check.name, check(agent));
 
     child.kill('SIGTERM');
@@ -138,7 +149,8 @@ async function checkLateParts({ url, client, ca, get }) {
 
   const monitor = 'mbean.agent:type=Monitor,name=heap';
   await client.invoke(CONFIG, 'update', ['mbean.agent.monitor-heap', MONITOR]);
-  while (!(await client.isRegistered(monitor)) || !(await client.getAttribute(monitor, 'Active'))) await sleep(20);
+  while (!(await client.isRegistered(monitor)) || !(await client.getAttribute(monitor, 'Active')))
+    await sleep(20);
 }
 
 /** Minifying renames classes and parameters, and none of that may show. */
@@ -161,7 +173,10 @@ async function withPlainAgent(base, store, work) {
 async function get(url, ca) {
   const secure = url.protocol === 'wss:';
   const options = { ca, agent: false, headers: { authorization: `Bearer ${TOKEN}` } };
-  const [response] = await once((secure ? https : http).get(url.href.replace('ws', 'http'), options), 'response');
+  const [response] = await once(
+    (secure ? https : http).get(url.href.replace('ws', 'http'), options),
+    'response',
+  );
   const body = await text(response);
   assert.equal(response.statusCode, 200, `${url.pathname}: ${body}`);
   return body;
