@@ -45,7 +45,7 @@ async function shell(cwd, command) {
 let etcd;
 async function checkStack(project, name, { build, test, start, alone, has = [] }) {
   if (build) await shell(project, build);
-  if (test) return void (await shell(project, test));
+  if (test) return shell(project, test);
 
   const cwd = alone ? join(scratch, `${name}-alone`) : project;
   const application = { command: start, cwd, env: environmentIn(cwd), has };

@@ -1,17 +1,17 @@
 const { mkdirSync, mkdtempSync, readFileSync, writeFileSync } = require('node:fs');
-const { join } = require('node:path');
+const path = require('node:path');
 const { startAgent } = require('mbean-agent');
 const { connect } = require('mbean-agent/client');
 
 jest.setTimeout(60_000);
 
-const base = mkdtempSync(join(__dirname, 'base-'));
-const file = join(base, 'etc/shop.cfg');
+const base = mkdtempSync(path.join(__dirname, 'base-'));
+const file = path.join(base, 'etc/shop.cfg');
 const logger = { error: jest.fn(), warn: jest.fn(), info() {}, debug() {} };
 let agent, client, config;
 
 beforeAll(async () => {
-  mkdirSync(join(base, 'etc'));
+  mkdirSync(path.join(base, 'etc'));
   writeFileSync(file, '# Kept\nsize = 1\n');
   agent = await startAgent({ base, port: 0, logger });
   client = await connect(agent.url, { token: agent.token });
@@ -32,7 +32,7 @@ test('a setProperty over a WebSocket reaches the file', async () => {
 // Jest runs this in a context of its own, where Node's errors are no instances of `Error`.
 test('a configuration that has no file yet is created', async () => {
   await config.update('stock', { size: '5' });
-  expect(readFileSync(join(base, 'etc/stock.cfg'), 'utf8')).toBe('size = 5\n');
+  expect(readFileSync(path.join(base, 'etc/stock.cfg'), 'utf8')).toBe('size = 5\n');
 });
 
 test('a hand edit reaches a binding', async () => {
