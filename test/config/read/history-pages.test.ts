@@ -64,7 +64,11 @@ test('released calls and rules of getHistory cover its pages too', async (t) => 
 });
 
 test('a history that is larger than the heap allows says how to page, and can be paged and rolled back', async (t) => {
-  const host = await startHost(t, undefined, { 'etc/p.cfg': 'password = secret\n' });
+  const host = await startHost(t, undefined, {
+    'etc/p.cfg': 'password = secret\n',
+    // So that size alone refuses it, however busy the machine is.
+    'etc/mbean.agent.cfg': 'limits.callTimeout = 1h',
+  });
   const [vic, mia] = [await host.open('vic'), await host.open('mia')];
   const { revision } = await mia.call('invoke', CONFIG, 'getConfiguration', ['p']);
   for (let n = 10; n < 109; n++)
