@@ -6,6 +6,7 @@ import { plainReader } from '../config/read/reader';
 import type { Logger } from '../base/logger';
 import type { Folders } from '../settings/folders';
 import type { Framework } from '../settings/framework';
+import { serviceLinkWarning } from '../settings/service-links';
 import { readSettings, type Settings, SETTINGS_FILE, unknownSetting } from '../settings/settings';
 import type { AgentOptions } from './options';
 import { readSettingsFile, settingsFileKind } from './settings-file';
@@ -37,6 +38,8 @@ export function liveSettings(
     ...Object.fromEntries(flags.filter(([, value]) => value !== undefined)),
   };
   for (const unknown of Object.keys(given).map(unknownSetting)) if (unknown) log.warn(`settings: ${unknown}`);
+  const linked = serviceLinkWarning(env);
+  if (linked) log.warn(linked);
   const launch = {
     options: given,
     env: { ...env },

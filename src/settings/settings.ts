@@ -2,6 +2,7 @@ import { didYouMean } from '../base/nearest';
 import { quoted } from '../base/printable';
 import { messageOf } from '../base/thrown';
 import * as read from './readers';
+import { isServiceLink } from './service-links';
 
 export const SETTINGS_FILE = 'mbean.agent.cfg';
 const MIB = 2 ** 20;
@@ -67,7 +68,7 @@ export function readSettings({ options, env, file }: SettingSources): Settings {
   const entries = Object.entries(KEYS).map(([key, { reader, fallback }]) => {
     const sources: [value: unknown, where: string][] = [
       [options[key], 'the options'],
-      ...variablesOf(key).map((name): [unknown, string] => [env[name], `the variable ${name}`]),
+      ...variablesOf(key).filter((name) => !isServiceLink(name, env[name])).map((name): [unknown, string] => [env[name], `the variable ${name}`]),
       [file?.values.get(key), place(key)],
     ];
     const [text, where] =

@@ -1,6 +1,7 @@
 import { BUILT_IN, type Recogniser } from '../../secrets/recogniser';
 import type { Folders } from '../../settings/folders';
 import type { Framework } from '../../settings/framework';
+import { isServiceLink } from '../../settings/service-links';
 import { kindOf, stemOf } from '../file-names';
 import { CfgDocument } from '../../properties/document';
 import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
@@ -94,7 +95,7 @@ export class ContentReader {
     return (key) => {
       const variable = prefix + variableOf(key);
       const value = this.#options.env[variable];
-      return value === undefined ? undefined : { variable, value };
+      return value === undefined || isServiceLink(variable, value) ? undefined : { variable, value };
     };
   }
 
