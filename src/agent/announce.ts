@@ -36,15 +36,15 @@ export function announce(
       );
     }
   };
-  const onListening = (): void => update(endpoint.url);
-  endpoint.server.on('listening', onListening);
-  onListening();
+  const follow = (): void => update(endpoint.url);
+  endpoint.server.on('listening', follow).on('close', follow);
+  follow();
   // An agent that lets its process end is never closed.
   const onExit = (): void => update(undefined);
   if (!keepAlive) process.once('exit', onExit);
   return () => {
     process.off('exit', onExit);
-    endpoint.server.off('listening', onListening);
+    endpoint.server.off('listening', follow).off('close', follow);
     update(undefined);
   };
 }

@@ -68,7 +68,9 @@ export function readSettings({ options, env, file }: SettingSources): Settings {
   const entries = Object.entries(KEYS).map(([key, { reader, fallback }]) => {
     const sources: [value: unknown, where: string][] = [
       [options[key], 'the options'],
-      ...variablesOf(key).filter((name) => !isServiceLink(name, env[name])).map((name): [unknown, string] => [env[name], `the variable ${name}`]),
+      ...variablesOf(key)
+        .filter((name) => !isServiceLink(name, env[name]))
+        .map((name): [unknown, string] => [env[name], `the variable ${name}`]),
       [file?.values.get(key), place(key)],
     ];
     const [text, where] =

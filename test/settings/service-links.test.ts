@@ -36,7 +36,8 @@ test("a Service's variables set nothing and override no key, and one warning say
 });
 
 test('only the form of a Service is ignored', () => {
-  const portWith = (MBEAN_AGENT_PORT) => readSettings({ options: {}, env: { MBEAN_AGENT_PORT }, file: undefined }).port;
+  const portWith = (MBEAN_AGENT_PORT) =>
+    readSettings({ options: {}, env: { MBEAN_AGENT_PORT }, file: undefined }).port;
   assert.deepEqual(['udp://127.0.0.1:1', 'tcp://[::1]:1', '9'].map(portWith), [8778, 8778, 9]);
   assert.throws(() => portWith('http://127.0.0.1:1'), /MBEAN_AGENT_PORT/);
 });
