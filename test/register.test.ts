@@ -130,6 +130,41 @@ test("a worker's port is the primary's plus its id", async (t) => {
   assert.match(app.lines.all.join('\n'), new RegExp(`Cannot listen on 127.0.0.1:${port}:`));
 });
 
+/** Starts `app.js` as PM2's cluster mode does: its variables and its directory come only after the preload. */
+function startUnderPm2(t, env) {
+  const files = {
+    'ProcessContainer.js': `
+      Object.assign(process.env, JSON.parse(process.env.pm2_env));
+      delete process.env.pm2_env;
+      require('mbean-agent').getAgent().then(({ config }) => console.log('k is', config.get('a').properties.k));
+      ${WAIT}`,
+    'app/conf/a.cfg': 'k = v\n',
+  };
+  const pm2_env = JSON.stringify({ pm_cwd: 'app', KARAF_ETC: 'conf', NODE_APP_INSTANCE: 2, ...env });
+  return start(t, files, { pm2_env });
+}
+
+for (const increments of [false, true]) {
+  test(`a PM2 worker has the application's folders, and takes over its port${increments ? ' from increment_var' : ''}`, async (t) => {
+    const predecessor = createServer();
+    await once(predecessor.listen(0, '127.0.0.1'), 'listening');
+    defer(t, () => predecessor.close());
+    const { port } = predecessor.address() as any;
+    const app = startUnderPm2(
+      t,
+      increments
+        ? { MBEAN_AGENT_PORT: port, increment_var: 'MBEAN_AGENT_PORT' }
+        : { MBEAN_AGENT_PORT: port - 2 },
+    );
+    assert.equal(await app.lines.next((line) => line.startsWith('k is')), 'k is v');
+    predecessor.close();
+    assert.match(await app.listening(), new RegExp(`:${port}/rpc`));
+    app.child.stdin.end();
+    assert.deepEqual(await app.closed, [0, null]);
+    assert.deepEqual(readdirSync(join(app.state, '../../app/data/mbean/agents')), []);
+  });
+}
+
 test('a package manager and the mbean command get no agent', async (t) => {
   for (const app of [start(t, { 'npm-cli.js': '' }), start(t, {}, {}, [command, '--version'])]) {
     assert.deepEqual(await app.closed, [0, null]);

@@ -35,8 +35,12 @@ export function startAgent(options: AgentOptions = {}): Promise<Agent> {
   return launch(options, true);
 }
 
-/** `keepAlive` says whether the agent's listener and its clients keep the process running. */
-export async function launch(options: AgentOptions, keepAlive: boolean): Promise<Agent> {
+/** `AgentContext` describes the two flags. */
+export async function launch(
+  options: AgentOptions,
+  keepAlive: boolean,
+  waitsForPort = false,
+): Promise<Agent> {
   const log = new AgentLog(options.logger);
   const steps: (() => unknown)[] = [];
   const enrolment = enrolAgent(options);
@@ -54,7 +58,12 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
   const close = (): Promise<void> => (closing ??= undoAll());
 
   try {
-    const context = openContext(options, { log, keepAlive, onClose: (step) => steps.push(step) });
+    const context = openContext(options, {
+      log,
+      keepAlive,
+      waitsForPort,
+      onClose: (step) => steps.push(step),
+    });
     const fleet = openFleet(context);
     const token =
       options.auth === false ? undefined : (context.settings.token ?? randomBytes(24).toString('hex'));
@@ -96,7 +105,7 @@ export async function launch(options: AgentOptions, keepAlive: boolean): Promise
 
 function openContext(
   options: AgentOptions,
-  basics: Pick<AgentContext, 'log' | 'keepAlive' | 'onClose'>,
+  basics: Pick<AgentContext, 'log' | 'keepAlive' | 'waitsForPort' | 'onClose'>,
 ): AgentContext & { live: LiveSettings } {
   const { log, onClose } = basics;
   const folders = resolveFolders(options, process.env);
@@ -171,7 +180,7 @@ async function openEndpoint(
 
   const endpoint = options.server
     ? attach(options.server, options.path ?? '/mbean', served)
-    : await listen(services.folders.base, services.keepAlive, served);
+    : await listen(services.folders.base, services, served);
   onClose(async () => {
     // The writes under way finish first, so that their replies still go out.
     await services.configurations.close();

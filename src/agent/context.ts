@@ -20,6 +20,8 @@ export interface AgentContext {
   readonly log: AgentLog;
   /** False if the agent must never keep its process running. */
   readonly keepAlive: boolean;
+  /** Whether the agent starts though its port is in use, and listens once it is free. */
+  readonly waitsForPort: boolean;
   /** Adds a step to the agent's `close`, which also runs if the start fails. The last step added runs first. */
   onClose(this: void, step: () => unknown): void;
 }

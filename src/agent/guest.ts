@@ -1,4 +1,6 @@
-import { launch } from './agent';
+import { type Agent, launch } from './agent';
+import { awaitsPm2, pm2Options } from './pm2';
+import { enrolAgent } from './process-agents';
 import { AgentLog } from '../base/logger';
 import { messageOf } from '../base/thrown';
 
@@ -6,10 +8,21 @@ import { messageOf } from '../base/thrown';
 export async function startGuest(): Promise<void> {
   const log = new AgentLog();
   try {
-    const { url } = await launch({ port: workerPort() }, false);
-    log.info(`mbean-agent is listening on ${url} (process ${process.pid})`);
+    const { url } = await (awaitsPm2() ? launchUnderPm2() : launch({ port: workerPort() }, false));
+    if (url) log.info(`mbean-agent is listening on ${url} (process ${process.pid})`);
   } catch (error) {
     log.warn(`Process ${process.pid} runs without mbean-agent: ${messageOf(error)}`);
+  }
+}
+
+async function launchUnderPm2(): Promise<Agent> {
+  // Holds the agent's place, so that `getAgent` in the application's first line waits for it.
+  const place = enrolAgent();
+  try {
+    // A reload starts this worker before it stops the one that has the port.
+    return launch(await pm2Options(), false, true);
+  } finally {
+    place.leave();
   }
 }
 

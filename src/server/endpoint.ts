@@ -15,6 +15,8 @@ import { Router } from './http/router';
 import { rpcRoute } from './http/rpc-route';
 import { Sockets } from './websocket/sockets';
 
+const RETRY_MS = 250;
+
 export interface EndpointOptions extends Omit<
   ServerContext,
   'dispatcher' | 'budget' | 'requests' | 'replies'
@@ -37,7 +39,11 @@ export function attach(server: Server, path: string, options: EndpointOptions): 
 }
 
 /** Listens on the settings' address. Relative TLS files start at `base`. */
-export async function listen(base: string, keepAlive: boolean, options: EndpointOptions): Promise<Endpoint> {
+export async function listen(
+  base: string,
+  { keepAlive, waitsForPort }: { keepAlive: boolean; waitsForPort: boolean },
+  options: EndpointOptions,
+): Promise<Endpoint> {
   const { settings, gate, log } = options;
   const { port } = settings;
   const host = settings.host.replace(/^\[(.*)\]$/, '$1');
@@ -62,26 +68,48 @@ export async function listen(base: string, keepAlive: boolean, options: Endpoint
     open.add(socket.once('close', () => open.delete(socket)));
     if (!keepAlive) socket.unref();
   });
+  let retry: NodeJS.Timeout | undefined;
+  let url: string | undefined;
+  server.on('listening', () => (url = endpoint.url));
   const close = async (): Promise<void> => {
+    clearInterval(retry);
     const closed = new Promise((resolve) => server.close(resolve));
     await endpoint.close();
     for (const socket of open) socket.destroy();
     await closed;
   };
 
+  // Exclusive, or the workers of a cluster would share one port and could not be told apart.
+  const bind = (): Server => server.listen({ host, port, exclusive: true });
+  const isInUse = (error: unknown): boolean => codeOf(error) === 'EADDRINUSE';
   try {
-    // Exclusive, or the workers of a cluster would share one port and could not be told apart.
-    await once(server.listen({ host, port, exclusive: true }), 'listening');
+    await once(bind(), 'listening');
   } catch (error) {
-    await close();
-    const why = codeOf(error) === 'EADDRINUSE' ? 'the port is already in use' : messageOf(error);
-    throw Object.assign(new Error(`Cannot listen on ${host}:${port}: ${why}`), { code: codeOf(error) });
+    if (!waitsForPort || !isInUse(error)) {
+      await close();
+      const why = isInUse(error) ? 'the port is already in use' : messageOf(error);
+      throw Object.assign(new Error(`Cannot listen on ${host}:${port}: ${why}`), { code: codeOf(error) });
+    }
+    log.warn(`${host}:${port} is in use, and the agent will listen there once it is free`);
+    retry = setInterval(bind, RETRY_MS).unref();
+    server.once('listening', () => {
+      clearInterval(retry);
+      log.info(`The port is free, and the agent is listening on ${url}`);
+    });
   }
-  server.on('error', (error) => log.error(`The listener failed: ${messageOf(error)}`));
+  server.on('error', (error) => {
+    if (!isInUse(error)) log.error(`The listener failed: ${messageOf(error)}`);
+  });
   if (!isLoopback(host))
     log.info(`Listening beyond loopback, on ${host}, ${secure ? 'with' : 'without'} TLS`);
   if (!keepAlive) server.unref();
-  return { server, url: endpoint.url, close };
+  return {
+    server,
+    get url() {
+      return url;
+    },
+    close,
+  };
 }
 
 /** `host` is undefined on an application's server. */

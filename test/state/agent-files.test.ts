@@ -42,7 +42,7 @@ const stateIn = (t) => join(tempFolder(t), 'data/mbean');
 const filesIn = (state) => readdirSync(join(state, 'agents'));
 const tokensIn = (state) =>
   liveAgents(state)
-    .map(({ token }) => token)
+    .map(({ token }) => String(token))
     .sort()
     .join();
 
