@@ -6,6 +6,8 @@ export const CLOSE_CODES = {
   policy: 1008,
   /** A message passed the size limit. */
   tooBig: 1009,
+  /** The runtime lacks what the agent needs for a WebSocket. */
+  unsupported: 1011,
   /** The client did not keep up. It can reconnect and resume its listeners. */
   overloaded: 1013,
 } as const;

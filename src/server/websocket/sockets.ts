@@ -2,6 +2,7 @@ import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { settle } from '../../base/eventually';
+import { CLOSE_CODES } from '../../protocol/close-codes';
 import type { Session } from '../../security/session';
 import type { Admission } from '../http/admission';
 import { AgentWebSocket, type Channel } from './channel';
@@ -10,6 +11,8 @@ import { errorText } from '../rpc/dispatcher';
 import { JSON_TYPE } from '../http/exchange';
 import { HttpError } from '../http/http-error';
 import { SocketPeer } from './socket-peer';
+
+const CANNOT_PAUSE = 'This runtime cannot serve WebSockets: use HTTP POST, Node, or Bun 1.5 or later';
 
 /** Accepts WebSockets, keeps them alive, and closes them at the end. */
 export class Sockets {
@@ -62,6 +65,8 @@ export class Sockets {
       maxPayload: this.#context.settings['limits.message'],
     });
     server.handleUpgrade(request, socket, head, (ws) => {
+      // Bun puts its own module in the place of ws. Where that cannot stop reading, no limit could hold.
+      if (typeof ws.pause !== 'function') return ws.on('error', () => {}).close(CLOSE_CODES.unsupported, CANNOT_PAUSE);
       const { channel } = new SocketPeer(ws, socket, session, this.#context);
       this.#channels.add(channel);
       this.#beatLater();

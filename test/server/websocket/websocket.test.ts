@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
+import { WebSocket } from 'ws';
 import { currentCaller, defineMBean } from '../../../src/index';
 import { testAgent } from '../../support/agent';
 import { stopClock } from '../../support/clock';
@@ -172,4 +173,16 @@ test('a call that comes in one packet with the close frame is still answered', a
   socket.ws.close();
   (socket.ws as any)._socket.uncork();
   assert.equal(await reply, 7);
+});
+
+test('where ws cannot pause, as in an old Bun, a WebSocket is refused in words and HTTP still works', async (t) => {
+  const { agent } = await testAgent(t);
+  const pause = Object.getOwnPropertyDescriptor(WebSocket.prototype, 'pause')!;
+  Reflect.deleteProperty(WebSocket.prototype, 'pause');
+  t.after(() => Object.defineProperty(WebSocket.prototype, 'pause', pause));
+
+  const [code, reason] = await once(new WebSocket(agent.url!), 'close');
+  assert.equal(code, 1011);
+  assert.match(String(reason), /use HTTP POST/);
+  assert.ok((await post(agent.url, rpcCall('getMBeanCount'), bearer(agent.token))).json.result > 0);
 });
