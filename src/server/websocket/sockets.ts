@@ -66,7 +66,8 @@ export class Sockets {
     });
     server.handleUpgrade(request, socket, head, (ws) => {
       // Bun puts its own module in the place of ws. Where that cannot stop reading, no limit could hold.
-      if (typeof ws.pause !== 'function') return ws.on('error', () => {}).close(CLOSE_CODES.unsupported, CANNOT_PAUSE);
+      if (typeof ws.pause !== 'function')
+        return ws.on('error', () => {}).close(CLOSE_CODES.unsupported, CANNOT_PAUSE);
       const { channel } = new SocketPeer(ws, socket, session, this.#context);
       this.#channels.add(channel);
       this.#beatLater();

@@ -1,0 +1,2 @@
+node scripts/setup.mjs
+node scripts/check/nodes.mjs
