@@ -1,5 +1,5 @@
 // Mistakes in the options of `startAgent` that let the agent start, but not as was meant.
-import { statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { didYouMean } from '../base/nearest';
 import { quoted } from '../base/printable';
 import type { Folders } from '../settings/folders';
@@ -36,19 +36,11 @@ export function optionSlips(options: AgentOptions, folders: Folders, env: NodeJS
   if (options.path !== undefined && !options.server)
     slips.push('The option path has no effect without the option server');
 
-  // The default may well be missing, until the first write. A folder that someone named should be there.
+  // The default may well be missing, until the first write. A file in the folder's place stops the start.
   const stated = options.etc || env.KARAF_ETC ? 'etc' : 'base';
   const variable = `KARAF_${stated.toUpperCase()}`;
   const origin = options[stated] ? `The option ${stated}` : env[variable] && `The variable ${variable}`;
-  if (origin && !isFolder(folders[stated]))
+  if (origin && !existsSync(folders[stated]))
     slips.push(`${origin} names no folder, so no configuration is read from it: ${folders[stated]}`);
   return slips;
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
 }

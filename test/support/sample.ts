@@ -28,7 +28,7 @@ export class Sample {
   }
 
   @Operation({ impact: 'INFO' })
-  echo(@Param('value') value: unknown) {
+  echo(@Param('value', { constraints: [] }) value: unknown) {
     return value;
   }
 
@@ -48,7 +48,7 @@ export class Sample {
   }
 
   @Operation({ impact: 'ACTION' })
-  tick(@Param('data') userData: unknown) {
+  tick(@Param('data', { constraints: [] }) userData: unknown) {
     emitNotification(this, 'test.tick', { message: 'tick', userData });
   }
 

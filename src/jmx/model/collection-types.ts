@@ -11,6 +11,7 @@ export function listOf(item: ValueType, asSet = false): ValueType {
     words: 'an array',
     constraint: 'isArray',
     item,
+    untyped: (path, within) => item.untyped?.(path, within) ?? [],
     schema: (within) =>
       item.kind === 'any' ? { type: 'array' } : { type: 'array', items: item.schema(within) },
     fits: (value) => Array.isArray(value) || value instanceof Set,

@@ -5,6 +5,7 @@ import { processState } from '../process-state';
 
 const DECLARATIONS = 'mbean-agent:declarations';
 const PARAMS = 'mbean-agent:params';
+const SLIPS = 'mbean-agent:slips';
 
 /** Reaches a `#private` member, which has no key. Standard decorators supply it. */
 export interface PrivateAccess {
@@ -31,6 +32,8 @@ export interface MBeanDeclaration extends Ordered {
   readonly kind: 'mbean';
   readonly name: string | undefined;
   readonly options: MBeanOptions;
+  /** Whether a legacy decorator made it. */
+  readonly legacy?: boolean;
 }
 
 export type AttributeDeclaration = MemberDeclaration<'attribute', AttributeOptions>;
@@ -60,11 +63,17 @@ export function ownDeclarations(holder: object): Set<Declaration> | undefined {
 
 /** An object's own and inherited declarations. */
 export function declarationsOf(target: object): Declaration[] {
-  const found = new Set<Declaration>();
-  for (let holder: object | null = target; holder; holder = Object.getPrototypeOf(holder)) {
-    for (const declaration of ownDeclarations(holder) ?? []) found.add(declaration);
-  }
+  const found = new Set(chainOf(target).flatMap((holder) => [...(ownDeclarations(holder) ?? [])]));
   return [...found].sort((a, b) => a.order - b.order);
+}
+
+/** Notes a decorator that was misused, in words that follow the MBean's name. */
+export function recordSlip(holder: object, slip: string): void {
+  Reflect.defineMetadata(SLIPS, new Set(Reflect.getOwnMetadata(SLIPS, holder)).add(slip), holder);
+}
+
+export function decoratorSlipsOf(target: object): string[] {
+  return chainOf(target).flatMap((holder) => [...(Reflect.getOwnMetadata(SLIPS, holder) ?? [])]);
 }
 
 export function recordParam(
@@ -80,6 +89,23 @@ export function recordParam(
 
 export function paramsOf({ owner, key }: OperationDeclaration): (ParamOptions | undefined)[] {
   return (owner && Reflect.getMetadata(PARAMS, owner, key)) ?? [];
+}
+
+/** The methods that have a `@Param`. */
+export function keysWithParams(target: object): string[] {
+  const keys = chainOf(target)
+    .slice(1)
+    .flatMap((holder) =>
+      Object.getOwnPropertyNames(holder).filter((key) => Reflect.hasOwnMetadata(PARAMS, holder, key)),
+    );
+  return [...new Set(keys)];
+}
+
+/** An object and its prototypes. */
+export function chainOf(target: object | null): object[] {
+  const chain = [];
+  for (let holder = target; holder; holder = Object.getPrototypeOf(holder)) chain.push(holder);
+  return chain;
 }
 
 /** What `emitDecoratorMetadata` recorded, if anything. */

@@ -1,4 +1,4 @@
-import { type Declaration, nextOrder, record, recordParam } from './declarations';
+import { type Declaration, nextOrder, record, recordParam, recordSlip } from './declarations';
 import type {
   AttributeOptions,
   Class,
@@ -21,24 +21,40 @@ export function MBean(
   name?: string,
   options: MBeanOptions = {},
 ): (target: Class, context?: ClassDecoratorContext) => void {
-  return (target) => record(target.prototype, { kind: 'mbean', order: nextOrder(), name, options });
+  if (typeof name === 'function') {
+    const { prototype } = name as Class;
+    record(prototype, { kind: 'mbean', order: nextOrder(), name: undefined, options: {} });
+    return recordSlip(prototype, 'has @MBean without parentheses: write @MBean()') as never;
+  }
+  return ({ prototype }, context) => {
+    if (name && typeof name !== 'string') {
+      recordSlip(prototype, 'ignores the first argument of @MBean, which must be the name: the options come second');
+      name = undefined;
+    }
+    record(prototype, { kind: 'mbean', order: nextOrder(), name, options, legacy: !context });
+  };
 }
 
 /** Exposes a field, an accessor or a getter method. */
 export function Attribute(options: AttributeOptions = {}): MemberDecorator {
+  if (lacksParentheses('Attribute', arguments)) return undefined as never;
   return memberDecorator({ kind: 'attribute', options });
 }
 
 /** Exposes a method. Methods that share a `name` are overloads. */
 export function Operation(options: OperationOptions = {}): MemberDecorator {
+  if (lacksParentheses('Operation', arguments)) return undefined as never;
   return memberDecorator({ kind: 'operation', options });
 }
 
 /** Names and constrains a parameter. Only legacy decorators have these; `params` says the same everywhere. */
 export function Param(name: string, options: Value = {}): ParameterDecorator {
+  if (typeof name === 'object' && lacksParentheses('Param', arguments)) return undefined as never;
   return (prototype, key, index) => {
     if (key === undefined)
       throw new TypeError(`@Param('${name}') belongs on an operation, not on a constructor`);
+    if (typeof name !== 'string' || typeof options !== 'object')
+      recordSlip(prototype, `has a bad @Param on ${String(key)}: write it as @Param('size', { type: Number })`);
     recordParam(prototype, key, index, { ...options, name });
   };
 }
@@ -54,6 +70,21 @@ export function defineMBean<T extends object>(target: T, description: MBeanDescr
     record(target, { kind: 'operation', order: nextOrder(), key, options });
   }
   return target;
+}
+
+/** Whether a decorator's factory was itself applied as the decorator. The member stays unserved, with a warning. */
+function lacksParentheses(factory: string, [target, where]: IArguments): boolean {
+  const legacy = typeof where === 'string' || typeof where === 'symbol';
+  if (!legacy && typeof where?.addInitializer !== 'function') return false;
+  const key = String(legacy ? where : where.name);
+  const slip = `ignores @${factory} on ${key}, which has no parentheses: write @${factory}(${factory === 'Param' ? "'name'" : ''})`;
+  if (legacy) recordSlip(typeof target === 'function' ? target.prototype : target, slip);
+  else {
+    where.addInitializer(function (this: object) {
+      recordSlip(typeof this === 'function' ? this.prototype : Object.getPrototypeOf(this), slip);
+    });
+  }
+  return true;
 }
 
 function memberDecorator(

@@ -12,6 +12,7 @@ import {
   type AttributeDeclaration,
   type Declaration,
   declarationsOf,
+  decoratorSlipsOf,
   emitted,
   isFromStrangeCopy,
   type MBeanDeclaration,
@@ -21,6 +22,7 @@ import {
 } from './declarations';
 import type { Descriptor, Impact, NotificationInfo } from '../info';
 import { ValueModel } from './shape';
+import { didYouMeanProperty, slipsOf } from './slips';
 
 export const ATTRIBUTE_CHANGE = 'jmx.attribute.change';
 
@@ -84,6 +86,10 @@ const STRANGE_COPY =
   'was declared with another version of mbean-agent, which cannot work with this one: its currentCaller() takes ' +
   'every client for an admin, and its notifications are lost. Install one version for both, as with npm dedupe';
 
+const UNTYPED =
+  'so a value of any type is accepted. tsx and esbuild emit no types, nor does tsc for a union or an inferred type. ' +
+  'State each, as in { type: Number } or @IsInt(), or allow anything with { constraints: [] }';
+
 const cache = new WeakMap<object, { declared: number; model: MBeanModel }>();
 
 /** Throws a `TypeError` if the object is no MBean, or its declarations do not fit it. */
@@ -99,6 +105,8 @@ export function modelOf(mbean: object): MBeanModel {
 
 function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
   if (declarations.length === 0) {
+    const [slip] = decoratorSlipsOf(mbean);
+    if (slip) throw new TypeError(`This object is no MBean, since it ${slip}`);
     throw new TypeError(
       typeof mbean === 'function'
         ? `${mbean.name} is a class: register an instance of it`
@@ -116,6 +124,7 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
   );
   const attributes = new Map<string, AttributeModel>();
   const operations = new Map<string, OperationModel[]>();
+  const untyped: string[] = [];
   for (const member of members.values()) {
     if (member.kind === 'attribute') {
       const attribute = attributeOf(mbean, member);
@@ -124,6 +133,7 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
       if (configurations && attribute.set)
         throw new TypeError(`${className}.${member.key} must be read-only, since it can name no PID`);
       attributes.set(attribute.name, attribute);
+      if (attribute.set) untyped.push(...attribute.value.untyped(member.key).map((path) => `${path} (the attribute ${attribute.name})`));
     } else {
       const { use }: ConfigOperationOptions = member.options;
       const operation = { ...operationOf(mbean, member), use: configurations && use };
@@ -132,6 +142,8 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
           `${className}.${member.key} must declare its use of configurations, and what each argument holds`,
         );
       operations.set(operation.name, [...(operations.get(operation.name) ?? []), operation]);
+      const paths = operation.params.flatMap(({ name, value }) => value.untyped(name));
+      if (paths.length > 0) untyped.push(`${member.key}(${paths.join(', ')})`);
     }
   }
 
@@ -154,7 +166,11 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
     operations,
     notifications: [...notifications.values()],
     configurations,
-    warnings: declarations.some(isFromStrangeCopy) ? [STRANGE_COPY] : [],
+    warnings: [
+      ...(declarations.some(isFromStrangeCopy) ? [STRANGE_COPY] : []),
+      ...slipsOf(mbean, declarations),
+      ...(untyped.length > 0 ? [`has no type for ${untyped.join(', ')}, ${UNTYPED}`] : []),
+    ],
   };
 }
 
@@ -247,7 +263,7 @@ function operationOf(mbean: object, declaration: OperationDeclaration): Operatio
   const { key, options, owner, access } = declaration;
   const methodOf = (target: object): Method =>
     (access?.get ? access.get(target) : (target as Members)[key]) as Method;
-  if (typeof methodOf(mbean) !== 'function') throw new TypeError(`The operation ${key} is not a method`);
+  if (typeof methodOf(mbean) !== 'function') throw new TypeError(`The operation ${key} is not a method${didYouMeanProperty(mbean, key)}`);
 
   const stated: (ConfigParamOptions | undefined)[] = options.params ?? paramsOf(declaration);
   const types = (emitted('paramtypes', owner, key) ?? []) as unknown[];

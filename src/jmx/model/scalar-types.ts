@@ -27,6 +27,8 @@ export interface ValueType {
   readonly item?: ValueType;
   /** `within` holds the classes being described, so that a recursive one ends. */
   schema(within: readonly unknown[]): JsonSchema;
+  /** The paths of the fields inside it that have no type. */
+  untyped?(path: string, within: readonly unknown[]): string[];
   /** Whether the value has this type, without looking inside it. Values from the same process fit as they are. */
   fits(value: unknown): boolean;
   /** Makes a value that fits into what the MBean's code expects. */

@@ -36,12 +36,23 @@ const BY_CONSTRAINT: [names: string[], type: unknown][] = [
 /** TypeScript emits these for unions, interfaces, inferred types and async results, so they say nothing. */
 const UNINFORMATIVE: unknown[] = [Object, Promise, Function, Symbol];
 
+/** Values of every type pass these constraints, so they cannot stand in for a type. */
+const TYPELESS: unknown[] = [
+  'isDefined',
+  'isNotEmpty',
+  'notEquals',
+  'isNotIn',
+  'conditionalValidation',
+  'nestedValidation',
+];
+
 /** A parameter, a result, an attribute or a field: its type and constraints. */
 export class ValueModel {
   readonly type: ValueType;
   readonly optional: boolean;
   readonly secret: boolean;
   readonly #constraints: Constraint[];
+  readonly #anyByChoice: boolean;
 
   /** The stated type beats the emitted one, which beats what the constraints imply. `decorated` are the field's own constraints. */
   constructor(stated: Value = {}, emittedType?: unknown, decorated: Constraint[] = []) {
@@ -49,6 +60,8 @@ export class ValueModel {
     const known = UNINFORMATIVE.includes(emittedType) ? undefined : emittedType;
     this.type = typeOf(stated.type === undefined ? known : stated.type, constraints);
     this.optional = stated.optional ?? constraints.some(({ name }) => name === 'isOptional');
+    this.#anyByChoice =
+      stated.constraints?.length === 0 || constraints.some(({ name, type }) => !TYPELESS.includes(name) && !TYPELESS.includes(type));
     this.secret = stated.secret ?? false;
     // A known class is checked as it is converted, with or without @ValidateNested.
     const nests = (this.type.item ?? this.type).kind === 'class';
@@ -63,6 +76,12 @@ export class ValueModel {
 
   schema(within: readonly unknown[] = []): JsonSchema {
     return withConstraints(this.type.schema(within), this.#constraints);
+  }
+
+  /** The paths, from `path` down, at which values of every type are accepted though nobody chose that. */
+  untyped(path: string, within: readonly unknown[] = []): string[] {
+    if (this.type.kind === 'any') return this.#anyByChoice ? [] : [path];
+    return this.type.untyped?.(path, within) ?? [];
   }
 
   fits(value: unknown): boolean {
@@ -190,6 +209,15 @@ function classType(type: Class): ValueType {
       ...shapeOnce().schema(within),
       ...(!within.includes(type) && { additionalProperties: false }),
     }),
+    untyped(path, within) {
+      if (within.includes(type)) return [];
+      try {
+        return shapeOnce().fields.flatMap(({ name, model }) => model.untyped(`${path}.${name}`, [...within, type]));
+      } catch {
+        // A class that cannot be built fails the calls that need it, and not the registration.
+        return [];
+      }
+    },
     convert(value, path, findings) {
       const names = shapeOnce().fields.map(({ name }) => name);
       for (const key of Object.keys(value as object)
