@@ -105,6 +105,7 @@ typesOf('./register');
 const reports = {
   'index.txt': typesOf('.'),
   'client.txt': typesOf('./client'),
+  'nest.txt': typesOf('./nest'),
   'surface.txt': await surface(),
 };
 const folder = join(root, 'test/api');

@@ -14,7 +14,7 @@ const LAYERS = [
   ['server', 'mbeans'],
   ['adaptors'],
   ['agent'],
-  ['index', 'register', 'cli', 'console'],
+  ['index', 'register', 'nest', 'cli', 'console'],
 ];
 
 /** These do no I/O, so they import nothing from Node that could. */
@@ -77,7 +77,8 @@ for (const file of [...filesIn('src', /\.tsx?$/), ...filesIn('mbeans', /\.ts$/)]
   }
 }
 for (const cycle of cyclesAmong(imports, (file) => file)) faults.push(`Files import each other: ${cycle}`);
-for (const cycle of cyclesAmong(imports, posix.dirname)) faults.push(`Folders import each other: ${cycle}`);
+for (const cycle of cyclesAmong(imports, (file) => posix.dirname(file)))
+  faults.push(`Folders import each other: ${cycle}`);
 
 for (const fault of faults) console.error(fault);
 process.exitCode = faults.length > 0 ? 1 : 0;

@@ -28,10 +28,10 @@ const AT_ONCE = 2;
 const scratch = mkdtempSync(join(tmpdir(), 'mbean-stacks-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
-/** As under `npm run`, with the Node that runs this script. */
+/** As under `npm run`, with the Node that runs this script. `CHECKOUT` lets a project copy one of the examples. */
 function environmentIn(project) {
   const folders = [join(project, 'node_modules/.bin'), dirname(process.execPath), process.env.PATH];
-  return { ...process.env, NODE_PATH: '', PATH: folders.join(delimiter) };
+  return { ...process.env, CHECKOUT: root, NODE_PATH: '', PATH: folders.join(delimiter) };
 }
 
 async function shell(cwd, command) {

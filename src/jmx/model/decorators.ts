@@ -28,7 +28,10 @@ export function MBean(
   }
   return ({ prototype }, context) => {
     if (name && typeof name !== 'string') {
-      recordSlip(prototype, 'ignores the first argument of @MBean, which must be the name: the options come second');
+      recordSlip(
+        prototype,
+        'ignores the first argument of @MBean, which must be the name: the options come second',
+      );
       name = undefined;
     }
     record(prototype, { kind: 'mbean', order: nextOrder(), name, options, legacy: !context });
@@ -54,7 +57,10 @@ export function Param(name: string, options: Value = {}): ParameterDecorator {
     if (key === undefined)
       throw new TypeError(`@Param('${name}') belongs on an operation, not on a constructor`);
     if (typeof name !== 'string' || typeof options !== 'object')
-      recordSlip(prototype, `has a bad @Param on ${String(key)}: write it as @Param('size', { type: Number })`);
+      recordSlip(
+        prototype,
+        `has a bad @Param on ${String(key)}: write it as @Param('size', { type: Number })`,
+      );
     recordParam(prototype, key, index, { ...options, name });
   };
 }

@@ -133,7 +133,10 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
       if (configurations && attribute.set)
         throw new TypeError(`${className}.${member.key} must be read-only, since it can name no PID`);
       attributes.set(attribute.name, attribute);
-      if (attribute.set) untyped.push(...attribute.value.untyped(member.key).map((path) => `${path} (the attribute ${attribute.name})`));
+      if (attribute.set)
+        untyped.push(
+          ...attribute.value.untyped(member.key).map((path) => `${path} (the attribute ${attribute.name})`),
+        );
     } else {
       const { use }: ConfigOperationOptions = member.options;
       const operation = { ...operationOf(mbean, member), use: configurations && use };
@@ -263,7 +266,8 @@ function operationOf(mbean: object, declaration: OperationDeclaration): Operatio
   const { key, options, owner, access } = declaration;
   const methodOf = (target: object): Method =>
     (access?.get ? access.get(target) : (target as Members)[key]) as Method;
-  if (typeof methodOf(mbean) !== 'function') throw new TypeError(`The operation ${key} is not a method${didYouMeanProperty(mbean, key)}`);
+  if (typeof methodOf(mbean) !== 'function')
+    throw new TypeError(`The operation ${key} is not a method${didYouMeanProperty(mbean, key)}`);
 
   const stated: (ConfigParamOptions | undefined)[] = options.params ?? paramsOf(declaration);
   const types = (emitted('paramtypes', owner, key) ?? []) as unknown[];

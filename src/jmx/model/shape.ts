@@ -61,7 +61,8 @@ export class ValueModel {
     this.type = typeOf(stated.type === undefined ? known : stated.type, constraints);
     this.optional = stated.optional ?? constraints.some(({ name }) => name === 'isOptional');
     this.#anyByChoice =
-      stated.constraints?.length === 0 || constraints.some(({ name, type }) => !TYPELESS.includes(name) && !TYPELESS.includes(type));
+      stated.constraints?.length === 0 ||
+      constraints.some(({ name, type }) => !TYPELESS.includes(name) && !TYPELESS.includes(type));
     this.secret = stated.secret ?? false;
     // A known class is checked as it is converted, with or without @ValidateNested.
     const nests = (this.type.item ?? this.type).kind === 'class';
@@ -212,7 +213,9 @@ function classType(type: Class): ValueType {
     untyped(path, within) {
       if (within.includes(type)) return [];
       try {
-        return shapeOnce().fields.flatMap(({ name, model }) => model.untyped(`${path}.${name}`, [...within, type]));
+        return shapeOnce().fields.flatMap(({ name, model }) =>
+          model.untyped(`${path}.${name}`, [...within, type]),
+        );
       } catch {
         // A class that cannot be built fails the calls that need it, and not the registration.
         return [];

@@ -110,7 +110,9 @@ function droppedDecorators(mbean: object, declarations: readonly Declaration[]):
   const head = declarations.findLast((each) => each.kind === 'mbean');
   if (!head?.legacy) return [];
   const source = String(mbean.constructor);
-  const privates = [...source.matchAll(/^\s*(?:async |get |set )?(#[\w$]+)(?= ?[=;(])/gm)].map(([, key]) => key!);
+  const privates = [...source.matchAll(/^\s*(?:async |get |set )?(#[\w$]+)(?= ?[=;(])/gm)].map(
+    ([, key]) => key!,
+  );
   const used = new Set(source.match(/(?<=\.)#[\w$]+|#[\w$]+(?= in )/g));
   const empty = declarations.every((each) => each.kind === 'mbean' && !each.options.notifications);
   const suspects = new Set(privates.filter((key) => empty || !used.has(key)));

@@ -29,3 +29,7 @@ export function connectOutlet(mbean: object, outlet: Outlet): () => void {
   outlets.set(mbean, own.add(outlet));
   return () => own.delete(outlet);
 }
+
+export function isRegisteredAnywhere(mbean: object): boolean {
+  return !!outlets.get(mbean)?.size;
+}

@@ -63,7 +63,10 @@ test('tsc loses an inferred type and a union, and keeps the others', async (t) =
     @Attribute({ writable: true }) stated: number = 1;
     @Operation() put(@Param('key') _key: string, @Param('value') _value: string | number) {}
   }
-  assert.match((await warningsOf(t, new A())).join(), /for inferred \(the attribute Inferred\), put\(value\), so/);
+  assert.match(
+    (await warningsOf(t, new A())).join(),
+    /for inferred \(the attribute Inferred\), put\(value\), so/,
+  );
 });
 
 test('an explicit choice, and a value that clients cannot give, get no warning', async (t) => {
@@ -126,6 +129,7 @@ test('a private member is served by a standard decorator, and named where tsc dr
 
   @MBean()
   class Unused {
+    // oxlint-disable-next-line no-unused-private-class-members
     @Attribute() #n = 1;
     @Attribute() k = 2;
   }
@@ -133,7 +137,7 @@ test('a private member is served by a standard decorator, and named where tsc dr
   class Empty {
     @Attribute() #n = 1;
     count() {
-      this.#n++;
+      return this.#n;
     }
   }
   for (const mbean of [new Unused(), new Empty()])
@@ -173,10 +177,14 @@ test('a misspelt key or word in defineMBean gets a warning with the right one', 
 });
 
 test('the built-in MBeans get no warning', async (t) => {
-  const monitor = 'kind=gauge\nobservedObject=nodejs:type=Memory\nobservedAttribute=Rss\nhighThreshold=1e12\n';
+  const monitor =
+    'kind=gauge\nobservedObject=nodejs:type=Memory\nobservedAttribute=Rss\nhighThreshold=1e12\n';
   const { agent, log } = await testAgent(t, { 'mbean.agent.monitor-rss.cfg': monitor });
   assert.equal(agent.mbeans.queryNames('*:name=rss,*').length, 1);
-  assert.deepEqual(log.all.filter((line) => line.startsWith('warn')), []);
+  assert.deepEqual(
+    log.all.filter((line) => line.startsWith('warn')),
+    [],
+  );
 });
 
 test("the README's example gives the same MBean, with no warning, under tsc and esbuild", (t) => {
@@ -185,7 +193,11 @@ test("the README's example gives the same MBean, with no warning, under tsc and 
     'await agent.close()',
     "console.log(JSON.stringify(agent.mbeans.getMBeanInfo('com.acme:*')));\n$&",
   );
-  const compilerOptions = { ...COMPILER_OPTIONS, types: ['node'], typeRoots: [join(root, 'node_modules/@types')] };
+  const compilerOptions = {
+    ...COMPILER_OPTIONS,
+    types: ['node'],
+    typeRoots: [join(root, 'node_modules/@types')],
+  };
   const cwd = userProject(t, {
     'tsc.mts': source,
     'tsconfig.json': JSON.stringify({ compilerOptions }),

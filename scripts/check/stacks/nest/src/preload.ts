@@ -1,0 +1,1 @@
+import 'mbean-agent/register';
