@@ -21,13 +21,12 @@ const TOKEN = 'a-token-for-the-stacks';
 const CONFIG = 'org.apache.karaf:type=config,name=*';
 const STEP_MS = 60_000;
 const STOP_MS = 20_000;
-const MONITOR = {
-  kind: 'gauge',
-  observedObject: 'nodejs:type=Memory',
-  observedAttribute: 'HeapMemoryUsage.used',
-  granularityPeriod: '50',
-  highThreshold: '1e12',
-};
+const MONITOR = `kind = gauge
+observedObject = nodejs:type=Memory
+observedAttribute = HeapMemoryUsage.used
+granularityPeriod = 50
+highThreshold = 1e12
+`;
 
 /** What an application may have beside the agent. */
 const EXTRAS = {
@@ -137,7 +136,7 @@ async function checkConsole({ get }) {
 }
 
 /** Each part that is loaded on first use. */
-async function checkLateParts({ url, client, ca, get }) {
+async function checkLateParts({ url, client, base, ca, get }) {
   const login = (password) => connect(url, { user: 'ada', password, tls: { ca } });
   await (await login('lovelace')).close();
   await assert.rejects(login('babbage'));
@@ -148,7 +147,7 @@ async function checkLateParts({ url, client, ca, get }) {
   await assert.rejects(client.invoke(CONFIG, 'setProperty', ['shop', {}, '1']), /property must be a string/);
 
   const monitor = 'mbean.agent:type=Monitor,name=heap';
-  await client.invoke(CONFIG, 'update', ['mbean.agent.monitor-heap', MONITOR]);
+  writeFileSync(join(base, 'etc/mbean.agent.monitor-heap.cfg'), MONITOR);
   while (!(await client.isRegistered(monitor)) || !(await client.getAttribute(monitor, 'Active')))
     await sleep(20);
 }
