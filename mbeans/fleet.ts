@@ -1,21 +1,27 @@
 import { Attribute, type Caller, currentCaller, MBean } from '../src/authoring';
 import type { Member } from '../src/members/member';
 
-/** This agent's place in its fleet. */
-export interface FleetState {
+/** How this agent stands with its store. */
+export interface StoreState {
   readonly store: string;
-  readonly id: string;
   staleReason(): string | null;
   node(): string | null;
   revision(): number;
   fullReads(): number;
+}
+
+/** This agent's place in its fleet or its group. */
+export interface FleetState extends StoreState {
+  readonly id: string;
+  worker(): string | null;
+  workers(): string[];
   /** Names only the PIDs that the caller may know of. */
   members(caller: Caller): Promise<Member[]>;
 }
 
 @MBean('mbean.agent:type=Fleet', {
   className: 'FleetMBean',
-  description: 'The agents that share their configurations through etcd',
+  description: 'The agents that share their configurations, through etcd or as a group',
 })
 export class FleetMBean {
   @Attribute({ description: 'Where the configurations are kept', type: String })
@@ -70,6 +76,20 @@ export class FleetMBean {
   })
   get fullReads(): number {
     return this.#fleet.fullReads();
+  }
+
+  @Attribute({
+    description: "This process's number in its group, or primary. Null outside a group",
+    type: String,
+    optional: true,
+  })
+  get worker(): string | null {
+    return this.#fleet.worker();
+  }
+
+  @Attribute({ description: 'The Worker of each process of the group', type: [String] })
+  get workers(): string[] {
+    return this.#fleet.workers();
   }
 
   @Attribute({

@@ -6,21 +6,21 @@ import { openConfigurations } from '../config/service/open';
 import { MBeanServer } from '../jmx/runtime/mbean-server';
 import { hostProcessMBeans } from '../jmx/runtime/process-mbeans';
 import { Registry } from '../jmx/runtime/registry';
-import { nextTurn } from '../base/slices';
 import { Figures } from '../base/counters';
 import { AgentLog } from '../base/logger';
 import { followAccessFiles } from '../security/access-files';
 import { Recogniser } from '../secrets/recogniser';
 import { Gate } from '../security/gate';
 import { consoleRoutes } from '../server/http/console-route';
-import type { Route } from '../server/http/exchange';
-import { attach, type Endpoint, listen } from '../server/endpoint';
 import { resolveFolders } from '../settings/folders';
 import { loadFramework } from '../settings/framework';
 import { messageOf } from '../base/thrown';
-import { announce, stateFolderOrWarn } from './announce';
+import { stateFolderOrWarn } from './announce';
+import { Entrance } from './entrance';
 import type { Fleet } from './etcd-fleet';
+import type { GroupPart } from './group';
 import { type LiveSettings, liveSettings } from './live-settings';
+import { joinMembers } from './members';
 import { startMonitoring } from './monitoring';
 import type { Agent, AgentOptions } from './options';
 import { optionSlips } from './option-slips';
@@ -65,18 +65,22 @@ export async function launch(
       onClose: (step) => steps.push(step),
     });
     const fleet = openFleet(context);
-    const token =
+    const ownToken =
       options.auth === false ? undefined : (context.settings.token ?? randomBytes(24).toString('hex'));
-    const services = await openServices(options, context, token, fleet);
+    const group = context.settings.group ? await joinGroup(options, context, ownToken) : undefined;
+    const token = group ? group.token : ownToken;
+    const services = await openServices(options, context, token, fleet, group);
     const routes = [...startMonitoring(services), ...consoleRoutes()];
-    let endpoint = await openEndpoint(options, services, routes, token);
-    await fleet?.join(services, () => endpoint?.url);
+    const entrance = new Entrance(services, routes, token, group);
+    await entrance.open(options);
+    await joinMembers(services, fleet, group, () => entrance.url);
     // After the built-in MBeans, so that none of theirs can find its name taken.
     steps.push(hostProcessMBeans(services.registry));
+    group?.open();
     const mbeans = new MBeanServer(services.registry);
     const agent: Agent = {
       get url() {
-        return endpoint?.url;
+        return entrance.url;
       },
       token,
       mbeans,
@@ -93,7 +97,7 @@ export async function launch(
       settings,
       redirectLog: (logger) => log.redirect(logger),
       async attach(server, path) {
-        if (!closing) endpoint = await openEndpoint({ server, path }, services, routes, token);
+        if (!closing) await entrance.open({ server, path });
       },
     });
     return agent;
@@ -113,7 +117,10 @@ function openContext(
   const framework = loadFramework(folders, options.properties ?? {}, options.name, process.env);
   for (const warning of framework.warnings) log.warn(warning);
 
-  const live = liveSettings(options, folders, framework, process.env, log);
+  let live = liveSettings(options, folders, framework, process.env, log);
+  // The preload flag has chosen a port for this worker alone, and a group has one for all.
+  if (live.settings.group && !basics.keepAlive)
+    live = liveSettings({ ...options, port: undefined }, folders, framework, process.env, log);
   const { settings } = live;
   const registry = new Registry(() => settings['limits.callTimeout'], log);
   onClose(() => registry.close());
@@ -127,11 +134,21 @@ function openFleet(context: AgentContext): Fleet | undefined {
   return (require('./etcd-fleet') as typeof import('./etcd-fleet')).etcdFleet(context);
 }
 
+/** Only with `group` is that code loaded. */
+function joinGroup(
+  options: AgentOptions,
+  context: AgentContext,
+  token: string | undefined,
+): Promise<GroupPart> {
+  return (require('./group') as typeof import('./group')).GroupPart.join(options, context, token);
+}
+
 async function openServices(
   options: AgentOptions,
   { live, ...context }: AgentContext & { live: LiveSettings },
   token: string | undefined,
   fleet: Fleet | undefined,
+  group: GroupPart | undefined,
 ): Promise<AgentServices> {
   const { settings, registry, framework, onClose } = context;
   const secrets = new Recogniser(settings.secretPattern);
@@ -154,6 +171,7 @@ async function openServices(
     ...context,
     token,
     authenticate: options.authenticate,
+    throttle: group?.throttle,
     secrets,
     isSecretProperty: (pid, key, value) => configurations.isSecret(pid, key, value),
   });
@@ -166,27 +184,4 @@ async function openServices(
   });
   registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
   return { ...context, configurations, ownFiles, gate };
-}
-
-async function openEndpoint(
-  options: AgentOptions,
-  services: AgentServices,
-  routes: Route[],
-  token: string | undefined,
-): Promise<Endpoint | undefined> {
-  const { settings, gate, figures, log, stateFolder, onClose } = services;
-  const served = { settings, gate, figures, log, routes };
-  if (!options.server && options.port === false) return undefined;
-
-  const endpoint = options.server
-    ? attach(options.server, options.path ?? '/mbean', served)
-    : await listen(services.folders.base, services, served);
-  onClose(async () => {
-    // The writes under way finish first, so that their replies still go out.
-    await services.configurations.close();
-    await nextTurn();
-    await endpoint.close();
-  });
-  if (stateFolder) onClose(announce(endpoint, token, stateFolder, services));
-  return endpoint;
 }

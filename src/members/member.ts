@@ -1,3 +1,8 @@
+import { hostname } from 'node:os';
+import { VERSION } from '../base/version';
+
+const MOST_REJECTED = 1000;
+
 /** A member as the Fleet MBean shows it. */
 export interface Member {
   /** New at every start. */
@@ -16,6 +21,56 @@ export interface Member {
   readonly since: string;
   /** Of mbean-agent. */
   readonly version: string;
+  /** The id of its group, if it is a process of one. */
+  readonly group?: string;
+  /** What follows `/workers/` for it in that group: its number, or `primary`. */
+  readonly worker?: string;
+  /** Set for a process of a group that did not answer when it was listed. */
+  readonly silent?: true;
+}
+
+/** The agents that act together: one alone, the processes of a group, or the members of a fleet. */
+export interface Members {
+  /** This agent's. */
+  readonly id: string;
+  /** Those that are alive, with this one. */
+  list(): Promise<Member[]>;
+  /** Tells of each other member that stops or dies, until the returned function is called. */
+  onGone(listener: (id: string) => void): () => void;
+}
+
+/** What only the agent knows about itself. */
+export interface Self {
+  readonly id: string;
+  readonly name: string;
+  readonly since: string;
+  url(): string | undefined;
+  rejected(): string[];
+  place(): Pick<Member, 'group' | 'worker'>;
+}
+
+export function describeSelf(self: Self): Omit<Member, 'self' | 'upToDate'> {
+  const { id, name, since } = self;
+  const rejected = self.rejected().slice(0, MOST_REJECTED);
+  return {
+    id,
+    name,
+    url: self.url() ?? null,
+    rejected,
+    host: hostname(),
+    since,
+    version: VERSION,
+    ...self.place(),
+  };
+}
+
+/** An agent in no group and no fleet. */
+export function alone(self: Self): Members {
+  return {
+    id: self.id,
+    list: async () => [{ ...describeSelf(self), self: true, upToDate: true }],
+    onGone: () => () => {},
+  };
 }
 
 /** What a member writes about itself. `revision` is the etcd revision that its files are at. */
@@ -24,10 +79,13 @@ export type MemberRecord = Omit<Member, 'self' | 'upToDate'> & { readonly revisi
 /** Undefined for a value that is no record, since anyone may have written it. */
 export function decodeMember(value: Buffer): MemberRecord | undefined {
   try {
-    const { id, name, url, rejected, host, since, version, revision } = JSON.parse(value.toString());
+    const { id, name, url, rejected, host, since, version, revision, group, worker } = JSON.parse(
+      value.toString(),
+    );
     const texts = [id, name, url === null ? '' : url, host, since, version, ...rejected];
     if (!Array.isArray(rejected) || texts.some((text) => typeof text !== 'string')) return undefined;
-    return { id, name, url, rejected, host, since, version, revision: Number(revision) };
+    const place = typeof group === 'string' && typeof worker === 'string' && { group, worker };
+    return { id, name, url, rejected, host, since, version, revision: Number(revision), ...place };
   } catch {
     return undefined;
   }

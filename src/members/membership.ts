@@ -1,30 +1,28 @@
-import { randomUUID } from 'node:crypto';
-import { hostname } from 'node:os';
 import type { Replicator } from '../config/store/etcd/replicator';
 import type { EtcdClient } from '../config/store/etcd/etcd-client';
 import type { Logger } from '../base/logger';
 import { messageOf } from '../base/thrown';
-import { VERSION } from '../base/version';
-import { decodeMember, type Member, type MemberRecord } from './member';
+import {
+  decodeMember,
+  describeSelf,
+  type Member,
+  type MemberRecord,
+  type Members,
+  type Self,
+} from './member';
 
 const LEASE_SECONDS = 15;
 const RENEW_MS = 5000;
 /** A report waits between once and twice this long, so that all members together write at most 100 a second. */
 const PAUSE_MS = { least: 250, perMember: 10 };
 const LEAVE_MS = 1000;
-const MOST_REJECTED = 1000;
-
-/** What only the agent knows about itself. */
-export interface Self {
-  readonly name: string;
-  url(): string | undefined;
-  rejected(): string[];
-}
+/** How often the members are listed while someone waits to hear that one has gone. */
+const LOOK_MS = 1000;
 
 /** This member's record in etcd, which a lease removes if the member dies, and its view of the others. */
-export class Membership {
-  readonly id = randomUUID().slice(-12);
-  readonly #since = new Date().toISOString();
+export class Membership implements Members {
+  readonly id: string;
+  readonly #goneListeners = new Set<(id: string) => void>();
   readonly #replicator: Replicator;
   readonly #self: Self;
   readonly #log: Logger;
@@ -38,8 +36,11 @@ export class Membership {
   #work = Promise.resolve();
   #renewal: NodeJS.Timeout | undefined;
   #pause: NodeJS.Timeout | undefined;
+  #look: NodeJS.Timeout | undefined;
+  #listings = { asked: 0, taken: 0 };
 
   constructor(replicator: Replicator, self: Self, log: Logger) {
+    this.id = self.id;
     this.#replicator = replicator;
     this.#self = self;
     this.#log = log;
@@ -54,12 +55,18 @@ export class Membership {
   }
 
   /** Sorted by name and URL. While etcd is away, the members last seen, none of them known to be up to date. */
-  async members(): Promise<Member[]> {
+  async list(): Promise<Member[]> {
     const { client, layout, mirror } = this.#replicator;
+    const turn = ++this.#listings.asked;
     const listing = await client?.list(layout.members).catch(() => undefined);
-    if (listing) {
+    // An answer that was overtaken would report a newcomer as gone.
+    if (listing && turn > this.#listings.taken) {
+      this.#listings.taken = turn;
       const records = listing.kvs.flatMap(({ value }) => decodeMember(value) ?? []);
+      const listed = new Set(records.map(({ id }) => id));
+      const gone = this.#others.filter(({ id }) => !listed.has(id));
       this.#others = records.filter(({ id }) => id !== this.id);
+      for (const { id } of gone) for (const listener of this.#goneListeners) listener(id);
     }
     const order = ({ name, url, id }: Member): string => `${name} ${url} ${id}`;
     return [this.#record(), ...this.#others]
@@ -71,8 +78,21 @@ export class Membership {
       .sort((a, b) => (order(a) < order(b) ? -1 : 1));
   }
 
+  /** A member that dies stays listed until its lease ends. */
+  onGone(listener: (id: string) => void): () => void {
+    this.#goneListeners.add(listener);
+    this.#look ??= setInterval(() => void this.list(), LOOK_MS).unref();
+    return () => {
+      this.#goneListeners.delete(listener);
+      if (this.#goneListeners.size > 0) return;
+      clearInterval(this.#look);
+      this.#look = undefined;
+    };
+  }
+
   async leave(): Promise<void> {
     this.#closed = true;
+    clearInterval(this.#look);
     clearInterval(this.#renewal);
     clearTimeout(this.#pause);
     await this.#work;
@@ -126,16 +146,7 @@ export class Membership {
   }
 
   #record(): MemberRecord {
-    return {
-      id: this.id,
-      name: this.#self.name,
-      url: this.#self.url() ?? null,
-      rejected: this.#self.rejected().slice(0, MOST_REJECTED),
-      host: hostname(),
-      since: this.#since,
-      version: VERSION,
-      revision: this.#replicator.mirror.revision,
-    };
+    return { ...describeSelf(this.#self), revision: this.#replicator.mirror.revision };
   }
 
   #enqueue(step: (client: EtcdClient) => Promise<void>): Promise<void> {

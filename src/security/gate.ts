@@ -14,7 +14,8 @@ import type { Recogniser } from '../secrets/recogniser';
 import { type AuditEntry, AuditLog } from './audit/audit';
 import { type Authenticate, Authenticator } from './login/authenticator';
 import { DenialQuota } from './audit/denial-quota';
-import type { Directory, Identity } from './login/directory';
+import type { Directory, Identity, Voucher } from './login/directory';
+import { type LoginThrottle, loginThrottle } from './login/throttle';
 import { RuleBook } from './rules/rule-book';
 import { type Authority, Session } from './session';
 
@@ -23,6 +24,8 @@ export interface GateOptions {
   /** Undefined lets everyone in as an admin. */
   readonly token: string | undefined;
   readonly authenticate: Authenticate | undefined;
+  /** By default one of this gate's own. */
+  readonly throttle?: LoginThrottle;
   readonly secrets: Recogniser;
   readonly stateFolder: string | undefined;
   readonly figures: Figures;
@@ -53,6 +56,7 @@ export class Gate implements Authority {
     registry,
     token,
     authenticate,
+    throttle = loginThrottle(),
     secrets,
     stateFolder,
     figures,
@@ -63,7 +67,7 @@ export class Gate implements Authority {
     this.registry = registry;
     this.secrets = secrets;
     this.isSecretProperty = isSecretProperty;
-    this.#authenticator = new Authenticator(token, authenticate, registry.deadlines, log);
+    this.#authenticator = new Authenticator(token, authenticate, throttle, registry.deadlines, log);
     this.#auditLog = new AuditLog(stateFolder, log);
     this.#figures = figures;
   }
@@ -104,6 +108,15 @@ export class Gate implements Authority {
       },
       fail,
     );
+  }
+
+  /** The session of a login that another process of the group has checked and audited. */
+  honour({ proven, stored }: Voucher, address: string): Session {
+    const identity =
+      stored === undefined
+        ? { tracked: false, current: () => proven }
+        : this.#authenticator.directory.identityOf(proven.user, stored);
+    return new Session(identity, proven, address, this);
   }
 
   /** Records a request that is refused before it has a user, and returns the error for it. */

@@ -12,7 +12,7 @@ import { quoted } from '../base/printable';
 import type { AuditEntry } from './audit/audit';
 import { auditedArguments, auditedConfigArguments } from './audit/arguments';
 import { ConfigPolicy, pidOf } from './config-policy';
-import type { Identity, Proven } from './login/directory';
+import type { Identity, Proven, Voucher } from './login/directory';
 import { ADMIN, effectiveRoles, VIEWER } from './rules/roles';
 import { LISTENING } from './rules/mbean-rules';
 import type { RuleBook } from './rules/rule-book';
@@ -59,6 +59,12 @@ export class Session implements Guard {
   /** Whether `stillValid` can be trusted in place of a new login. */
   get reusable(): boolean {
     return this.#identity.tracked;
+  }
+
+  /** With this, another process of the group treats a call as this user's. */
+  get voucher(): Voucher {
+    const proven = this.#identity.current() ?? { user: this.#user, roles: [] };
+    return { proven, stored: this.#identity.stored };
   }
 
   /** Catches up with users.properties. Once it is false, the session may do nothing. */

@@ -38,14 +38,14 @@ export function attach(server: Server, path: string, options: EndpointOptions): 
   return serve(server, `/${path}`.replace(/\/+/g, '/').replace(/\/$/, ''), undefined, options);
 }
 
-/** Listens on the settings' address. Relative TLS files start at `base`. */
+/** Listens on the settings' address, unless `how` has another port. Relative TLS files start at `base`. */
 export async function listen(
   base: string,
-  { keepAlive, waitsForPort }: { keepAlive: boolean; waitsForPort: boolean },
+  how: { keepAlive: boolean; waitsForPort: boolean; port?: number },
   options: EndpointOptions,
 ): Promise<Endpoint> {
   const { settings, gate, log } = options;
-  const { port } = settings;
+  const { keepAlive, waitsForPort, port = settings.port } = how;
   const host = settings.host.replace(/^\[(.*)\]$/, '$1');
   const secure = !!(settings['tls.cert'] ?? settings['tls.key'] ?? settings['tls.ca']);
   if (!isLoopback(host) && gate.open)

@@ -24,6 +24,7 @@ const KEYS = {
   port: setting(read.integer(0, 65_535), 8778),
   token: setting(read.token),
   insecure: setting(read.flag, false),
+  group: setting(read.flag, false),
   store: setting(read.text),
   'store.user': setting(read.text),
   'store.password': setting(read.text),

@@ -18,6 +18,11 @@ export function usageError(message: string, notes?: readonly string[]): Failure 
   return new Failure(EXIT.usage, message, notes);
 }
 
+export function noSuchWorker(worker: string, workers: readonly string[]): Failure {
+  const known = workers.length > 0 ? `The group has ${workers.join(', ')}` : 'The agent is in no group';
+  return new Failure(EXIT.noConnection, `There is no worker ${worker}. ${known}`);
+}
+
 export function statusOf(error: unknown): number {
   if (error instanceof Failure) return error.status;
   // By name, so that a command that needs no agent does not load the client.

@@ -1,11 +1,14 @@
-import type { Client, ConfigMBean } from '../../client';
+import { quoted } from '../../base/printable';
+import { messageOf } from '../../base/thrown';
+import type { Client, ConfigMBean, ConnectOptions } from '../../client';
 import { durationOption } from './option-values';
 import type { PendingEdit } from './pending-edit';
 import type { ConnectionOptions } from './target';
-import { EXIT, Failure, statusOf } from './failure';
+import { EXIT, Failure, noSuchWorker, statusOf, usageError } from './failure';
 import type { Host } from './host';
 
 export const CONFIG_MBEAN = 'org.apache.karaf:type=config,name=*';
+export const FLEET_MBEAN = 'mbean.agent:type=Fleet';
 
 /** How long a command waits for an agent that it has reached before, and that may be restarting. */
 const RESTART_PATIENCE = 3000;
@@ -60,6 +63,11 @@ export class Remote {
     return connect(url, { token, user, password: this.#password, tls, timeout: limit, reconnect: false });
   }
 
+  /** As `connectToMember`, for a process of the first connection's group, which is reached the same way. */
+  connectToWorker(worker: string): Promise<Client> {
+    return this.#connect(worker, MEMBER_PATIENCE);
+  }
+
   /** Ends what is under way. A later command connects again. */
   async disconnect(): Promise<void> {
     this.#connecting?.attempt.abort(new Error('Interrupted'));
@@ -70,7 +78,7 @@ export class Remote {
     const deadline = this.#client ? Date.now() + RESTART_PATIENCE : 0;
     for (let delay = FIRST_DELAY; ; delay *= 1.5) {
       try {
-        this.#client = await this.#connect(signal);
+        this.#client = await this.#connect(this.#options.worker, undefined, signal);
         this.#config = undefined;
         return this.#client;
       } catch (error) {
@@ -81,30 +89,46 @@ export class Remote {
     }
   }
 
-  async #connect(signal: AbortSignal): Promise<Client> {
+  /** `patience` counts unless the user gave `--timeout`. */
+  async #connect(worker: string | undefined, patience?: number, signal?: AbortSignal): Promise<Client> {
     const { connect } = require('../../client') as typeof import('../../client');
-    const { targetOf } = require('./target') as typeof import('./target');
+    const { givenLogin, localGroup, targetOf, urlOfWorker } =
+      require('./target') as typeof import('./target');
+    const { env } = this.#host;
     const { user, timeout } = this.#options;
-    const limit = timeout === undefined ? undefined : durationOption('timeout', timeout);
-    const { url, token, tls, isLocal } = targetOf(this.#options, this.#host.env);
+    if (worker !== undefined && !/^(0|[1-9]\d*|primary(-\d+)?)$/.test(worker))
+      throw usageError(`--worker takes a number or 'primary', and ${quoted(worker)} is neither`);
+    const limit = timeout === undefined ? patience : durationOption('timeout', timeout);
+    const optionsWith = async (token: string | undefined): Promise<ConnectOptions> => {
+      if (user !== undefined) {
+        this.#password ??= await (require('./password') as typeof import('./password')).loginPassword(
+          this.#host,
+          user,
+        );
+      }
+      return { token, user, password: this.#password, timeout: limit, reconnect: false, signal };
+    };
+
+    const group = localGroup(this.#options, env);
+    if (group) {
+      const { connectToGroup } = require('./local-group') as typeof import('./local-group');
+      const { token } = givenLogin(this.#options, env) ?? group.roster;
+      return connectToGroup(group, worker, await optionsWith(token ?? undefined));
+    }
+    const { url, token, tls, isLocal } = targetOf(this.#options, env);
     // A restarting agent listens a moment before it publishes its token.
     if (this.#wasLocal && !isLocal)
       throw new Failure(EXIT.noConnection, `The agent at ${url.href} has stopped`);
     this.#wasLocal = isLocal;
-    if (user !== undefined) {
-      this.#password ??= await (require('./password') as typeof import('./password')).loginPassword(
-        this.#host,
-        user,
-      );
-    }
-    return connect(url, {
-      token,
-      user,
-      password: this.#password,
-      tls,
-      timeout: limit,
-      reconnect: false,
-      signal,
+    const options = { ...(await optionsWith(token)), tls };
+    if (worker === undefined) return connect(url, options);
+    return connect(urlOfWorker(url, worker), options).catch(async (error: unknown) => {
+      if (!messageOf(error).includes('HTTP 404')) throw error;
+      // A WebSocket's refusal comes without its text.
+      const client = await connect(urlOfWorker(url, undefined), options);
+      const workers = await client.getAttribute(FLEET_MBEAN, 'Workers').catch(() => []);
+      await client.close();
+      throw noSuchWorker(worker, workers as string[]);
     });
   }
 }

@@ -23,6 +23,7 @@ export const CONNECTION_OPTIONS = {
   url: { value: 'URL', help: 'The agent (MBEAN_URL, else the one that runs on the data folder)' },
   token: { value: 'TOKEN', help: 'Log in with this token (MBEAN_TOKEN)' },
   user: { value: 'NAME', help: 'Log in as this user, with the password from MBEAN_PASSWORD or a prompt' },
+  worker: { value: 'N', help: "In a group, that process: its number, or 'primary'" },
   ...BASE_OPTION,
   ...DATA_OPTION,
   timeout: { value: 'SECONDS', help: 'How long to wait for the agent (35)' },

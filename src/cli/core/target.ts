@@ -1,26 +1,40 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import type { ConnectOptions, TlsOptions } from '../../client/types';
 import { socketUrlOf } from '../../client/wire';
+import { groupFolderOf, readRoster, type Roster } from '../../members/group/roster';
 import { resolveFolders } from '../../settings/folders';
 import { liveAgents, type AgentFile } from '../../state/agent-files';
+import { isProcessAlive } from '../../state/process-alive';
 import { stateFolderOf } from '../../state/state-folder';
 import { messageOf } from '../../base/thrown';
 import { isLoopback } from '../../protocol/loopback';
 import { EXIT, Failure, usageError } from './failure';
 
+const WORKER_PART = /(\/workers\/[^/]+)?(\/rpc)?\/?$/;
+
 export type ConnectionOptions = Partial<
-  Record<'url' | 'token' | 'user' | 'base' | 'data' | 'timeout' | 'tls-ca' | 'tls-cert' | 'tls-key', string>
+  Record<
+    'url' | 'token' | 'user' | 'worker' | 'base' | 'data' | 'timeout' | 'tls-ca' | 'tls-cert' | 'tls-key',
+    string
+  >
 >;
 
 /** The agent on the data folder: the one at `--url`, which may be none of them, or else the only one. */
 export function localAgent(options: ConnectionOptions, env: NodeJS.ProcessEnv): AgentFile | undefined {
   const { data } = resolveFolders(options, env);
-  const agents = liveAgents(stateFolderOf(data));
+  // The workers of a group that share a server each announce it.
+  const agents = [
+    ...new Map(liveAgents(stateFolderOf(data)).map((each) => [`${each.url} ${each.token}`, each])).values(),
+  ];
   const given = givenUrl(options, env);
   if (given !== undefined) {
     const wanted = parseUrl(given);
-    return agents.find((agent) => URL.canParse(agent.url) && sameAgent(wanted, new URL(agent.url)));
+    const at = (url: URL): AgentFile | undefined =>
+      agents.find((agent) => URL.canParse(agent.url) && sameAgent(url, new URL(agent.url)));
+    return (
+      at(wanted) ?? (wanted.pathname.includes('/workers/') ? at(urlOfWorker(wanted, undefined)) : undefined)
+    );
   }
   if (agents.length === 0) {
     const advice = "start one with 'mbean serve', or give --base, --data or --url";
@@ -33,22 +47,54 @@ export function localAgent(options: ConnectionOptions, env: NodeJS.ProcessEnv): 
   return agents[0];
 }
 
+export interface LocalGroup {
+  readonly folder: string;
+  readonly roster: Roster;
+}
+
+/** The group that runs on the data folder, unless `--url` is given or another agent runs there too. */
+export function localGroup(options: ConnectionOptions, env: NodeJS.ProcessEnv): LocalGroup | undefined {
+  if (givenUrl(options, env) !== undefined) return undefined;
+  const stateFolder = stateFolderOf(resolveFolders(options, env).data);
+  const folder = groupFolderOf(stateFolder);
+  const roster = existsSync(folder) ? readRoster(folder).roster : undefined;
+  const pids = roster?.processes.map(({ pid }) => pid).filter(isProcessAlive) ?? [];
+  const isAlone = pids.length > 0 && liveAgents(stateFolder).every(({ pid }) => pids.includes(pid));
+  return roster && isAlone ? { folder, roster } : undefined;
+}
+
+/** The URL of one process of the group at `url`, or without a `worker`, of the group. */
+export function urlOfWorker(url: URL, worker: string | undefined): URL {
+  const part = worker === undefined ? '' : `/workers/${worker}`;
+  return new URL(`${url.origin}${url.pathname.replace(WORKER_PART, `${part}/rpc`)}`);
+}
+
+/** The token that the user gave, if the user gave any login. */
+export function givenLogin(
+  options: ConnectionOptions,
+  env: NodeJS.ProcessEnv,
+): { token?: string } | undefined {
+  if (options.token !== undefined && options.user !== undefined)
+    throw usageError('Give --token or --user, not both');
+  if (options.user !== undefined) return {};
+  const token = options.token ?? (env.MBEAN_TOKEN || undefined);
+  return token === undefined ? undefined : { token };
+}
+
 /** Where to connect, and with which token. A token that was found goes only to the address found with it. */
 export function targetOf(
   options: ConnectionOptions,
   env: NodeJS.ProcessEnv,
 ): { url: URL; isLocal: boolean } & Pick<ConnectOptions, 'token' | 'tls'> {
-  if (options.token !== undefined && options.user !== undefined)
-    throw usageError('Give --token or --user, not both');
-  const token = options.user === undefined ? (options.token ?? (env.MBEAN_TOKEN || undefined)) : undefined;
-  const hasLogin = token !== undefined || options.user !== undefined;
+  const login = givenLogin(options, env);
   const given = givenUrl(options, env);
-  const local = hasLogin && given !== undefined ? undefined : localAgent(options, env);
+  const local = login && given !== undefined ? undefined : localAgent(options, env);
   const url = parseUrl(local?.url ?? given!);
+  if (given !== undefined) url.pathname = parseUrl(given).pathname;
   const tls = tlsOf(options, url);
   // The certificate must fit the name that the user gave, even where the agent's own address is dialled.
   if (tls && given !== undefined && parseUrl(given).hostname === 'localhost') tls.servername = 'localhost';
-  return { url, tls, isLocal: local !== undefined, token: hasLogin ? token : (local?.token ?? undefined) };
+  return { url, tls, isLocal: local !== undefined, token: (login ?? local)?.token ?? undefined };
 }
 
 /** The same for an address that came from etcd, not from the user: credentials go there only by a safe way. */

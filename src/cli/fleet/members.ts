@@ -1,11 +1,12 @@
 import type { Client } from '../../client';
+import { isPrimary } from '../../members/group/roster';
 import type { Member } from '../../members/member';
 import { JmxError } from '../../jmx/errors';
 import type { Context } from '../core/command';
 import { describeFailure, EXIT, Failure } from '../core/failure';
+import { FLEET_MBEAN } from '../core/remote';
 import { inParallel } from './in-parallel';
 
-const FLEET_MBEAN = 'mbean.agent:type=Fleet';
 const AT_ONCE = 32;
 
 export type Answer = { readonly member: Member } & ({ readonly value: unknown } | { readonly error: string });
@@ -14,8 +15,11 @@ export type Answer = { readonly member: Member } & ({ readonly value: unknown } 
 export async function membersOf({ remote, err }: Context): Promise<Member[]> {
   const client = await remote.client();
   const members = await client.getAttribute(FLEET_MBEAN, 'Members').catch((error: unknown) => {
-    if (!(error instanceof JmxError && error.type === 'InstanceNotFoundException')) throw error;
-    throw new Failure(EXIT.failed, 'This agent is in no fleet: it runs without --store');
+    if (!isNotFound(error)) throw error;
+    throw new Failure(
+      EXIT.failed,
+      'This agent is in no fleet and no group: it runs without --store and the setting group',
+    );
   });
   const reason = await client.getAttribute(FLEET_MBEAN, 'StaleReason');
   if (typeof reason === 'string') {
@@ -34,22 +38,40 @@ export async function askAll(
   ask: (client: Client) => Promise<unknown>,
 ): Promise<Answer[]> {
   const { remote } = context;
-  const askOne = async ({ self, url, id }: Member): Promise<unknown> => {
-    if (self) return ask(await remote.client());
+  const members = await membersOf(context);
+  const ownGroup = members.find(({ self }) => self)?.group;
+  const connectTo = ({ url, group, worker }: Member): Promise<Client> => {
+    if (worker !== undefined && group === ownGroup) return remote.connectToWorker(worker);
     if (url === null) throw new Error('It listens on no port');
-    const client = await remote.connectToMember(url, insecure);
+    return remote.connectToMember(url, insecure);
+  };
+  const askOne = async (member: Member): Promise<unknown> => {
+    if (member.self) return ask(await remote.client());
+    const client = await connectTo(member);
     try {
       // A loopback URL of another machine, or a load balancer's, leads to some other agent.
-      if ((await client.getAttribute(FLEET_MBEAN, 'Id')) === id) return await ask(client);
+      if ((await client.getAttribute(FLEET_MBEAN, 'Id')) === member.id) return await ask(client);
+      if (member.worker !== undefined && member.group === ownGroup)
+        throw new Error('Another process has taken its place');
       throw new Error("Another agent answers at its URL; see the member's setting 'advertise'");
     } finally {
       await client.close();
     }
   };
-  return inParallel(await membersOf(context), AT_ONCE, (member) =>
+  const answers = await inParallel(members, AT_ONCE, (member) =>
     askOne(member).then(
-      (value) => ({ member, value }),
-      (error: unknown) => ({ member, error: describeFailure(error) }),
+      (value): Answer[] => [{ member, value }],
+      (error: unknown): Answer[] => {
+        // A cluster's primary seldom runs the application, and so has none of its MBeans.
+        const isBystander =
+          isPrimary(member.worker ?? '') && members.some(({ worker = '' }) => !isPrimary(worker));
+        return isBystander && isNotFound(error) ? [] : [{ member, error: describeFailure(error) }];
+      },
     ),
   );
+  return answers.flat();
+}
+
+function isNotFound(error: unknown): boolean {
+  return error instanceof JmxError && error.type === 'InstanceNotFoundException';
 }

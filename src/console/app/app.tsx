@@ -15,12 +15,15 @@ export function App(): VNode | null {
   const [stage, setStage] = useState<Stage>({ starting: true });
   const drafts = useMemo(() => new Drafts(), []);
   const active = useRef<LiveAgent | undefined>(undefined);
+  const login = useRef<Credentials | undefined>(undefined);
 
-  async function enter(credentials: Credentials | undefined): Promise<void> {
+  /** `orElse` takes the place of the login page if the agent cannot be reached. */
+  async function enter(credentials: Credentials | undefined, orElse?: () => Promise<void>): Promise<void> {
     try {
       const agent = await signIn(credentials);
       void active.current?.client.close();
       active.current = agent;
+      login.current = credentials;
       drafts.belongTo(agent.caller.user);
       agent.client.onStateChange((state, cause) => {
         if (state !== 'closed' || !cause) return;
@@ -32,6 +35,7 @@ export function App(): VNode | null {
       setStage({ agent });
     } catch (error) {
       const refused = isFailure(error, 'SecurityException');
+      if (orElse && !refused) return orElse();
       if (refused) forgetToken();
       void active.current?.client.close();
       const { message } = error as Error;
@@ -40,7 +44,22 @@ export function App(): VNode | null {
     }
   }
 
+  /** Turns to another process of the group with no new page, so that a password's login and the drafts last. */
+  function pick(path: string): void {
+    const moveTo = (to: string): void => {
+      forgetToken();
+      history.replaceState(null, '', `${to}${location.hash}`);
+    };
+    const from = location.pathname;
+    moveTo(path);
+    void enter(login.current, () => {
+      moveTo(from);
+      return enter(login.current);
+    });
+  }
+
   function leave(): void {
+    login.current = undefined;
     forgetToken();
     drafts.belongTo(undefined);
     void active.current?.client.close();
@@ -64,7 +83,7 @@ export function App(): VNode | null {
   return (
     <AgentContext.Provider value={stage.agent} key={stage.agent}>
       <DraftsContext.Provider value={drafts}>
-        <Frame onLeave={leave} />
+        <Frame onLeave={leave} onPick={pick} />
       </DraftsContext.Provider>
     </AgentContext.Provider>
   );

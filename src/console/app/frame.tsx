@@ -18,6 +18,7 @@ import { Icon, type IconName } from '../ui/icon';
 import { Empty } from '../ui/notice';
 import { hrefOf, type Route, useRoute } from '../ui/route';
 import { ThemeSwitch } from '../ui/theme';
+import { WorkerPicker } from './worker-picker';
 
 interface Page {
   readonly title: string;
@@ -42,7 +43,7 @@ async function identify(client: Client): Promise<{ instance: string | undefined;
 }
 
 /** The bar, the state of the connection, and the page that the URL names. */
-export function Frame({ onLeave }: { onLeave: () => void }): VNode {
+export function Frame({ onLeave, onPick }: { onLeave: () => void; onPick: (path: string) => void }): VNode {
   const { client, mbeansChanged } = useAgent();
   const route = useRoute();
   const { data } = useLoad(() => identify(client), [useSignal(mbeansChanged)]);
@@ -60,6 +61,7 @@ export function Frame({ onLeave }: { onLeave: () => void }): VNode {
           <img src="console.svg" alt="" width="22" height="22" />
           <span>{data ? instance : 'mbean'}</span>
         </a>
+        {data?.hasFleet && <WorkerPicker onPick={onPick} />}
         <nav aria-label="Pages">
           {[...PAGES]
             .filter(([name]) => name !== 'fleet' || data?.hasFleet)

@@ -14,11 +14,15 @@ interface Member {
   readonly id: string;
   readonly name: string;
   readonly host?: string;
+  readonly worker?: string;
+  readonly silent?: true;
   readonly url: string | null;
   readonly self: boolean;
   readonly upToDate: boolean;
   readonly rejected: string[];
 }
+
+export const workerTitle = (worker: string): string => (/^\d/.test(worker) ? `worker ${worker}` : worker);
 
 const isWell = ({ upToDate, rejected }: Member): boolean => upToDate && rejected.length === 0;
 
@@ -40,7 +44,7 @@ export function FleetPage(): VNode | null {
     return (
       <Empty icon="servers" level={1} title="This agent is in no fleet">
         Agents that are started with the same <code>--store etcd://…</code> share their configurations, and
-        show here.
+        show here. So do the processes of an application that has the setting <code>group</code>.
       </Empty>
     );
   }
@@ -96,12 +100,14 @@ function consoleOf(url: string): string | undefined {
   return /^(ws|http)s?:\/\//.test(url) ? url.replace(/^ws/, 'http').replace(/\/rpc$/, '/') : undefined;
 }
 
-function MemberRow({ member: { id, name, host, url, self, upToDate, rejected } }: { member: Member }): VNode {
+function MemberRow({ member }: { member: Member }): VNode {
+  const { id, name, host, worker, url, self, upToDate, silent, rejected } = member;
   const href = url ? consoleOf(url) : undefined;
   return (
     <div role="row" class="member">
       <div role="cell">
-        <b>{name}</b> {self && <span class="tag accent">this one</span>}
+        <b>{name}</b> {worker && `${workerTitle(worker)} `}
+        {self && <span class="tag accent">this one</span>}
         <p class="hint">{host ? `${host} · ${id}` : id}</p>
       </div>
       <div role="cell" class="value">
@@ -114,7 +120,9 @@ function MemberRow({ member: { id, name, host, url, self, upToDate, rejected } }
         )}
       </div>
       <div role="cell">
-        <span class={`dot ${upToDate ? 'good' : 'warn'}`}>{upToDate ? 'Up to date' : 'Behind'}</span>
+        <span class={`dot ${upToDate ? 'good' : 'warn'}`}>
+          {upToDate ? 'Up to date' : silent ? 'No answer' : 'Behind'}
+        </span>
       </div>
       <div role="cell" class="tags">
         {rejected.length === 0 && <span class="nothing none">none</span>}

@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import type { Deadlines } from '../../jmx/runtime/deadlines';
 import type { Eventually } from '../../base/eventually';
 import type { Caller } from '../../jmx/info';
@@ -10,7 +9,7 @@ import { messageOf } from '../../base/thrown';
 import { Directory, type Identity, type Proven } from './directory';
 import { ADMIN, principalsOf } from '../rules/roles';
 import { sameText } from './same-text';
-import { Throttle } from './throttle';
+import type { LoginThrottle } from './throttle';
 
 /** An application's own check. Null refuses. */
 export type Authenticate = (credentials: Credentials) => Promise<Caller | null>;
@@ -26,15 +25,13 @@ export class Authenticator {
   readonly #authenticate: Authenticate | undefined;
   readonly #deadlines: Deadlines;
   readonly #log: Logger;
-  readonly #stop = new AbortController();
-  // Behind a proxy all clients share an address, so guessing at one name slows that name long before the rest.
-  readonly #byName = new Throttle(5, true, this.#stop.signal);
-  readonly #byAddress = new Throttle(50, false, this.#stop.signal);
+  readonly #throttle: LoginThrottle;
 
   /** Without a token, everyone is let in. */
   constructor(
     token: string | undefined,
     authenticate: Authenticate | undefined,
+    throttle: LoginThrottle,
     deadlines: Deadlines,
     log: Logger,
   ) {
@@ -42,7 +39,7 @@ export class Authenticator {
     this.#authenticate = authenticate;
     this.#deadlines = deadlines;
     this.#log = log;
-    setMaxListeners(0, this.#stop.signal);
+    this.#throttle = throttle;
   }
 
   identify(credentials: Credentials, address: string): Eventually<Identity | undefined> {
@@ -50,13 +47,11 @@ export class Authenticator {
     if (this.#token === undefined || ('token' in credentials && sameText(credentials.token, this.#token)))
       return OPERATOR_IDENTITY;
     const name = 'user' in credentials ? credentials.user.slice(0, 200) : '';
-    return this.#byName.attempt(`${address} ${name}`, () =>
-      this.#byAddress.attempt(address, () => this.#check(credentials)),
-    );
+    return this.#throttle.attempt(address, name, () => this.#check(credentials));
   }
 
   close(): void {
-    this.#stop.abort();
+    this.#throttle.close();
   }
 
   async #check(credentials: Credentials): Promise<Identity | undefined> {

@@ -14,8 +14,15 @@ export interface Proven extends Caller {
 export interface Identity {
   /** Whether `current` would notice a revocation, so that the proof need not be repeated. */
   readonly tracked: boolean;
+  /** For a user of users.properties, the entry's password as it is stored there. */
+  readonly stored?: string;
   /** The user with their present roles, or undefined once the proof no longer holds. */
   current(): Proven | undefined;
+}
+
+/** A login that another process of the group has checked. */
+export interface Voucher extends Pick<Identity, 'stored'> {
+  readonly proven: Proven;
 }
 
 /** The users of users.properties, and the check of their passwords. */
@@ -47,9 +54,15 @@ export class Directory {
     const stored =
       (known ?? [...this.#users.values()].find((other) => isSlowHash(other.password)))?.password ?? 'none';
     if (!(await this.#matches(user, password, stored, known !== undefined)) || !known) return undefined;
+    return this.identityOf(user, stored);
+  }
+
+  /** Of a user who has proved this stored password. It holds for as long as that stays theirs. */
+  identityOf(user: string, stored: string): Identity {
     let last: { entry: User; caller: Proven } | undefined;
     return {
       tracked: true,
+      stored,
       current: () => {
         const entry = this.#users.get(user);
         if (entry?.password !== stored) return undefined;

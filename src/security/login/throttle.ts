@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { jmxError } from '../../jmx/errors';
 import { BoundedMap } from '../../base/bounded-map';
@@ -7,6 +8,27 @@ const LONGEST_DELAY_MS = 2000;
 const FORGET_AFTER_MS = 5 * 60_000;
 /** Attempts that may wait their turn: many while none has failed, few once they are being slowed. */
 const MOST_WAITING = { trusted: 1000, slowed: 8 };
+
+/** Decides when a login may be checked. */
+export interface LoginThrottle {
+  /** `check` gives undefined for a failure. Rejects with the code `THROTTLED` if too many are waiting. */
+  attempt<T>(address: string, name: string, check: () => Promise<T | undefined>): Promise<T | undefined>;
+  /** Ends the pauses. */
+  close(): void;
+}
+
+export function loginThrottle(): LoginThrottle {
+  const stop = new AbortController();
+  setMaxListeners(0, stop.signal);
+  // Behind a proxy all clients share an address, so guessing at one name slows that name long before the rest.
+  const byName = new Throttle(5, true, stop.signal);
+  const byAddress = new Throttle(50, false, stop.signal);
+  return {
+    attempt: (address, name, check) =>
+      byName.attempt(`${address} ${name}`, () => byAddress.attempt(address, check)),
+    close: () => stop.abort(),
+  };
+}
 
 interface Lane {
   failures: number;
@@ -32,7 +54,6 @@ export class Throttle {
     this.#signal = signal;
   }
 
-  /** `check` gives undefined for a failure. Rejects with the code `THROTTLED` if too many are waiting. */
   async attempt<T>(key: string, check: () => Promise<T | undefined>): Promise<T | undefined> {
     const lane = this.#lanes.get(key) ?? { failures: 0, failedAt: 0, running: 0, waiting: [] };
     this.#lanes.set(key, lane);
@@ -75,7 +96,7 @@ export class Throttle {
   }
 }
 
-function throttled(): Error {
+export function throttled(): Error {
   return jmxError(
     'SecurityException',
     'Too many failed logins from this address; try again in a few seconds',

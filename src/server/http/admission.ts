@@ -44,7 +44,8 @@ export class Admission {
 
   /** The session of the Authorization header. Undefined if there is no header and one is needed. */
   sessionOf(request: IncomingMessage): Eventually<Session | undefined> {
-    const { gate } = this.#context;
+    const { gate, vouched } = this.#context;
+    if (vouched?.has(request.socket)) return vouched.get(request.socket);
     const visitor = this.#visitorOf(request.socket);
     const header = request.headers.authorization ?? '';
     if (visitor.login && sameText(header, visitor.login.header) && visitor.login.session.stillValid())
@@ -97,10 +98,11 @@ export class Admission {
       onLoopback: isLoopback(this.#host ?? socket.localAddress),
     };
     if (socket.destroyed) return visitor;
-    figures.connections = this.#visitors.set(socket, visitor).size;
+    this.#visitors.set(socket, visitor);
+    figures.connections++;
     socket.once('close', () => {
       this.#visitors.delete(socket);
-      figures.connections = this.#visitors.size;
+      figures.connections--;
     });
     return visitor;
   }

@@ -1,6 +1,9 @@
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import type { Figures } from '../../base/counters';
 import type { Logger } from '../../base/logger';
 import type { Gate } from '../../security/gate';
+import type { Session } from '../../security/session';
 import type { Settings } from '../../settings/settings';
 import type { Budget } from './budget';
 import type { Dispatcher } from '../rpc/dispatcher';
@@ -17,4 +20,15 @@ export interface ServerContext {
   readonly replies: Space;
   readonly figures: Figures;
   readonly log: Logger;
+  /** In a group: the logins that another process has checked, by the socket on which it passes their request. */
+  readonly vouched?: WeakMap<Socket, Session>;
+  readonly tunnels?: Tunnels;
+}
+
+/** The WebSockets that another process of the group answers. */
+export interface Tunnels {
+  /** `url` is the request's, without the agent's prefix. */
+  serves(url: string): boolean;
+  /** Rejects with an `HttpError`. */
+  open(request: IncomingMessage, socket: Socket, head: Buffer, url: string): Promise<void>;
 }

@@ -17,6 +17,8 @@ const CANNOT_PAUSE = 'This runtime cannot serve WebSockets: use HTTP POST, Node,
 /** Accepts WebSockets, keeps them alive, and closes them at the end. */
 export class Sockets {
   readonly #channels = new Set<Channel>();
+  /** Those that another process answers. */
+  readonly #tunnelled = new Set<Socket>();
   readonly #admission: Admission;
   readonly #context: ServerContext;
   #heartbeat: NodeJS.Timeout | undefined;
@@ -31,6 +33,10 @@ export class Sockets {
   upgrade(request: IncomingMessage, socket: Socket, head: Buffer, url: string): void {
     // Node has taken its own error listener off the socket.
     socket.on('error', () => socket.destroy());
+    if (this.#context.tunnels?.serves(url)) {
+      this.#tunnel(request, socket, head, url).catch((error: unknown) => refuse(socket, error));
+      return;
+    }
     void settle(
       () => {
         this.#admission.check(request, false);
@@ -48,15 +54,26 @@ export class Sockets {
     this.#suspended = true;
     clearTimeout(this.#heartbeat);
     this.#heartbeat = undefined;
-    await Promise.all([...this.#channels].map((channel) => channel.dismiss(graceMs)));
+    const dropped = [...this.#tunnelled].map((socket) => {
+      const drop = setTimeout(() => socket.destroy(), graceMs);
+      return new Promise((resolve) => socket.once('close', resolve)).then(() => clearTimeout(drop));
+    });
+    await Promise.all([...dropped, ...[...this.#channels].map((channel) => channel.dismiss(graceMs))]);
   }
 
   resume(): void {
     this.#suspended = false;
   }
 
+  async #tunnel(request: IncomingMessage, socket: Socket, head: Buffer, url: string): Promise<void> {
+    this.#admission.check(request, false);
+    if (this.#suspended) throw stopping();
+    this.#tunnelled.add(socket.once('close', () => this.#tunnelled.delete(socket)));
+    await this.#context.tunnels!.open(request, socket, head, url);
+  }
+
   #accept(request: IncomingMessage, socket: Socket, head: Buffer, session: Session | undefined): void {
-    if (this.#suspended) return refuse(socket, new HttpError(503, 'InternalError', 'The agent is stopping'));
+    if (this.#suspended) return refuse(socket, stopping());
     // It only shakes hands and holds nothing, so each client can have one with the limit that is in force.
     const server = new WebSocketServer({
       noServer: true,
@@ -83,6 +100,10 @@ export class Sockets {
       if (this.#channels.size > 0) this.#beatLater();
     }, this.#context.settings['limits.idleTimeout'] / 3).unref();
   }
+}
+
+function stopping(): HttpError {
+  return new HttpError(503, 'InternalError', 'The agent is stopping');
 }
 
 function refuse(socket: Socket, error: unknown): void {

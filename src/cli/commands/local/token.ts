@@ -1,7 +1,7 @@
 import { defineCommand } from '../../core/command';
 import { BASE_OPTION, DATA_OPTION } from '../../core/shared-options';
 import { EXIT, Failure } from '../../core/failure';
-import { localAgent } from '../../core/target';
+import { localAgent, localGroup } from '../../core/target';
 
 export default defineCommand({
   summary: 'Print the admin token of the running agent',
@@ -13,7 +13,7 @@ export default defineCommand({
   },
   examples: ['token', 'token --base /opt/app'],
   run(input, { host, out }) {
-    const agent = localAgent(input, host.env);
+    const agent = localGroup(input, host.env)?.roster ?? localAgent(input, host.env);
     if (!agent) throw new Failure(EXIT.noConnection, 'No agent with that URL is running on the data folder');
     if (agent.token === null)
       throw new Failure(EXIT.failed, 'The agent runs with --no-auth, and has no token');

@@ -1,10 +1,10 @@
-import type { OperationInfo } from '../../../client';
+import type { Client, OperationInfo } from '../../../client';
 import { defineCommand } from '../../core/command';
 import { usageError } from '../../core/failure';
 import { chooseOverload, shortType, signatureOf } from '../../mbeans/convert';
 import { membersOf, NAME_ARGUMENT } from '../../mbeans/members';
 import { showValue } from '../../mbeans/show-value';
-import type { Remote } from '../../core/remote';
+import { ALL_OPTIONS, onAll, wantsAll } from '../../fleet/on-all';
 import { JSON_OPTION } from '../../core/shared-options';
 
 export default defineCommand({
@@ -14,24 +14,34 @@ export default defineCommand({
     operation: { help: 'Its name', complete: membersOf(({ operations }) => operations) },
     argument: { help: "Converted by the parameter's type", rest: true, verbatim: true },
   },
-  options: { signature: { value: 'TYPES', help: 'Choose an overload, as in String,Map' }, ...JSON_OPTION },
+  options: {
+    signature: { value: 'TYPES', help: 'Choose an overload, as in String,Map' },
+    ...JSON_OPTION,
+    ...ALL_OPTIONS,
+  },
   examples: [
     "invoke 'org.apache.karaf:type=config,name=*' listProperties org.apache.karaf.log",
     `invoke 'org.apache.karaf:type=config,name=*' append my.config '{"size": 10}'`,
+    'invoke --all com.acme:type=Cache,name=users clear',
   ],
-  async run({ name, operation, argument: words, signature, json }, { remote, out }) {
-    const client = await remote.client();
-    const overloads = await overloadsOf(remote, name, operation);
-    // The agent refuses an unknown operation, and offers the nearest name.
-    const chosen =
-      overloads.length > 0 ? chooseOverload(withSignature(overloads, signature), words) : undefined;
-    const types = overloads.length > 1 ? chosen?.operation.signature.map(({ type }) => type) : undefined;
-    const result = await client.invoke(name, operation, chosen?.values ?? words, types);
+  async run(input, context) {
+    const { name, operation, argument: words, signature, json } = input;
+    const { remote, out } = context;
+    const invoke = async (client: Client): Promise<unknown> => {
+      const overloads = await overloadsOf(client, name, operation);
+      // The agent refuses an unknown operation, and offers the nearest name.
+      const chosen =
+        overloads.length > 0 ? chooseOverload(withSignature(overloads, signature), words) : undefined;
+      const types = overloads.length > 1 ? chosen?.operation.signature.map(({ type }) => type) : undefined;
+      return client.invoke(name, operation, chosen?.values ?? words, types);
+    };
+    if (wantsAll(input)) return onAll(input, context, invoke, 'done');
+    const result = await invoke(await remote.client());
     if (json) out.json(result);
     else if (result !== null) showValue(out, result);
   },
   async holdsSecret({ name, operation, argument: words }, remote) {
-    const overloads = await overloadsOf(remote, name, operation);
+    const overloads = await overloadsOf(await remote.client(), name, operation);
     if (overloads.length === 0) return words.length > 0;
     const parameters = overloads.flatMap(({ signature }) => signature);
     // Whether a configuration's value is secret depends on its key, which only the config:* commands know.
@@ -41,8 +51,8 @@ export default defineCommand({
   },
 });
 
-async function overloadsOf(remote: Remote, name: string, operation: string): Promise<OperationInfo[]> {
-  const { operations } = await (await remote.client()).getMBeanInfo(name);
+async function overloadsOf(client: Client, name: string, operation: string): Promise<OperationInfo[]> {
+  const { operations } = await client.getMBeanInfo(name);
   return operations.filter((each) => each.name === operation);
 }
 

@@ -1,8 +1,8 @@
-import type { AttributeInfo } from '../../../client';
+import type { AttributeInfo, Client } from '../../../client';
 import { defineCommand } from '../../core/command';
 import { convert } from '../../mbeans/convert';
 import { membersOf, NAME_ARGUMENT } from '../../mbeans/members';
-import type { Remote } from '../../core/remote';
+import { ALL_OPTIONS, onAll, wantsAll } from '../../fleet/on-all';
 
 export default defineCommand({
   summary: 'Write an attribute',
@@ -14,20 +14,28 @@ export default defineCommand({
     },
     value: { help: "Converted by the attribute's type", verbatim: true },
   },
-  examples: ['set com.acme:type=Cache,name=users MaxSize 5000'],
-  async run({ name, attribute, value }, { remote }) {
-    const info = await describe(remote, name, attribute);
-    // The agent says best what is wrong with an attribute that is unknown or read-only.
-    const converted = info?.writable ? convert(value, info.schema, attribute) : value;
-    await (await remote.client()).setAttribute(name, attribute, converted);
+  options: { ...ALL_OPTIONS, json: { help: 'With --all, print JSON, for scripts' } },
+  examples: [
+    'set com.acme:type=Cache,name=users MaxSize 5000',
+    'set --all com.acme:type=Cache,name=users MaxSize 5000',
+  ],
+  async run(input, context) {
+    const { name, attribute, value } = input;
+    const write = async (client: Client): Promise<void> => {
+      const info = await describe(client, name, attribute);
+      // The agent says best what is wrong with an attribute that is unknown or read-only.
+      const converted = info?.writable ? convert(value, info.schema, attribute) : value;
+      await client.setAttribute(name, attribute, converted);
+    };
+    return wantsAll(input) ? onAll(input, context, write, 'done') : write(await context.remote.client());
   },
   async holdsSecret({ name, attribute }, remote) {
-    const info = await describe(remote, name, attribute);
+    const info = await describe(await remote.client(), name, attribute);
     return !info || info.descriptor.secret === true;
   },
 });
 
-async function describe(remote: Remote, name: string, attribute: string): Promise<AttributeInfo | undefined> {
-  const { attributes } = await (await remote.client()).getMBeanInfo(name);
+async function describe(client: Client, name: string, attribute: string): Promise<AttributeInfo | undefined> {
+  const { attributes } = await client.getMBeanInfo(name);
   return attributes.find((each) => each.name === attribute);
 }

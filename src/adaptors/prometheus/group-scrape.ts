@@ -1,0 +1,93 @@
+import { text as textOf } from 'node:stream/consumers';
+import type { Group } from '../../members/group/group';
+import { byWorker, type GroupProcess } from '../../members/group/roster';
+import { PATIENCE_MS } from '../../members/group/conversation';
+import type { Session } from '../../security/session';
+import { openPassage, requestOver } from '../../server/group/passage';
+import type { Exchange, GuardedRoute } from '../../server/http/exchange';
+import { HttpError } from '../../server/http/http-error';
+import { MergedScrape } from './merge';
+
+const UP = 'mbean_agent_worker_up';
+/** A process gives its attributes half of what the scraper allows, or 2 s. This leaves time for both replies. */
+const SHARE = 0.8;
+const DEFAULT_WAIT_MS = 4000;
+
+interface Scrape {
+  readonly status: number;
+  readonly type: string;
+  readonly text: string;
+}
+
+/** `/metrics` of all processes. `own` is the route of one. */
+export function groupMetricsRoute(group: Group, own: GuardedRoute): GuardedRoute {
+  return {
+    ...own,
+    // A refusal is audited once, and not by each process.
+    handle: (exchange, session) =>
+      session.mayBrowse ? scrapeAll(group, exchange, session) : own.handle(exchange, session),
+  };
+}
+
+async function scrapeAll(group: Group, exchange: Exchange, session: Session): Promise<void> {
+  const { processes, missing, self } = group;
+  const allowed = Number(exchange.request.headers['x-prometheus-scrape-timeout-seconds']) * 1000;
+  const wait = allowed > 0 ? Math.min(allowed * SHARE, 600_000) : DEFAULT_WAIT_MS;
+  const scrapes = await Promise.all(
+    processes.map((process) =>
+      scrapeOne(group, process, exchange, session, wait).catch((error: Error) => {
+        exchange.context.log.debug(`/metrics leaves out worker ${process.worker}: ${error.message}`);
+        return undefined;
+      }),
+    ),
+  );
+  const first = scrapes.find((scrape) => scrape?.status === 200);
+  if (!first) {
+    const refusal = scrapes[processes.findIndex(({ id }) => id === self.id)];
+    if (!refusal) throw new HttpError(503, 'InternalError', 'No process of the group answered in time');
+    return exchange.send(refusal.status, refusal.type, refusal.text);
+  }
+
+  const merged = new MergedScrape();
+  const states = missing.map((worker) => ({ worker, up: false }));
+  for (const [index, { worker }] of processes.entries()) {
+    const scrape = scrapes[index];
+    // While a release is rolled out, one process may know a format that another does not.
+    const up = scrape?.status === 200 && scrape.type === first.type;
+    if (up) await merged.add(scrape.text, worker);
+    states.push({ worker, up });
+  }
+  const samples = states.sort(byWorker).map(({ worker, up }) => `${UP}{worker="${worker}"} ${Number(up)}\n`);
+  await merged.add(
+    `# HELP ${UP} Whether the process answered this scrape\n# TYPE ${UP} gauge\n${samples.join('')}`,
+  );
+  exchange.send(200, first.type, await merged.toBytes());
+}
+
+async function scrapeOne(
+  group: Group,
+  process: GroupProcess,
+  { request, query }: Exchange,
+  session: Session,
+  wait: number,
+): Promise<Scrape> {
+  const began = performance.now();
+  const socket = await openPassage(group, process, session, Math.min(wait / 2, PATIENCE_MS));
+  const late = setTimeout(() => setImmediate(() => socket.destroy()), wait - (performance.now() - began));
+  try {
+    const { 'accept-encoding': _plain, ...headers } = request.headers;
+    const reply = await requestOver(socket, {
+      method: 'GET',
+      path: `/metrics${query && `?${query}`}`,
+      headers,
+    });
+    return {
+      status: reply.statusCode!,
+      type: reply.headers['content-type'] ?? '',
+      text: await textOf(reply),
+    };
+  } finally {
+    clearTimeout(late);
+    socket.destroy();
+  }
+}

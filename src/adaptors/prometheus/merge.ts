@@ -1,0 +1,76 @@
+// Joins the scrapes of several processes, in Prometheus's text format or in OpenMetrics, whatever made them.
+import { inSlices } from '../../base/slices';
+import { LongText } from '../../server/rpc/long-text';
+
+const METADATA = /^# (HELP|TYPE|UNIT) (\S+)/;
+const NAME = /^[^\s{]*/;
+/** What the samples of a histogram, summary, counter or info add to their family's name. */
+const SUFFIX = /^(|_bucket|_sum|_count|_total|_created|_gsum|_gcount|_info)$/;
+const LABEL = /([\s,]*)(\w+)(\s*=\s*"(?:[^"\\]|\\.)*")/gy;
+
+interface Family {
+  readonly name: string;
+  /** By keyword. The first process to state one decides. */
+  readonly metadata: Map<string, string>;
+  readonly samples: LongText;
+}
+
+/** A family's lines must stand together, so each process's samples are sorted into those of the others. */
+export class MergedScrape {
+  readonly #families = new Map<string, Family>();
+  #needsEof = false;
+
+  /** With a `worker`, each sample gets that label. A label of that name becomes `exported_worker`. */
+  async add(text: string, worker?: string): Promise<void> {
+    let family: Family | undefined;
+    await inSlices(linesOf(text), (line) => {
+      if (line.startsWith('#')) {
+        const [, keyword = '', name] = METADATA.exec(line) ?? [];
+        this.#needsEof ||= line === '# EOF';
+        if (name && !(family = this.#family(name)).metadata.has(keyword)) family.metadata.set(keyword, line);
+      } else if (line !== '') {
+        const name = NAME.exec(line)![0];
+        if (!family || !name.startsWith(family.name) || !SUFFIX.test(name.slice(family.name.length)))
+          family = this.#family(name);
+        family.samples.add(
+          `${worker === undefined ? line : labelled(name, line.slice(name.length), worker)}\n`,
+        );
+      }
+    });
+  }
+
+  async toBytes(): Promise<Buffer> {
+    const whole = new LongText();
+    await inSlices(this.#families.values(), ({ metadata, samples }) => {
+      for (const line of metadata.values()) whole.add(`${line}\n`);
+      whole.add(samples);
+    });
+    return whole.add(this.#needsEof ? '# EOF\n' : '').toBytes();
+  }
+
+  #family(name: string): Family {
+    let family = this.#families.get(name);
+    if (!family) this.#families.set(name, (family = { name, metadata: new Map(), samples: new LongText() }));
+    return family;
+  }
+}
+
+function* linesOf(text: string): Generator<string> {
+  for (let from = 0, to = 0; from < text.length; from = to + 1) {
+    to = text.indexOf('\n', from);
+    if (to < 0) to = text.length;
+    yield text.slice(from, to).trim();
+  }
+}
+
+function labelled(name: string, rest: string, worker: string): string {
+  const opening = /^\s*\{/.exec(rest)?.[0];
+  if (!opening) return `${name}{worker="${worker}"}${rest}`;
+  let labels = rest.slice(opening.length);
+  if (labels.includes('worker')) {
+    labels = labels.replace(LABEL, (whole, before: string, key: string, value: string) =>
+      /^(exported_)*worker$/.test(key) ? `${before}exported_${key}${value}` : whole,
+    );
+  }
+  return `${name}{worker="${worker}"${/^\s*\}/.test(labels) ? '' : ','}${labels}`;
+}

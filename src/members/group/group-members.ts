@@ -1,0 +1,48 @@
+import { describeSelf, type Member, type Members, type Self } from '../member';
+import { say } from './conversation';
+import type { Group } from './group';
+import type { GroupProcess } from './roster';
+
+type Report = ReturnType<typeof describeSelf>;
+
+/** The processes of a group that keeps its configurations in a folder. Each is asked when they are listed. */
+export function groupMembers(group: Group, self: Self): Members {
+  group.serve('report', (socket) => {
+    say(socket, describeSelf(self));
+    socket.destroySoon();
+  });
+
+  const memberOf = async (process: GroupProcess): Promise<Member> => {
+    const own = describeSelf(self);
+    if (process.id === self.id) return { ...own, self: true, upToDate: true };
+    const { id, name, since, worker } = process;
+    const url = own.url?.replace(/[^/]+\/rpc$/, `${worker}/rpc`) ?? null;
+    try {
+      const [socket, report] = await group.call<Report, { topic: 'report' }>(process, { topic: 'report' });
+      socket.destroy();
+      return { ...report, url: url ?? report.url, self: false, upToDate: true };
+    } catch {
+      return {
+        ...own,
+        id,
+        name,
+        since,
+        worker,
+        url,
+        rejected: [],
+        self: false,
+        upToDate: false,
+        silent: true,
+      };
+    }
+  };
+
+  return {
+    id: self.id,
+    list: () => Promise.all(group.processes.map(memberOf)),
+    onGone(listener) {
+      group.events.on('gone', listener);
+      return () => void group.events.off('gone', listener);
+    },
+  };
+}

@@ -1,0 +1,21 @@
+import assert from 'node:assert/strict';
+import { defer } from '../support/cleanup';
+import { groupFolder, originOf } from '../support/group';
+import { browserTest } from './browser';
+
+browserTest('in a group, the picker turns to another process with no new login', async (t, tab) => {
+  const group = groupFolder(t);
+  const [{ url }] = [await group.start(), await group.start({ name: 'second' })];
+  defer(t, () => tab.page.close());
+  await tab.page.goto(`${originOf(url)}/#/fleet`);
+  await tab.logIn('vic', 'vic');
+  await tab.page.getByRole('row', { name: /root worker 0 this one/ }).waitFor();
+  await tab.field('Worker').selectOption('worker 1');
+  await tab.page.getByRole('row', { name: /second worker 1 this one/ }).waitFor();
+  assert.equal(tab.page.url(), `${originOf(url)}/workers/1/#/fleet`);
+  await tab.holds('Worker', '1');
+  await tab.audit();
+  await tab.field('Worker').selectOption('worker 0');
+  await tab.page.getByRole('row', { name: /root worker 0 this one/ }).waitFor();
+  assert.equal(tab.page.url(), `${originOf(url)}/workers/0/#/fleet`);
+});
