@@ -6,7 +6,7 @@ import { openConfigurations } from '../config/service/open';
 import { MBeanServer } from '../jmx/runtime/mbean-server';
 import { hostProcessMBeans } from '../jmx/runtime/process-mbeans';
 import { Registry } from '../jmx/runtime/registry';
-import { Figures } from '../base/counters';
+import { Counters } from '../base/counters';
 import { AgentLog } from '../base/logger';
 import { followAccessFiles } from '../security/access-files';
 import { Recogniser } from '../secrets/recogniser';
@@ -125,7 +125,7 @@ function openContext(
   const registry = new Registry(() => settings['limits.callTimeout'], log);
   onClose(() => registry.close());
   const stateFolder = stateFolderOrWarn(folders.data, log);
-  return { ...basics, folders, framework, settings, stateFolder, live, registry, figures: new Figures() };
+  return { ...basics, folders, framework, settings, stateFolder, live, registry, counters: new Counters() };
 }
 
 /** Only with a `store` is etcd's client loaded. */

@@ -1,7 +1,7 @@
 import type { Configurations } from '../config/service/configurations';
 import type { OwnFiles } from '../config/read/own-files';
 import type { Registry } from '../jmx/runtime/registry';
-import type { Figures } from '../base/counters';
+import type { Counters } from '../base/counters';
 import type { AgentLog } from '../base/logger';
 import type { Gate } from '../security/gate';
 import type { Folders } from '../settings/folders';
@@ -16,7 +16,7 @@ export interface AgentContext {
   /** Undefined if it cannot be written. */
   readonly stateFolder: string | undefined;
   readonly registry: Registry;
-  readonly figures: Figures;
+  readonly counters: Counters;
   readonly log: AgentLog;
   /** False if the agent must never keep its process running. */
   readonly keepAlive: boolean;

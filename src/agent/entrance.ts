@@ -22,11 +22,11 @@ export class Entrance {
     token: string | undefined,
     group: GroupPart | undefined,
   ) {
-    const { settings, gate, figures, log } = services;
+    const { settings, gate, counters, log } = services;
     this.#services = services;
     this.#token = token;
     this.#group = group;
-    this.#served = { settings, gate, figures, log, routes };
+    this.#served = { settings, gate, counters, log, routes };
     if (!group) return;
     this.#closeWithAgent(group.receive(this.#served));
     this.#served = group.forAll(this.#served);

@@ -25,7 +25,7 @@ export function startMonitoring(services: AgentServices): Route[] {
 function registerRuntime({
   registry,
   framework,
-  figures,
+  counters,
   log,
   stateFolder,
   keepAlive,
@@ -43,7 +43,7 @@ function registerRuntime({
     new OperatingSystem(),
     new Diagnostics(diagnosticFiles),
     new Logging(log),
-    new AgentFigures(framework.name, figures),
+    new AgentFigures(framework.name, counters),
   ];
   for (const mbean of mbeans) registry.register(mbean);
 }

@@ -1,5 +1,5 @@
 /** The agent's own counts, kept by the server and the gate. */
-export class Figures {
+export class Counters {
   /** Open now. */
   connections = 0;
   /** Requests on every route, with each call of a batch counted. */

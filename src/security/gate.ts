@@ -7,7 +7,7 @@ import { type Eventually, settle } from '../base/eventually';
 import type { Caller } from '../jmx/info';
 import type { Registered } from '../jmx/runtime/registered';
 import type { Registry } from '../jmx/runtime/registry';
-import type { Figures } from '../base/counters';
+import type { Counters } from '../base/counters';
 import type { Logger } from '../base/logger';
 import type { Credentials } from '../protocol/methods';
 import type { Recogniser } from '../secrets/recogniser';
@@ -28,7 +28,7 @@ export interface GateOptions {
   readonly throttle?: LoginThrottle;
   readonly secrets: Recogniser;
   readonly stateFolder: string | undefined;
-  readonly figures: Figures;
+  readonly counters: Counters;
   readonly log: Logger;
   isSecretProperty(this: void, pid: string, key: string, value: unknown): boolean;
 }
@@ -48,7 +48,7 @@ export class Gate implements Authority {
   readonly #authenticator: Authenticator;
   readonly #auditLog: AuditLog;
   readonly #quota = new DenialQuota();
-  readonly #figures: Figures;
+  readonly #counters: Counters;
   #configMBean: Registered | undefined;
   readonly #watched = new Map<Session, () => void>();
 
@@ -59,7 +59,7 @@ export class Gate implements Authority {
     throttle = loginThrottle(),
     secrets,
     stateFolder,
-    figures,
+    counters,
     log,
     isSecretProperty,
   }: GateOptions) {
@@ -69,7 +69,7 @@ export class Gate implements Authority {
     this.isSecretProperty = isSecretProperty;
     this.#authenticator = new Authenticator(token, authenticate, throttle, registry.deadlines, log);
     this.#auditLog = new AuditLog(stateFolder, log);
-    this.#figures = figures;
+    this.#counters = counters;
   }
 
   /** Throws a `SecurityException`, whose code is `THROTTLED` if the credentials were not even looked at. */
@@ -162,7 +162,7 @@ export class Gate implements Authority {
 
   audit(entry: AuditEntry): void {
     if (entry.outcome !== 'denied') return this.#auditLog.write(entry);
-    this.#figures.denials++;
+    this.#counters.denials++;
     const skipped = this.#quota.take(entry.address);
     if (skipped !== undefined) this.#auditLog.write(skipped > 0 ? { ...entry, skipped } : entry);
   }

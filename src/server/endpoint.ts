@@ -119,13 +119,13 @@ function serve(
   host: string | undefined,
   { routes, ...shared }: EndpointOptions,
 ): Endpoint {
-  const { settings, figures } = shared;
+  const { settings, counters } = shared;
   const mostBuffered = (): number => settings['limits.buffered'];
   const replies = replySpace(mostBuffered);
   const requests = requestSpace();
   const context: ServerContext = {
     ...shared,
-    dispatcher: new Dispatcher(settings, figures, requests, replies),
+    dispatcher: new Dispatcher(settings, counters, requests, replies),
     budget: new Budget(mostBuffered),
     requests,
     replies,

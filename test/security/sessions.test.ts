@@ -29,7 +29,7 @@ test('a call under way has no roles once its user is revoked', async (t) => {
 
 test("a caller that is no session's own has no access, whatever it calls itself", async (t) => {
   const registry = new Registry();
-  const options = { registry, token: 'token', secrets: BUILT_IN, figures: {}, log: inboxLogger() };
+  const options = { registry, token: 'token', secrets: BUILT_IN, counters: {}, log: inboxLogger() };
   const [gate, otherGate] = [new Gate(options as any), new Gate(options as any)];
   t.after(() => [gate, otherGate, registry].forEach((each) => each.close()));
   const service = { publicApi: { onChange() {} } };

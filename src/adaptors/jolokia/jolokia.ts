@@ -71,8 +71,8 @@ export class Jolokia {
     try {
       parsed = this.#parse(exchange, body);
     } catch (error) {
-      context.figures.calls++;
-      context.figures.errors++;
+      context.counters.calls++;
+      context.counters.errors++;
       return send(exchange, errorReply(error));
     }
     const reply = Array.isArray(parsed)
@@ -138,8 +138,8 @@ export class Jolokia {
     context: ServerContext,
     refuse?: () => never,
   ): Eventually<ReplyText> {
-    const { figures } = context;
-    figures.calls++;
+    const { counters } = context;
+    counters.calls++;
     return settle<ReplyText, ReplyText>(
       refuse ?? (() => this.#run(request, mbeans, context)),
       (value) => {
@@ -150,7 +150,7 @@ export class Jolokia {
           : new LongText().add(head).add(value).add(tail);
       },
       (error) => {
-        figures.errors++;
+        counters.errors++;
         return errorReply(error, echo);
       },
     );

@@ -12,13 +12,13 @@ const NOT_SCRAPED = new Map([['mbean.agent:type=Fleet', 'Members']]);
 
 /** Answers with every number and boolean that the caller may read. */
 export async function scrape(exchange: Exchange, mbeans: MBeanConnection): Promise<void> {
-  const { figures } = exchange.context;
-  figures.calls++;
+  const { counters } = exchange.context;
+  counters.calls++;
   try {
     const bytes = await Allowance.gather((allowance) => expose(exchange, mbeans, new Exposition(allowance)));
     exchange.send(200, TEXT_FORMAT, bytes);
   } catch (error) {
-    figures.errors++;
+    counters.errors++;
     if (!(error instanceof JmxError)) throw error;
     if (error.type === 'SecurityException') throw new HttpError(403, error.type, error.message);
     if (error.type === 'LimitExceededException')

@@ -83,7 +83,7 @@ export class Admission {
   #visitorOf(socket: Socket): Visitor {
     let visitor = this.#visitors.get(socket);
     if (visitor) return visitor;
-    const { settings, figures } = this.#context;
+    const { settings, counters } = this.#context;
     const most = settings['limits.connections'];
     if (this.#visitors.size >= most) {
       throw new HttpError(
@@ -99,10 +99,10 @@ export class Admission {
     };
     if (socket.destroyed) return visitor;
     this.#visitors.set(socket, visitor);
-    figures.connections++;
+    counters.connections++;
     socket.once('close', () => {
       this.#visitors.delete(socket);
-      figures.connections--;
+      counters.connections--;
     });
     return visitor;
   }

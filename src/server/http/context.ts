@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import type { Figures } from '../../base/counters';
+import type { Counters } from '../../base/counters';
 import type { Logger } from '../../base/logger';
 import type { Gate } from '../../security/gate';
 import type { Session } from '../../security/session';
@@ -18,7 +18,7 @@ export interface ServerContext {
   readonly budget: Budget;
   readonly requests: Space;
   readonly replies: Space;
-  readonly figures: Figures;
+  readonly counters: Counters;
   readonly log: Logger;
   /** In a group: the logins that another process has checked, by the socket on which it passes their request. */
   readonly vouched?: WeakMap<Socket, Session>;

@@ -4,7 +4,7 @@ import { errorBody } from '../../jmx/runtime/connection';
 import { type ErrorKind, JmxError, jmxError } from '../../jmx/errors';
 import type { ErrorBody } from '../../jmx/info';
 import { Pacer } from '../../base/slices';
-import type { Figures } from '../../base/counters';
+import type { Counters } from '../../base/counters';
 import { type MethodName, METHODS, type Methods } from '../../protocol/methods';
 import type { Settings } from '../../settings/settings';
 import { didYouMean } from '../../base/nearest';
@@ -34,17 +34,17 @@ export type Reply = (text: ReplyText | undefined, calls: number) => void;
 export class Dispatcher {
   readonly #jayson: Server;
   readonly #settings: Settings;
-  readonly #figures: Figures;
+  readonly #counters: Counters;
   readonly #requests: Space;
   readonly #replies: Space;
   /** One for all batches, so that many cost a turn of the event loop no more than one. */
   readonly #pacer = new Pacer();
 
-  constructor(settings: Settings, figures: Figures, requests: Space, replies: Space) {
+  constructor(settings: Settings, counters: Counters, requests: Space, replies: Space) {
     this.#requests = requests;
     this.#replies = replies;
     this.#settings = settings;
-    this.#figures = figures;
+    this.#counters = counters;
     const methods = new Map(
       Object.keys(METHODS).map((name) => [name, this.#method(workOf(name as MethodName))]),
     );
@@ -121,8 +121,8 @@ export class Dispatcher {
 
   /** Answers a whole message with one error. */
   refuse(kind: ErrorKind, message: string, reply: Reply): number {
-    this.#figures.calls++;
-    this.#figures.errors++;
+    this.#counters.calls++;
+    this.#counters.errors++;
     reply(errorText(jmxError(kind, message)), 1);
     return 1;
   }
@@ -164,7 +164,7 @@ export class Dispatcher {
       batch.starts.push(() => {
         if (!peer.gone && !batch.room.full)
           return this.#call(work, params, envelope, keepingIn(batch.room, done));
-        this.#figures.calls++;
+        this.#counters.calls++;
         this.#fail(tooLarge('Not run: the replies to this batch are'), done);
       });
     };
@@ -173,7 +173,7 @@ export class Dispatcher {
 
   /** jayson lets a synchronous throw escape and end the batch, so nothing is thrown to it. */
   #call(work: Work, params: object | undefined, envelope: Envelope, done: Done): void {
-    this.#figures.calls++;
+    this.#counters.calls++;
     let result: unknown;
     try {
       result = work(params, envelope);
@@ -198,7 +198,7 @@ export class Dispatcher {
   }
 
   #fail(error: unknown, done: Done): void {
-    this.#figures.errors++;
+    this.#counters.errors++;
     done(errorBody(error));
   }
 }
