@@ -23,13 +23,13 @@ export function announce(
   endpoint: Endpoint,
   token: string | undefined,
   stateFolder: string,
-  { log, keepAlive }: Pick<AgentContext, 'log' | 'keepAlive'>,
+  { log, keepAlive, settings }: Pick<AgentContext, 'log' | 'keepAlive' | 'settings'>,
 ): () => void {
   let withdraw: (() => void) | undefined;
   const update = (url: string | undefined): void => {
     try {
       withdraw?.();
-      withdraw = url === undefined ? undefined : writeAgentFile(stateFolder, url, token);
+      withdraw = url === undefined ? undefined : writeAgentFile(stateFolder, url, token, settings.group);
     } catch (error) {
       log.warn(
         `The mbean command may not find this agent (${messageOf(error)}): set MBEAN_AGENT_TOKEN, and pass --url and --token`,

@@ -28,6 +28,8 @@ export interface AgentFile {
   /** Null under `--no-auth`. */
   readonly token: string | null;
   readonly pid: number;
+  /** Set if it is a process of the folder's group. */
+  readonly group?: true;
 }
 
 /** `elsewhere`: its port is in another network. `doubtful`: a process has its id, which may be chance. */
@@ -41,7 +43,12 @@ interface Found {
 }
 
 /** Announces an agent, again if its file is removed, and returns the function that withdraws it. */
-export function writeAgentFile(stateFolder: string, url: string, token: string | undefined): () => void {
+export function writeAgentFile(
+  stateFolder: string,
+  url: string,
+  token: string | undefined,
+  inGroup = false,
+): () => void {
   const folder = join(stateFolder, 'agents');
   // An agent that was killed could not remove its file. One with our URL is gone whatever its process id says.
   for (const { path, agent, presence, ageMs } of agentsIn(folder)) {
@@ -50,7 +57,13 @@ export function writeAgentFile(stateFolder: string, url: string, token: string |
   }
   const name = `${process.pid}-${Math.random().toString(36).slice(2)}`;
   const path = join(folder, [name, THIS_PROCESS.machine, THIS_PROCESS.life, networkName(), 'json'].join('.'));
-  const content: AgentFile = { version: VERSION, url, token: token ?? null, pid: process.pid };
+  const content: AgentFile = {
+    version: VERSION,
+    url,
+    token: token ?? null,
+    pid: process.pid,
+    ...(inGroup && { group: true }),
+  };
   const write = (): void => {
     ensureStateFolder(stateFolder);
     mkdirSync(folder, { recursive: true, mode: 0o700 });

@@ -1,4 +1,5 @@
-import { text as textOf } from 'node:stream/consumers';
+import { Allowance } from '../../jmx/allowance';
+import { JmxError } from '../../jmx/errors';
 import type { Group } from '../../members/group/group';
 import { byWorker, type GroupProcess } from '../../members/group/roster';
 import { PATIENCE_MS } from '../../members/group/conversation';
@@ -25,17 +26,26 @@ export function groupMetricsRoute(group: Group, own: GuardedRoute): GuardedRoute
     ...own,
     // A refusal is audited once, and not by each process.
     handle: (exchange, session) =>
-      session.mayBrowse ? scrapeAll(group, exchange, session) : own.handle(exchange, session),
+      session.mayBrowse
+        ? Allowance.gather((allowance) => scrapeAll(group, exchange, session, allowance))
+        : own.handle(exchange, session),
   };
 }
 
-async function scrapeAll(group: Group, exchange: Exchange, session: Session): Promise<void> {
+async function scrapeAll(
+  group: Group,
+  exchange: Exchange,
+  session: Session,
+  allowance: Allowance,
+): Promise<void> {
   const { processes, missing, self } = group;
   const allowed = Number(exchange.request.headers['x-prometheus-scrape-timeout-seconds']) * 1000;
   const wait = allowed > 0 ? Math.min(allowed * SHARE, 600_000) : DEFAULT_WAIT_MS;
   const scrapes = await Promise.all(
     processes.map((process) =>
-      scrapeOne(group, process, exchange, session, wait).catch((error: Error) => {
+      scrapeOne(group, process, exchange, session, wait, allowance).catch((error: Error) => {
+        if (error instanceof JmxError)
+          throw new HttpError(503, 'LimitExceededException', `The scrape is refused: ${error.message}`);
         exchange.context.log.debug(`/metrics leaves out worker ${process.worker}: ${error.message}`);
         return undefined;
       }),
@@ -70,6 +80,7 @@ async function scrapeOne(
   { request, query }: Exchange,
   session: Session,
   wait: number,
+  allowance: Allowance,
 ): Promise<Scrape> {
   const began = performance.now();
   const socket = await openPassage(group, process, session, Math.min(wait / 2, PATIENCE_MS));
@@ -81,10 +92,15 @@ async function scrapeOne(
       path: `/metrics${query && `?${query}`}`,
       headers,
     });
+    let text = '';
+    for await (const piece of reply.setEncoding('utf8') as AsyncIterable<string>) {
+      allowance.take(piece.length);
+      text += piece;
+    }
     return {
       status: reply.statusCode!,
       type: reply.headers['content-type'] ?? '',
-      text: await textOf(reply),
+      text,
     };
   } finally {
     clearTimeout(late);

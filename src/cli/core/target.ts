@@ -58,9 +58,14 @@ export function localGroup(options: ConnectionOptions, env: NodeJS.ProcessEnv): 
   const stateFolder = stateFolderOf(resolveFolders(options, env).data);
   const folder = groupFolderOf(stateFolder);
   const roster = existsSync(folder) ? readRoster(folder).roster : undefined;
-  const pids = roster?.processes.map(({ pid }) => pid).filter(isProcessAlive) ?? [];
-  const isAlone = pids.length > 0 && liveAgents(stateFolder).every(({ pid }) => pids.includes(pid));
-  return roster && isAlone ? { folder, roster } : undefined;
+  if (!roster) return undefined;
+  const agents = liveAgents(stateFolder);
+  // A group has no agent file while it listens on nothing. A roster outlives processes that were killed.
+  const isAlone =
+    agents.length > 0
+      ? agents.every(({ group }) => group)
+      : roster.processes.some(({ pid }) => isProcessAlive(pid));
+  return isAlone ? { folder, roster } : undefined;
 }
 
 /** The URL of one process of the group at `url`, or without a `worker`, of the group. */

@@ -136,6 +136,16 @@ test('a data folder that cannot be shared is a clear error', async (t) => {
   assert.equal(await workerOf(await group.start()), '0');
 });
 
+test("a dead group's roster does not hide an agent that has the same process id", async (t) => {
+  const group = groupFolder(t);
+  const dead = group.spawn();
+  const { pid } = await dead.next();
+  await dead.kill();
+  editRoster(group, (text) => text.replace(`"pid":${pid}`, `"pid":${process.pid}`));
+  await group.start({ settings: { group: false } });
+  assert.equal((await group.mbean('get', COUNTER, 'Count')).out, '0\n');
+});
+
 test('a roster that a power cut tore is replaced, and one of a later version is not', async (t) => {
   const group = groupFolder(t);
   await (await group.start()).close();

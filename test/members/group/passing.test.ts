@@ -149,6 +149,19 @@ test('/metrics has every process, and 0 for one that has gone', async (t) => {
   );
 });
 
+test('a scrape that would fill the heap of the process that answers is refused', async (t) => {
+  const group = groupFolder(t);
+  const { url, token } = await group.spawn(undefined, { execArgv: ['--max-old-space-size=64'] }).next();
+  const { defineMBean } = require('../../../src/index');
+  const wide = defineMBean({ all: Array(2000).fill(1) }, { attributes: { all: { type: [Number] } } });
+  (await group.start()).register(wide, `demo:type=Wide,name=${'n'.repeat(10_000)}`);
+  const { status, text } = await http(`${originOf(url)}/metrics`, {
+    headers: { ...bearer(token), 'x-prometheus-scrape-timeout-seconds': '60' },
+  });
+  assert.equal(status, 503);
+  assert.match(text, /The scrape is refused: the result is larger than/);
+});
+
 test('on a server of the application, whichever gets the request answers for all', async (t) => {
   const group = groupFolder(t);
   const servers = [createServer(), createServer()];
