@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { catalog } from '../../src/cli/command-table';
+import { commandTable } from '../../src/cli/command-table';
 import { inputOf } from '../../src/cli/core/invocation';
 import { Lexer } from '../../src/cli/shell/words';
 import { testAgent } from '../support/agent';
@@ -11,7 +11,7 @@ import { root } from '../support/project';
 import { relayTo } from '../support/relay';
 import { assertFails, run, withAgent } from './run';
 
-const commands = catalog.groups.flatMap(({ only, commands }) =>
+const commands = commandTable.groups.flatMap(({ only, commands }) =>
   Object.keys(commands).map((name) => ({ name, only })),
 );
 
@@ -24,9 +24,9 @@ test('every command has help, examples that parse, and a place in the manual', a
     assert.match(out, /^Usage: [^]*\nExamples:\n/);
     assert.equal((await run(['help', ...words])).out, out);
     assert.ok(new RegExp(`\`(mbean )?${name}[ \`]`).test(manual), `${name} is in the manual`);
-    for (const example of catalog.find(words, only).command.examples) {
+    for (const example of commandTable.find(words, only).command.examples) {
       for (const [line] of new Lexer().feed(example).finish()) {
-        const found = catalog.find(line, only);
+        const found = commandTable.find(line, only);
         inputOf(found.name, found.command, found.rest, only);
       }
     }

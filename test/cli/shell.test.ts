@@ -3,8 +3,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { catalog } from '../../src/cli/command-table';
-import { Session } from '../../src/cli/core/remote';
+import { commandTable } from '../../src/cli/command-table';
+import { Remote } from '../../src/cli/core/remote';
 import { complete } from '../../src/cli/shell/complete';
 import { HistoryFile } from '../../src/cli/shell/history';
 import { escapeIn, Lexer } from '../../src/cli/shell/words';
@@ -112,8 +112,8 @@ test('completion offers commands, options, PIDs, keys, names, attributes and ope
   });
   agent.register(gadget());
   agent.register(gadget('test:name="a b"'));
-  const session = new Session({}, { env });
-  defer(t, () => session.disconnect());
+  const remote = new Remote({}, { env });
+  defer(t, () => remote.disconnect());
   const cases = {
     'config:ed': ['config:edit '],
     'exists a; property-s': ['property-set '],
@@ -134,6 +134,6 @@ test('completion offers commands, options, PIDs, keys, names, attributes and ope
     'nonsense a': [],
   };
   for (const [line, wanted] of Object.entries(cases)) {
-    assert.deepEqual((await complete(line, { catalog, session }))[0], wanted, line);
+    assert.deepEqual((await complete(line, { commandTable, remote }))[0], wanted, line);
   }
 });

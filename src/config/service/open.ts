@@ -14,7 +14,6 @@ import { OWN_POLL_MS } from '../store/folder/scanner';
 import type { ConfigStore, StoreListener } from '../store/store';
 import { UnsavedStore } from '../store/unsaved-store';
 import { looksUnfinished } from '../read/unfinished';
-import { upToLevel } from './watcher-log';
 
 export interface OpenOptions {
   readonly folders: Folders;
@@ -126,4 +125,12 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
     filterDepth: options.filterDepth,
     isOutOfReach: (pid) => isOwnPid(pid) && (store.folder !== folders.etc || !admits(`${pid}.cfg`)),
   });
+}
+
+/** `level` is `felix.fileinstall.log.level`: 0 nothing, 1 errors, 2 warnings, 3 each change, 4 debug. */
+function upToLevel(log: Logger, level: number): Logger {
+  const from = (least: number, method: keyof Logger) => (message: string) => {
+    if (level >= least) log[method](message);
+  };
+  return { error: from(1, 'error'), warn: from(2, 'warn'), info: from(3, 'info'), debug: from(4, 'debug') };
 }

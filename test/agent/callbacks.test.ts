@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { CONFIG } from './support/agent';
-import { startHost } from './support/host';
+import { CONFIG } from '../support/agent';
+import { startHost } from '../support/host';
 
 /** Ways for a callback to fail, as source text for the host. */
 const FAILURES = {
@@ -23,7 +23,7 @@ for (const [how, fail] of Object.entries(FAILURES)) {
         agent.config.onChange(fail);
         agent.config.bind('app', class { n = 0 }).onChange(fail);
         agent.mbeans.addNotificationListener('org.apache.karaf:*', fail);
-        const client = await require(${JSON.stringify(require.resolve('../src/client'))})
+        const client = await require(${JSON.stringify(require.resolve('../../src/client'))})
           .connect(agent.url, { token: agent.token });
         await client.listen('org.apache.karaf:*', fail);
       }`,
