@@ -3,7 +3,7 @@ import { commandTable } from './command-table';
 import { CONNECTION_OPTIONS } from './core/shared-options';
 import { EXIT, reportFailure, usageError } from './core/failure';
 import { stopSignalOf, type Host } from './core/host';
-import { attempt, inputOf } from './core/invocation';
+import { attempt, inputOf, perform } from './core/invocation';
 import { Output } from './core/output';
 import { Remote } from './core/remote';
 
@@ -25,7 +25,7 @@ async function dispatch(words: readonly string[], host: Host, out: Output, err: 
     printHelp(err, []);
     return EXIT.usage;
   }
-  if (first === '--version') {
+  if (first === '--version' || first === '-V') {
     out.line(VERSION);
     return EXIT.done;
   }
@@ -41,9 +41,10 @@ async function dispatch(words: readonly string[], host: Host, out: Output, err: 
     }
     const input = inputOf(name, command, rest, 'direct');
     if (input.help) return printHelp(out, [name]);
-    const remote = new Remote(command.offline ? {} : input, host);
+    const url = command.urlOf?.(input);
+    const remote = new Remote(command.offline ? {} : { ...input, ...(url !== undefined && { url }) }, host);
     try {
-      return await command.run(input, {
+      return await perform(command, input, {
         host,
         out,
         err,

@@ -9,6 +9,10 @@ const ALIASES = new Map([
   ['quit', 'exit'],
 ]);
 
+const NO_INSTALL =
+  'config:install is not offered, because an agent fetches no URL and writes nothing but configurations; ' +
+  'copy the file into the configuration folder';
+
 export const commandTable: CommandTable = {
   groups: GROUPS,
 
@@ -37,6 +41,7 @@ export const commandTable: CommandTable = {
           rest: words.slice(spelling.length),
         };
     }
+    if (first === 'config:install' || first === 'install') throw usageError(NO_INSTALL);
     const family = commandTable.family(first, place).map((name) => name.slice(first.length + 1));
     if (family.length > 0) throw usageError(`${first} needs one of: ${family.join(', ')}`);
     const hint = didYouMean(

@@ -1,21 +1,40 @@
 // Which configuration a command is about: the one that `-p` names, or the one being edited.
 import type { Configuration, PropertyValue } from '../../client';
 import { quoted } from '../../base/printable';
-import type { Argument, Completer, Options } from '../core/command';
+import type { Adviser, Argument, Completer, Options } from '../core/command';
 import { EXIT, Failure, usageError } from '../core/failure';
 import type { Remote } from '../core/remote';
 import type { PendingEdit } from '../core/pending-edit';
 
 const pids: Completer = async (remote) => (await remote.config()).getConfigs();
 
-export const PID_ARGUMENT = { help: 'A configuration', complete: pids } as const satisfies Argument;
+/** `log.cfg` is a legal PID, so it gets only a note. Many a real PID ends with `.config`. */
+const adviseOnFileName: Adviser = async (pid, remote) => {
+  const [, stem, ending = ''] = /^(?:.*[/\\])?([^/\\]+?)\.(cfg|cfg\.json|config)$/i.exec(pid) ?? [];
+  if (stem === undefined) return undefined;
+  const config = await remote.config();
+  const exists = (name: string): Promise<boolean> => config.exists(name).catch(() => false);
+  if ((await exists(pid)) || (ending.toLowerCase() === 'config' && !(await exists(stem)))) return undefined;
+  return `${quoted(pid)} is taken as a PID, not as a file's name; did you mean ${quoted(stem)}?`;
+};
+
+const AS_ARGUMENT = 'this command takes the PID as an argument';
+
+export const PID_ARGUMENT = {
+  help: 'A configuration',
+  refuses: { '-p': AS_ARGUMENT, '--pid': AS_ARGUMENT },
+  complete: pids,
+  advise: adviseOnFileName,
+} as const satisfies Argument;
 
 export const PID_OPTION = {
   pid: {
     short: 'p',
     value: 'PID',
     help: 'Act on this configuration at once, outside edit mode',
+    oftenForgotten: true,
     complete: pids,
+    advise: adviseOnFileName,
   },
 } as const satisfies Options;
 

@@ -1,11 +1,12 @@
 import { didYouMean } from '../../base/nearest';
 import { quoted } from '../../base/printable';
-import type { Argument, Arguments, Input, Option, Options } from './command';
+import type { Argument, Arguments, Input, Option, Options, Refusals } from './command';
 import { usageError } from './failure';
 
 export interface Syntax {
   readonly arguments: Arguments;
   readonly options: Options;
+  readonly refuses?: Refusals;
 }
 
 export interface Scanned {
@@ -27,6 +28,9 @@ export function scan(words: readonly string[], syntax: Syntax): Scanned {
   for (const [name, { rest }] of due) input[name] = rest ? [] : undefined;
   let awaitedOption: Scanned['awaitedOption'];
   let optionsEnded = false;
+  const given: string[] = [];
+  let surplus: string | undefined;
+  const endsVerbatim = due.at(-1)?.[1].verbatim;
 
   const store = (name: string, value: string): void => {
     const held = input[name];
@@ -40,17 +44,16 @@ export function scan(words: readonly string[], syntax: Syntax): Scanned {
     else if (attached === undefined) awaitedOption = entry;
     else store(name, attached);
   };
-  const unknown = (word: string): Error =>
-    usageError(
-      `Unknown option ${quoted(word)}${didYouMean(
-        word,
-        options.map(([name]) => `--${name}`),
-      )}`,
-    );
+  const unknown = (word: string, flag = word): Error => {
+    const reason = syntax.refuses?.[flag];
+    if (reason) return usageError(`${flag} does not apply here: ${reason}`);
+    const known = options.map(([name]) => `--${name}`);
+    return usageError(`Unknown option ${quoted(word)}${didYouMean(word, known)}`);
+  };
   const takeShorts = (word: string): void => {
     for (let at = 1; at < word.length; at++) {
       const entry = options.find(([, { short }]) => short === word[at]);
-      if (!entry) throw unknown(word);
+      if (!entry) throw unknown(word, `-${word[at]}`);
       if (entry[1].value) return take(entry, word.slice(at + 1) || undefined);
       take(entry, undefined);
     }
@@ -68,11 +71,22 @@ export function scan(words: readonly string[], syntax: Syntax): Scanned {
     else if (!optionsEnded && exact) take(exact, attached);
     else if (!optionsEnded && /^-./s.test(word) && !due[0]?.[1].verbatim) {
       if (flag) throw unknown(flag);
-      takeShorts(word);
+      // A value such as `-Xmx1g` that comes one place too late.
+      if (endsVerbatim && !due[0] && !options.some(([, { short }]) => short === word[1])) surplus ??= word;
+      else takeShorts(word);
     } else if (due[0]) {
+      given.push(word);
       store(due[0][0], word);
       if (!due[0][1].rest) due.shift();
-    } else throw usageError(`Unexpected argument ${quoted(word)}; quote a value that holds spaces`);
+    } else surplus ??= word;
+  }
+  if (surplus !== undefined) {
+    const forgotten = options.find(([name, option]) => option.oftenForgotten && input[name] === undefined)?.[1];
+    const advice = [
+      forgotten && `if ${quoted(given[0] ?? surplus)} is the ${forgotten.value}, put -${forgotten.short} before it`,
+      (!forgotten || endsVerbatim) && 'quote a value that holds spaces',
+    ];
+    throw usageError(`Unexpected argument ${quoted(surplus)}; ${advice.filter(Boolean).join(', or else ')}`);
   }
   return { input, awaitedOption, nextArgument: due[0] };
 }

@@ -21,6 +21,12 @@ export interface Context {
 /** The candidates for a word. `typed` holds the arguments and options before it. */
 export type Completer = (remote: Remote, typed: Readonly<Record<string, unknown>>) => Promise<string[]>;
 
+/** What to say about a value that is allowed, but probably not meant. */
+export type Adviser = (value: string, remote: Remote) => Promise<string | undefined>;
+
+/** Options that users will try and that have no meaning here: the reason, by the option as it is typed. */
+export type Refusals = Readonly<Record<string, string>>;
+
 export interface Argument {
   readonly help: string;
   readonly optional?: true;
@@ -28,7 +34,10 @@ export interface Argument {
   readonly rest?: true;
   /** A user's value, which may start with a dash. */
   readonly verbatim?: true;
+  /** The options by which users will try to give it. */
+  readonly refuses?: Refusals;
   readonly complete?: Completer;
+  readonly advise?: Adviser;
 }
 
 export interface Option {
@@ -37,7 +46,12 @@ export interface Option {
   /** What its value is called in the help. Without it, the option is a switch. */
   readonly value?: string;
   readonly repeats?: true;
+  /** With it, the command needs none of its arguments. */
+  readonly suffices?: true;
+  /** Users give its value as a first argument, so one argument too many suggests it. */
+  readonly oftenForgotten?: true;
   readonly complete?: Completer;
+  readonly advise?: Adviser;
 }
 
 export type Arguments = Readonly<Record<string, Argument>>;
@@ -68,10 +82,13 @@ export interface Command<I = Input> {
   /** In order. */
   readonly arguments?: Arguments;
   readonly options?: Options;
+  readonly refuses?: Refusals;
   /** Without the leading `mbean`. */
   readonly examples: readonly string[];
   /** Needs no agent, and so takes no connection options. */
   readonly offline?: true;
+  /** The agent's URL, if the command's own options name it. */
+  urlOf?(input: I): string | undefined;
   /** Resolves to the exit status, by default 0. */
   run(input: I, context: Context): Promise<number | void> | number | void;
   /** Whether the line holds a value that must stay out of the shell's history. */

@@ -1,27 +1,51 @@
 import { missingFrom, scan, usageOf, type Syntax } from './arguments';
-import type { Command, Context, Input, Options, Place } from './command';
+import type { Command, Context, Input, Options, Place, Refusals } from './command';
 import { CONNECTION_OPTIONS } from './shared-options';
 import { describeFailure, EXIT, reportFailure, usageError } from './failure';
 
-const HELP_OPTION = { help: { help: 'Show this help', short: 'h' } } as const satisfies Options;
+const HELP_OPTION = { help: { help: 'Show this help', short: 'h', suffices: true } } as const satisfies Options;
 
-/** In the shell the connection is already chosen. */
+const CHOSEN: Refusals = Object.fromEntries(
+  Object.keys(CONNECTION_OPTIONS).map((name) => [`--${name}`, "give it to 'mbean shell' itself"]),
+);
+const NO_ETC: Refusals = { '--etc': 'a running agent is found by --base, --data or --url' };
+
+/** In the shell the connection is already chosen. A command may declare a connection option in its own way. */
 export function syntaxOf(command: Command, place: Place): Syntax {
   const connection = place === 'shell' || command.offline ? {} : CONNECTION_OPTIONS;
+  const args = command.arguments ?? {};
   return {
-    arguments: command.arguments ?? {},
-    options: { ...command.options, ...connection, ...HELP_OPTION },
+    arguments: args,
+    options: { ...command.options, ...connection, ...command.options, ...HELP_OPTION },
+    refuses: Object.assign(
+      {},
+      command.offline ? {} : place === 'shell' ? CHOSEN : NO_ETC,
+      ...Object.values(args).map(({ refuses }) => refuses),
+      command.refuses,
+    ) as Refusals,
   };
 }
 
 /** Throws unless the words are a whole command or ask for help. */
 export function inputOf(name: string, command: Command, words: readonly string[], place: Place): Input {
-  const scanned = scan(words, syntaxOf(command, place));
+  const syntax = syntaxOf(command, place);
+  const scanned = scan(words, syntax);
+  const sufficient = Object.entries(syntax.options).some(([key, { suffices }]) => suffices && scanned.input[key]);
   const missing = missingFrom(scanned);
-  if (missing && !scanned.input.help) {
+  if (missing && !sufficient) {
     throw usageError(`Missing ${missing}; usage: ${usageOf(name, command.arguments)}`);
   }
   return scanned.input;
+}
+
+/** Runs a command, after any notes on values that were probably not meant. */
+export async function perform(command: Command, input: Input, context: Context): Promise<number | void> {
+  for (const [name, { advise }] of Object.entries({ ...command.arguments, ...command.options })) {
+    const value = input[name];
+    const note = typeof value === 'string' && (await advise?.(value, context.remote));
+    if (note) context.err.line(['yellow', 'note:'], ` ${note}`);
+  }
+  return command.run(input, context);
 }
 
 /** Does a command's work, reports its failure in the command's own way if it has one, and gives the status. */

@@ -2,7 +2,7 @@ import type { Problem } from '../../../config/types';
 import { resolveFolders } from '../../../settings/folders';
 import { defineCommand } from '../../core/command';
 import { checkPath } from '../../config/check-files';
-import { BASE_OPTION, DEFINE_OPTION, ETC_OPTION, JSON_OPTION } from '../../core/shared-options';
+import { BASE_OPTION, DATA_OPTION, DEFINE_OPTION, ETC_OPTION, JSON_OPTION } from '../../core/shared-options';
 import { EXIT, usageError } from '../../core/failure';
 import { definesOption } from '../../core/option-values';
 import { CONFIG_MBEAN } from '../../core/remote';
@@ -20,12 +20,15 @@ export default defineCommand({
     ...ETC_OPTION,
     ...DEFINE_OPTION,
     ...JSON_OPTION,
+    ...DATA_OPTION,
+    name: { value: 'NAME', help: 'The instance name (karaf.name, else root)' },
   },
   examples: ['config:check', 'config:check --strict etc/org.apache.karaf.log.cfg', 'config:check --running'],
   async run(input, { host: { env }, out, remote }) {
     const running = input.running || (input as ConnectionOptions).url !== undefined;
     if (running && input.path.length > 0) throw usageError('Give a path or ask a running agent, not both');
-    const surroundings = { folders: resolveFolders(input, env), defines: definesOption(input.define), env };
+    const defines = { ...definesOption(input.define), ...(input.name && { 'karaf.name': input.name }) };
+    const surroundings = { folders: resolveFolders(input, env), defines, env };
     const paths = input.path.length > 0 ? input.path : [undefined];
     const problems = running
       ? ((await (await remote.client()).getAttribute(CONFIG_MBEAN, 'Problems')) as Problem[])

@@ -1,8 +1,10 @@
-import type { JsonSchema } from '../../../client';
+import { randomUUID } from 'node:crypto';
+import { factoryMemberPid } from '../../../config/pid';
+import type { ConfigMBean, JsonSchema, PropertyValue } from '../../../client';
 import { quoted } from '../../../base/printable';
 import { defineCommand } from '../../core/command';
-import { editWithoutPid, PID_OPTION } from '../../config/subject';
-import { EXIT, Failure } from '../../core/failure';
+import { editOf, PID_ARGUMENT, PID_OPTION } from '../../config/subject';
+import { EXIT, Failure, usageError } from '../../core/failure';
 import { inline } from '../../mbeans/show-value';
 import type { Span } from '../../core/output';
 import { JSON_OPTION } from '../../core/shared-options';
@@ -11,20 +13,57 @@ const HEADINGS = ['key', 'type', 'default', 'constraints', 'description'];
 
 export default defineCommand({
   summary: 'Show the schema that an application has bound to a configuration',
-  options: {
-    pid: { ...PID_OPTION.pid, help: 'The configuration; by default the one being edited' },
-    ...JSON_OPTION,
+  arguments: {
+    configuration: { ...PID_ARGUMENT, help: 'Its PID; by default the one being edited', optional: true },
   },
-  examples: ['config:meta -p org.apache.karaf.log'],
-  async run({ pid: given, json }, { remote, out }) {
-    const pid = given ?? editWithoutPid(remote).pid;
-    const schema = await (await remote.config()).getSchema(pid);
-    if (json) return out.json(schema);
+  options: {
+    pid: { ...PID_OPTION.pid, oftenForgotten: undefined, help: 'The same as the argument' },
+    ...JSON_OPTION,
+    create: { short: 'c', help: "Write the schema's defaults for the keys that are not set" },
+  },
+  examples: ['config:meta org.apache.karaf.log', 'config:meta -c my.config'],
+  async run({ configuration, pid: given = configuration, json, create }, { remote, out }) {
+    if (configuration !== undefined && given !== configuration) throw usageError('Give one PID, not two');
+    const pid = given ?? editOf(remote, ', or give a PID as an argument or with -p PID').pid;
+    const config = await remote.config();
+    const schema = await config.getSchema(pid);
+    if (json && !create) return out.json(schema);
     if (!schema) throw new Failure(EXIT.failed, `No application has bound a schema to ${quoted(pid)}`);
+    if (create) {
+      const written = await writeDefaults(config, pid, schema);
+      if (json) out.json(written);
+      else if (written !== pid) out.line(written);
+      return;
+    }
     const rows = Object.entries(schema.properties ?? {}).map(([key, field]) => rowOf(key, field, schema));
     out.table([HEADINGS.map((heading): Span => ['bold', heading]), ...rows]);
   },
 });
+
+/** Gives the PID that was written, which for a factory is a new configuration's. */
+async function writeDefaults(config: ConfigMBean, pid: string, schema: JsonSchema): Promise<string> {
+  const exists = await config.exists(pid);
+  const member = exists || pid.includes('~') ? undefined : factoryMemberPid(pid, randomUUID());
+  // Only a factory's schema also covers a configuration that nobody has named yet.
+  const target = member !== undefined && (await config.getSchema(member)) ? member : pid;
+  const present = exists ? await config.getConfiguration(pid) : undefined;
+  const defaults = Object.entries(schema.properties ?? {}).flatMap(([key, { default: value }]) =>
+    value === undefined || value === null || Object.hasOwn(present?.properties ?? {}, key)
+      ? []
+      : [[key, storable(value)] as const],
+  );
+  await config.apply(target, {
+    set: Object.fromEntries(defaults),
+    literal: true,
+    ifRevision: present?.revision ?? '',
+  });
+  return target;
+}
+
+/** A binding reads lists and maps from JSON, which keeps an item that holds a comma whole. */
+function storable(value: unknown): PropertyValue {
+  return typeof value === 'object' ? JSON.stringify(value) : (value as PropertyValue);
+}
 
 function rowOf(key: string, field: JsonSchema, { required = [] }: JsonSchema): Span[] {
   const { type = 'any', default: fallback, description = '', items, ...rest } = field;
