@@ -9,13 +9,15 @@ import { assertFails, run, withAgent } from './run';
 class Pool {
   size = 5;
   label = 'costs ${x}';
-  hosts = ['a,b', 'c'];
+  hosts = ['a', 'b'];
+  limits = { low: 1, high: 2 };
   on = true;
 }
 const fields = {
   size: { type: Number },
   label: { type: String },
   hosts: { type: [String] },
+  limits: { type: Object },
   on: { type: Boolean },
 };
 
@@ -48,10 +50,29 @@ test('config:meta -c writes the defaults that are missing, and a new configurati
     assert.equal(await output('config:meta', '-c', pid), '');
     assert.ok(Object.keys(fields).every((key) => key in agent.config.get(pid).raw));
   }
-  assert.deepEqual({ ...pool.current }, { ...new Pool(), size: 9 });
+  assert.deepEqual(pool.current, Object.assign(new Pool(), { size: 9 }));
   const pid = (await output('config:meta', '-c', 'db')).trim();
-  assert.deepEqual({ ...factory.current.get(pid) }, { ...new Pool() });
+  assert.deepEqual(factory.current.get(pid), new Pool());
   assertFails(await mbean('config:meta', '-c', 'none'), 1, /No application has bound/);
+});
+
+test('config:meta -c writes no secret, and nothing that would change what is bound', async (t) => {
+  const { output, agent, read } = await withAgent(t, { 'odd.cfg': 'max-size = 9\n' });
+  class Odd {
+    maxSize = 5;
+    phrase = 'open sesame';
+    names = ['Lovelace, Ada'];
+    port = 25;
+  }
+  const odd = {
+    maxSize: { type: Number },
+    phrase: { type: String, secret: true },
+    names: { type: [String] },
+    port: { type: Number },
+  };
+  agent.config.bind('odd', Odd, { fields: odd });
+  await output('config:meta', '-c', 'odd');
+  assert.equal(read('odd.cfg'), 'max-size = 9\nport = 25\n');
 });
 
 test('what has no meaning here is refused by name, with the reason', async () => {
@@ -103,8 +124,9 @@ test('check -t gives UNKNOWN when the agent does not answer', async (t) => {
       return late;
     }
   }
-  defineMBean(Slow, { name: 'test:type=Slow', attributes: { level: { type: Number } } });
-  agent.register(new Slow());
+  agent.register(
+    defineMBean(new Slow(), { name: 'test:type=Slow', attributes: { level: { type: Number } } }),
+  );
   const result = await mbean('check', 'test:type=Slow', 'Level', '-t', '0.3');
   answer(1);
   assert.deepEqual(result, { status: 3, out: 'MBEAN UNKNOWN - No answer within 0.3 s\n', err: '' });

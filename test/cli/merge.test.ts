@@ -53,7 +53,7 @@ test('setting the same value is no conflict, but making the same append is', asy
 
 test('a configuration that was deleted meanwhile is not brought back unasked', async (t) => {
   const { ada, bob, agent } = await twoEditors(t);
-  await ada.send('delete app');
+  await ada.send('delete --force app');
   assert.match((await bob.finish('property-set a 2; update')).err, /was deleted meanwhile/);
   assert.equal(agent.config.get('app'), undefined);
 });

@@ -7,7 +7,11 @@ const LOG = 'size = 500\n';
 test('a script that drops its edit fails', async (t) => {
   const { mbean, env, read, script } = await withAgent(t, { 'log.cfg': LOG });
   const dropped = /changes to \w+ were discarded.*config:update/;
-  for (const text of ['edit log; property-set size 9', 'edit log; property-delete size; exit', 'edit fresh']) {
+  for (const text of [
+    'edit log; property-set size 9',
+    'edit log; property-delete size; exit',
+    'edit fresh',
+  ]) {
     assertFails(await mbean('shell', '-c', text), 1, dropped);
     assertFails(await run(['shell'], env, text), 1, dropped);
   }

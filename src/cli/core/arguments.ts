@@ -81,9 +81,12 @@ export function scan(words: readonly string[], syntax: Syntax): Scanned {
     } else surplus ??= word;
   }
   if (surplus !== undefined) {
-    const forgotten = options.find(([name, option]) => option.oftenForgotten && input[name] === undefined)?.[1];
+    const forgotten = options.find(
+      ([name, option]) => option.oftenForgotten && input[name] === undefined,
+    )?.[1];
     const advice = [
-      forgotten && `if ${quoted(given[0] ?? surplus)} is the ${forgotten.value}, put -${forgotten.short} before it`,
+      forgotten &&
+        `if ${quoted(given[0] ?? surplus)} is the ${forgotten.value}, put -${forgotten.short} before it`,
       (!forgotten || endsVerbatim) && 'quote a value that holds spaces',
     ];
     throw usageError(`Unexpected argument ${quoted(surplus)}; ${advice.filter(Boolean).join(', or else ')}`);

@@ -3,7 +3,9 @@ import type { Command, Context, Input, Options, Place, Refusals } from './comman
 import { CONNECTION_OPTIONS } from './shared-options';
 import { describeFailure, EXIT, reportFailure, usageError } from './failure';
 
-const HELP_OPTION = { help: { help: 'Show this help', short: 'h', suffices: true } } as const satisfies Options;
+const HELP_OPTION = {
+  help: { help: 'Show this help', short: 'h', suffices: true },
+} as const satisfies Options;
 
 const CHOSEN: Refusals = Object.fromEntries(
   Object.keys(CONNECTION_OPTIONS).map((name) => [`--${name}`, "give it to 'mbean shell' itself"]),
@@ -30,7 +32,9 @@ export function syntaxOf(command: Command, place: Place): Syntax {
 export function inputOf(name: string, command: Command, words: readonly string[], place: Place): Input {
   const syntax = syntaxOf(command, place);
   const scanned = scan(words, syntax);
-  const sufficient = Object.entries(syntax.options).some(([key, { suffices }]) => suffices && scanned.input[key]);
+  const sufficient = Object.entries(syntax.options).some(
+    ([key, { suffices }]) => suffices && scanned.input[key],
+  );
   const missing = missingFrom(scanned);
   if (missing && !sufficient) {
     throw usageError(`Missing ${missing}; usage: ${usageOf(name, command.arguments)}`);

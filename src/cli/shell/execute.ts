@@ -27,7 +27,9 @@ export async function execute(
     } catch (error) {
       const advice = steps.length > 0 ? '. Nothing was run; quote a value that holds a ;' : '';
       const message = describeFailure(error).replace(/\??$/, (mark) => mark + advice.slice(mark.length));
-      return command?.reportFailure?.(message, context.out) ?? reportFailure(usageError(message), context.err);
+      return (
+        command?.reportFailure?.(message, context.out) ?? reportFailure(usageError(message), context.err)
+      );
     }
   }
   for (const step of steps) {

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { factoryMemberPid } from '../../../config/pid';
 import type { ConfigMBean, JsonSchema, PropertyValue } from '../../../client';
 import { quoted } from '../../../base/printable';
+import { MASK } from '../../../secrets/mask';
 import { defineCommand } from '../../core/command';
 import { editOf, PID_ARGUMENT, PID_OPTION } from '../../config/subject';
 import { EXIT, Failure, usageError } from '../../core/failure';
@@ -47,11 +48,12 @@ async function writeDefaults(config: ConfigMBean, pid: string, schema: JsonSchem
   // Only a factory's schema also covers a configuration that nobody has named yet.
   const target = member !== undefined && (await config.getSchema(member)) ? member : pid;
   const present = exists ? await config.getConfiguration(pid) : undefined;
-  const defaults = Object.entries(schema.properties ?? {}).flatMap(([key, { default: value }]) =>
-    value === undefined || value === null || Object.hasOwn(present?.properties ?? {}, key)
-      ? []
-      : [[key, storable(value)] as const],
-  );
+  // A relaxed binding reads `max-size` only while the file has no `maxSize`.
+  const taken = new Set(Object.keys(present?.properties ?? {}).map(lettersOf));
+  const defaults = Object.entries(schema.properties ?? {}).flatMap(([key, field]) => {
+    const text = taken.has(lettersOf(key)) ? undefined : defaultOf(field);
+    return text === undefined ? [] : [[key, text] as const];
+  });
   await config.apply(target, {
     set: Object.fromEntries(defaults),
     literal: true,
@@ -60,9 +62,17 @@ async function writeDefaults(config: ConfigMBean, pid: string, schema: JsonSchem
   return target;
 }
 
-/** A binding reads lists and maps from JSON, which keeps an item that holds a comma whole. */
-function storable(value: unknown): PropertyValue {
-  return typeof value === 'object' ? JSON.stringify(value) : (value as PropertyValue);
+const lettersOf = (key: string): string => key.toLowerCase().replace(/[-_.]/g, '');
+
+/** Nothing for a secret, or for a list that would read back as another. Left out, the default still holds. */
+function defaultOf({ default: value, writeOnly }: JsonSchema): PropertyValue | undefined {
+  if (value === undefined || value === null || value === MASK || writeOnly) return undefined;
+  if (!Array.isArray(value))
+    return typeof value === 'object' ? JSON.stringify(value) : (value as PropertyValue);
+  const isPlain = (item: unknown): boolean =>
+    typeof item !== 'object' && /^(?!\s)[^,]+(?<!\s)$/.test(String(item as PropertyValue));
+  const text = value.join(',');
+  return value.every(isPlain) && !text.startsWith('[') ? text : undefined;
 }
 
 function rowOf(key: string, field: JsonSchema, { required = [] }: JsonSchema): Span[] {

@@ -28,7 +28,11 @@ export default defineCommand({
     warning: { short: 'w', value: 'RANGE', help: 'The range for WARNING' },
     critical: { short: 'c', value: 'RANGE', help: 'The range for CRITICAL' },
     timeout: { short: 't', value: 'SECONDS', help: 'Give up, as UNKNOWN, after this time in all' },
-    hostname: { short: 'H', value: 'HOST', help: "The agent's host, in place of --url; with TLS if --tls-ca or --tls-cert is given" },
+    hostname: {
+      short: 'H',
+      value: 'HOST',
+      help: "The agent's host, in place of --url; with TLS if --tls-ca or --tls-cert is given",
+    },
     port: { short: 'p', value: 'PORT', help: 'Its port (8778)' },
     verbose: { short: 'v', help: 'Add a line with the ranges' },
     version: { short: 'V', help: 'Print the version', suffices: true },
@@ -37,9 +41,17 @@ export default defineCommand({
   refuses: {
     '-u': 'write --url or --user, since plugins use it for either',
     ...Object.fromEntries(
-      ['-a', '--authentication', '-l', '--logname', '--username', '--password', '--passwd', '-C', '--community'].map(
-        (flag) => [flag, BY_VARIABLE],
-      ),
+      [
+        '-a',
+        '--authentication',
+        '-l',
+        '--logname',
+        '--username',
+        '--password',
+        '--passwd',
+        '-C',
+        '--community',
+      ].map((flag) => [flag, BY_VARIABLE]),
     ),
   },
   examples: ['check nodejs:type=Memory HeapMemoryUsage.used --warning 500000000 --critical 900000000'],
@@ -68,7 +80,11 @@ export default defineCommand({
   },
 });
 
-async function measure(remote: Remote, name: string, attribute: string): Promise<{ value: number; descriptor: Descriptor }> {
+async function measure(
+  remote: Remote,
+  name: string,
+  attribute: string,
+): Promise<{ value: number; descriptor: Descriptor }> {
   const client = await remote.client();
   const value = numberOf(await readAttribute(client, name, attribute));
   if (Number.isNaN(value)) throw new Error(`${attribute} of ${name} is not a number`);

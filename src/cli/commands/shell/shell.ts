@@ -6,8 +6,9 @@ import { runScript, runText } from '../../shell/script';
 
 export default defineCommand({
   summary: "Open Karaf's config:* shell",
-  details: 'Commands from -c or from a pipe run without a prompt, and stop at the first failure.\n' +
-'They also fail if they end before config:update has committed their edit.',
+  details:
+    'Commands from -c or from a pipe run without a prompt, and stop at the first failure.\n' +
+    'They also fail if they end before config:update has committed their edit.',
   options: { command: { short: 'c', value: 'COMMANDS', repeats: true, help: 'Run these, separated by ;' } },
   examples: ['shell', "shell -c 'config:edit my.config; config:property-set size 1000; config:update'"],
   async run({ command: commands }, outer) {
@@ -17,7 +18,9 @@ export default defineCommand({
     const interactive = commands.length === 0 && host.stdin.isTTY;
     const run = async (): Promise<number> => {
       if (interactive) return runInteractive(context);
-      return commands.length > 0 ? runText(commands.join('\n'), context) : runScript(linesOf(host.stdin), context);
+      return commands.length > 0
+        ? runText(commands.join('\n'), context)
+        : runScript(linesOf(host.stdin), context);
     };
     const status = await run().catch((error: unknown) => reportFailure(error, err));
     if (!remote.edit?.dirty) return status;
