@@ -28,7 +28,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
 }
 
 /** Edit distance, in which a swap of two neighbours counts once. */
-function distance(a: string, b: string): number {
+export function distance(a: string, b: string): number {
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {

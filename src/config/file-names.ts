@@ -4,6 +4,7 @@ import { spellingsOf } from './pid';
 const EXTENSIONS = ['.cfg', '.config'];
 const JSON_EXTENSION = '.cfg.json';
 const OWN_PID = /^(mbean\.agent|jmx\.acl|org\.apache\.karaf\.jaas$)/;
+const RULES_PID = /^(?:jmx|org\.apache\.karaf\.(?:command|service))\.acl\b/;
 export const USERS_FILE = 'users.properties';
 
 /** Which files are configurations. Editors' leftovers fall out by their leading dot or their ending. */
@@ -50,5 +51,6 @@ export function stemOf(name: string): string {
 
 export function kindOf(name: string): FileKind {
   if (name.endsWith('.properties')) return 'properties';
-  return name.endsWith('.config') ? 'config' : 'cfg';
+  if (name.endsWith('.config')) return 'config';
+  return RULES_PID.test(name) ? 'rules' : 'cfg';
 }

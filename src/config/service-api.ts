@@ -28,6 +28,11 @@ export interface ConfigService {
 export interface BindOptions {
   /** Shown as the configuration's `location`. The default is the name of the class. */
   location?: string;
+  /**
+   * Lets a key such as `MAX_SIZE` or `max-size` feed `maxSize`, where the file lacks the exact key and only one
+   * fits. The default is false: such a key is then ignored, with a warning.
+   */
+  relaxed?: boolean;
   /** By field. `key` names the key that feeds the field, where the two differ. */
   fields?: Record<
     string,

@@ -6,6 +6,7 @@ import { escapeKey, escapeText, escapeValue, unescape } from './escapes';
 import { FormatError } from './format-error';
 import * as layout from './layout';
 import { checkFileSize, checkKeyCount } from './limits';
+import { asMeant, valueSlip } from './slips';
 import { Tokenizer } from './tokenizer';
 import { looksTyped, type Statement, statementsIn } from './statements';
 import { appendRaw, sameMeaning, templateOfRaw } from './template';
@@ -124,6 +125,7 @@ export class CfgDocument {
       !old.type &&
       old.value !== '' &&
       !splitTyped(flat) &&
+      (this.#original.kind === 'rules' || !valueSlip(flat)) &&
       sameMeaning(unescape(flat, 'value', null), next.value);
     this.#write(key, next, fits ? extended : this.#print(key, next));
     return true;
@@ -161,7 +163,7 @@ export class CfgDocument {
         this.#style(),
       );
     let edited = render(this);
-    if (!this.#original.typed && this.#original.kind === 'cfg' && looksTyped(edited)) {
+    if (!this.#original.typed && ['cfg', 'rules'].includes(this.#original.kind) && looksTyped(edited)) {
       const repaired = this.clone();
       const keys = this.keys();
       const key = keys.find((candidate) => this.#written(candidate)) ?? keys[0]!;
@@ -197,7 +199,10 @@ export class CfgDocument {
     const entry = this.#entry(key);
     const own = entry && layout.separatorOf(this.#original.text, entry.span);
     const source = escapeValue(value as string, own || this.#style().separator, this.#highest());
-    return this.#original.kind === 'config' && splitTyped(source) ? disguise(source) : source;
+    const { kind } = this.#original;
+    const looks = splitTyped(source)?.type;
+    if (looks && (kind === 'config' || looks.prefix)) return asMeant(disguise(source));
+    return kind === 'rules' ? source : asMeant(source);
   }
 
   /** The bytes of the key's lines, were `source` its value. */

@@ -3,12 +3,16 @@ import type { PropertyValue } from './property-value';
 import { unescape } from './escapes';
 import { FormatError } from './format-error';
 import { checkKeyCount } from './limits';
+import { Slips } from './slips';
 import { Tokenizer, type Span } from './tokenizer';
 import { readTyped, splitTyped, type PropertyType } from './typed';
 import type { Warnings } from './warnings';
 
-/** A `.cfg` file is typed if all its values are, a `.config` file if any is, and a `.properties` file never. */
-export type FileKind = 'cfg' | 'config' | 'properties';
+/**
+ * A `.cfg` file is typed if all its values are, a `.config` file if any is, and a `.properties` file never.
+ * `rules` is a `.cfg` file of access rules, whose values may end in a comment.
+ */
+export type FileKind = 'cfg' | 'rules' | 'config' | 'properties';
 
 /** What a key holds. Its strings are templates. */
 export interface Stored {
@@ -28,7 +32,6 @@ type Draft = { -readonly [Field in keyof Entry]: Entry[Field] };
 
 const DRIVE_PATH = /(?:^|[\s,;="'/])[A-Za-z]:\\(?!\\)/;
 const DROPPED_BACKSLASH = /(?:\w\w|[}.])\\[a-eg-mo-qsv-zA-Z]/;
-const INVISIBLE = /[\u00a0\u200b-\u200f\u202f\u2060\u3000\ufeff]/;
 
 export function readEntries(
   text: string,
@@ -37,21 +40,33 @@ export function readEntries(
 ): { entries: ReadonlyMap<string, Entry>; typed: boolean } {
   const entries = new Map<string, Draft>();
   const tokenizer = new Tokenizer(text);
+  const slips = new Slips(
+    warnings,
+    kind === 'rules' ? 'comments' : kind === 'properties' ? 'spaces' : 'nothing',
+  );
   let firstPlain: Span | undefined;
+  /** Statements that a warning has covered. Their keys may be pieces of a secret. */
+  const unmeant = new Set<Span>();
   let anyTyped = false;
   for (let span = tokenizer.next(); span; span = tokenizer.next()) {
     let key = text.slice(span.keyStart, span.keyEnd);
     let source = text.slice(span.valueStart, span.valueEnd);
     if (tokenizer.folded) [key, source] = [Tokenizer.unfold(key), Tokenizer.unfold(source)];
-    if (!warnings.full) warnOfLayout(key, source, span.line, tokenizer.blankLine, warnings);
+    const explained = slips.see(
+      { line: span.line, key, separator: text.slice(span.keyEnd, span.valueStart), value: source },
+      span.keyStart - span.start,
+      tokenizer.folded ? text.slice(span.keyStart, span.valueEnd) : undefined,
+      tokenizer.blankLine,
+    );
+    if (explained) unmeant.add(span);
     key = unescape(key, 'key', span.line);
-    if (kind === 'config' || (kind === 'cfg' && !firstPlain)) {
+    if (kind === 'config' || (kind !== 'properties' && !firstPlain)) {
       if (splitTyped(source)) anyTyped = true;
       else firstPlain ??= span;
     }
     const earlier = entries.get(key);
     if (earlier) {
-      if (!warnings.full) {
+      if (!explained) {
         warnings.add(span.line, `${quoted(key)} is also on line ${earlier.span.line}; the last one counts`);
       }
       (earlier.shadowed ??= []).push(earlier.span.start, earlier.span.end);
@@ -66,11 +81,22 @@ export function readEntries(
     throw new FormatError('expected a typed value, such as "text", I"1" or ["a","b"]', firstPlain.line);
   }
   const typed = !firstPlain && (anyTyped || kind === 'config');
-  for (const [key, entry] of entries) readValue(key, entry, typed, warnings);
+  for (const [key, entry] of entries) {
+    const source = entry.value as string;
+    readValue(key, entry, typed);
+    if (warnings.full || unmeant.has(entry.span)) continue;
+    warnOfEscapes(key, source, entry.span.line, warnings);
+    if (kind !== 'properties' && firstPlain && splitTyped(source)?.type.prefix) {
+      warnings.add(
+        entry.span.line,
+        `${quoted(key)} has a type, but is read as text, because line ${firstPlain.line} has a plain value; quote every value or none`,
+      );
+    }
+  }
   return { entries, typed };
 }
 
-function readValue(key: string, entry: Draft, typed: boolean, warnings: Warnings): void {
+function readValue(key: string, entry: Draft, typed: boolean): void {
   const source = entry.value as string;
   const { line } = entry.span;
   if (typed) {
@@ -80,32 +106,14 @@ function readValue(key: string, entry: Draft, typed: boolean, warnings: Warnings
   } else {
     entry.value = unescape(source, 'value', line);
   }
-  if (warnings.full || !source.includes('\\')) return;
+}
+
+function warnOfEscapes(key: string, source: string, line: number, warnings: Warnings): void {
+  if (!source.includes('\\')) return;
   if (DRIVE_PATH.test(source) || DROPPED_BACKSLASH.test(source)) {
     warnings.add(line, `a single backslash in ${quoted(key)} is read as an escape; write \\\\ to keep it`);
   } else if (endsInEscapedBlank(source)) {
     warnings.add(line, `${quoted(key)} has a space after its last backslash, so the line is not continued`);
-  }
-}
-
-function warnOfLayout(
-  key: string,
-  source: string,
-  line: number,
-  blankLine: number,
-  warnings: Warnings,
-): void {
-  if (blankLine) {
-    warnings.add(line, `this line ends in a backslash, so it continues past the blank line ${blankLine}`);
-  }
-  if (key.startsWith('[') && (source || key).trimEnd().endsWith(']')) {
-    warnings.add(line, 'this file format has no [sections], so the line is read as a key');
-  }
-  if (INVISIBLE.test(key + source.charAt(0))) {
-    warnings.add(
-      line,
-      'an invisible character, such as a no-break space, is read as a part of the key or the value',
-    );
   }
 }
 

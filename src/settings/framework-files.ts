@@ -3,11 +3,17 @@ import { dirname, resolve as resolvePath } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CfgDocument, FormatError } from '../properties/document';
 import { type Resolved, resolve, type Scope } from '../properties/placeholders/resolve';
-import { printable } from '../base/printable';
+import { spaceSlip } from '../properties/slips';
+import { printable, quoted } from '../base/printable';
 import { codeOf, messageOf } from '../base/thrown';
 
 const INCLUDES = '${includes}';
 const OPTIONALS = '${optionals}';
+const DEFAULTS = 'the defaults';
+/** These steer an OSGi framework on a JVM, so it does not matter here if they lack one of its properties. */
+const OSGI_KEY = /^org\.osgi\.framework\./;
+/** Spaces after these keys' values are dropped. */
+const TRIMMED_KEY = /^(?:karaf\.name$|felix\.fileinstall\.|\$\{)/;
 
 interface Definition {
   readonly document: CfgDocument;
@@ -16,7 +22,7 @@ interface Definition {
 
 /** Properties files merged into one set of keys, in which the file that was read last wins. */
 export class FrameworkFiles {
-  readonly warnings: string[] = [];
+  readonly warnings = new Set<string>();
   readonly #definitions = new Map<string, Definition>();
   readonly #scope: Scope;
   readonly #open = new Set<string>();
@@ -26,10 +32,19 @@ export class FrameworkFiles {
     this.#scope = scope;
   }
 
-  setDefault(key: string, value: string): void {
+  /** Defines the keys that no file has defined. */
+  setDefaults(defaults: ReadonlyMap<string, string>): void {
     const document = CfgDocument.parse(new Uint8Array(), 'properties');
-    document.set(key, value);
-    this.#definitions.set(key, { document, file: 'the defaults' });
+    for (const [key, value] of defaults) {
+      if ((this.#definitions.get(key)?.file ?? DEFAULTS) !== DEFAULTS) continue;
+      document.set(key, value, { literal: true });
+      this.#definitions.set(key, { document, file: DEFAULTS });
+    }
+  }
+
+  /** One key's value, as the files read so far give it. */
+  peek(key: string): string {
+    return String(this.#resolve([key]).values.get(key));
   }
 
   /** Reads a file and those that it includes. `requiredBy` is the place that makes a missing file an error. */
@@ -39,14 +54,18 @@ export class FrameworkFiles {
     const real = realpathSync(file);
     if (this.#open.has(real)) throw new Error(`${printable(file)}: the file includes itself`);
     this.#open.add(real);
-    for (const { line, message } of document.warnings) this.warnings.push(`${place(file, line)}: ${message}`);
+    for (const { line, message } of document.warnings) this.warnings.add(`${place(file, line)}: ${message}`);
+    for (const { line, key, value } of document.statements()) {
+      const slip = !TRIMMED_KEY.test(key) && !OSGI_KEY.test(key) && spaceSlip(value);
+      if (slip) this.warnings.add(`${place(file, line)}: ${quoted(key)} ${slip}`);
+    }
     const definition = { document, file };
     for (const key of document.keys()) {
       if (key !== INCLUDES && key !== OPTIONALS) this.#definitions.set(key, definition);
     }
     for (const key of [INCLUDES, OPTIONALS].filter((list) => document.has(list))) {
       this.#definitions.set(key, definition);
-      const names = String(this.#resolve([key]).values.get(key));
+      const names = this.peek(key);
       const origin = this.originOf(key);
       this.#definitions.delete(key);
       for (const [word, inQuotes] of names.matchAll(/"([^"]+)"|\S+/g)) {
@@ -67,22 +86,25 @@ export class FrameworkFiles {
   }
 
   #resolve(keys: string[]): Resolved {
-    // A line number alone would not name the file, so a "line" here is an index into `origins`.
-    const origins: string[] = [];
+    // A line number alone would not name the file, so a "line" here is an index into `asked`.
+    const asked: string[] = [];
+    const originAt = (line: number): string => this.originOf(asked[line]!)!;
     try {
       const resolved = resolve(
         {
           keys: () => keys,
           stored: (key) =>
             this.#scope.properties.has(key) ? undefined : this.#definitions.get(key)?.document.stored(key),
-          lineOf: (key) => origins.push(this.originOf(key)!) - 1,
+          lineOf: (key) => asked.push(key) - 1,
         },
         this.#scope,
       );
-      for (const { line, message } of resolved.warnings) this.warnings.push(`${origins[line]}: ${message}`);
+      for (const { line, message } of resolved.warnings) {
+        if (!OSGI_KEY.test(asked[line]!)) this.warnings.add(`${originAt(line)}: ${message}`);
+      }
       return resolved;
     } catch (error) {
-      throw error instanceof FormatError ? new Error(`${origins[error.line!]}: ${error.message}`) : error;
+      throw error instanceof FormatError ? new Error(`${originAt(error.line!)}: ${error.message}`) : error;
     }
   }
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { BUILT_IN } from '../secrets/recogniser';
 import { quoted } from '../base/printable';
+import { defaultProperties, givenProperties } from './built-in-properties';
 import { type FileInstall, fileInstallOf } from './file-install';
 import type { Folders } from './folders';
 import { FrameworkFiles } from './framework-files';
@@ -9,6 +10,8 @@ export type { FileInstall };
 
 export interface Framework {
   readonly properties: ReadonlyMap<string, string>;
+  /** The -D flags alone, which also override keys. */
+  readonly defines: ReadonlyMap<string, string>;
   /** The properties that are secret, or were built from a secret. A placeholder's `Scope` takes them. */
   readonly secretProperties: ReadonlySet<string>;
   /** The instance name, which is also the property `karaf.name`. */
@@ -32,18 +35,18 @@ export function loadFramework(
   name: string | undefined,
   env: NodeJS.ProcessEnv,
 ): Framework {
-  const given = new Map(Object.entries(defines));
-  for (const folder of ['base', 'home', 'etc', 'data'] as const)
-    given.set(`karaf.${folder}`, folders[folder]);
+  const given = givenProperties(folders, defines, env);
   if (name !== undefined) given.set(NAME, name);
   const files = new FrameworkFiles({
     properties: given,
     env,
     isSecretKey: (key, value) => BUILT_IN.isSecret(key, value),
   });
-  files.setDefault(NAME, 'root');
+  files.setDefaults(defaultProperties((key) => given.get(key)));
   files.read(join(folders.etc, 'config.properties'));
   files.read(join(folders.etc, 'system.properties'));
+  // A file may have moved the log folder, and its URI goes with it.
+  files.setDefaults(defaultProperties((key) => given.get(key) ?? files.peek(key)));
   const { values, secretKeys } = files.resolve();
   const properties = new Map([...(values as ReadonlyMap<string, string>), ...given]);
   const secretProperties = new Set([
@@ -61,5 +64,12 @@ export function loadFramework(
   if (!VALID_NAME.test(instance)) refuse(NAME, 'a name without any of , = : " * ?');
   properties.set(NAME, instance);
   const fileInstall = fileInstallOf(properties, folders, refuse);
-  return { properties, secretProperties, name: instance, warnings: files.warnings, fileInstall };
+  return {
+    properties,
+    defines: new Map(Object.entries(defines)),
+    secretProperties,
+    name: instance,
+    warnings: [...files.warnings],
+    fileInstall,
+  };
 }

@@ -27,7 +27,7 @@ for (const { name, text, base64, expected, error, warns } of cases) {
     const resolved = resolve(document, scope);
     assert.deepEqual(Object.fromEntries(resolved.values), expected);
     const warnings = [...document.warnings, ...resolved.warnings];
-    assert.equal(warnings.length, warns || GUESSED_ENCODINGS.includes(name) ? 1 : 0);
+    assert.equal(warnings.length, Number(warns ?? GUESSED_ENCODINGS.includes(name)));
     for (const key of document.keys()) assert.equal(document.set(key, document.raw(key)!), false);
     assert.deepEqual(document.toBytes(), bytes);
   });

@@ -25,11 +25,14 @@ test('with no files, the defaults apply', (t) => {
     ['a.cfg', 'a.cfg~', 'acfg', 'a.config'].filter((file) => filter.test(file)),
     ['a.cfg'],
   );
-  assert.deepEqual(Object.fromEntries(properties), {
+  const karaf = [...properties].filter(([key]) => /^karaf\.\w+$/.test(key));
+  assert.deepEqual(Object.fromEntries(karaf), {
     'karaf.base': folders.base,
     'karaf.home': folders.base,
     'karaf.etc': folders.etc,
     'karaf.data': folders.data,
+    'karaf.log': join(folders.data, 'log'),
+    'karaf.instances': join(folders.home, 'instances'),
     'karaf.name': 'root',
   });
   assert.deepEqual([name, warnings], ['root', []]);

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { Catalog } from '../../config/read/catalog';
 import { FileNames, isOwnFile, USERS_FILE } from '../../config/file-names';
 import { OwnFiles } from '../../config/read/own-files';
-import { inOrder } from '../../config/read/problems';
+import { inOrder, problemIn } from '../../config/read/problems';
 import { plainReader, type ContentReader } from '../../config/read/reader';
 import { realDisk } from '../../config/store/folder/disk';
 import { takeSnapshot } from '../../config/store/folder/snapshot';
@@ -35,7 +35,7 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
     const framework = loadFramework({ ...folders, etc: resolve(etc) }, defines, undefined, env);
     // The variables of a CI job are not those of the agent, so their overrides would only mislead.
     const reader = plainReader(framework, folders, env);
-    const warnings = framework.warnings.map((warning) => placed(warning, 'warning', etc));
+    const warnings = framework.warnings.map((warning) => problemIn(warning, 'warning', etc));
     if (isFolder) {
       const folder = path ?? framework.fileInstall.dir;
       const admitted = new FileNames(framework.fileInstall.filter);
@@ -53,7 +53,7 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
     return [problem(subject, null, 'error', 'is no configuration: its name must end with .cfg or .config')];
   } catch (error) {
     return [
-      placed(
+      problemIn(
         codeOf(error) === 'ENOENT' ? `${(error as { path: string }).path}: does not exist` : messageOf(error),
         'error',
         subject,
@@ -81,12 +81,6 @@ function fileIn(folder: string, name: string): StoredFile {
 
 function within(folder: string, problems: Problem[]): Problem[] {
   return problems.map((each) => ({ ...each, file: join(folder, each.file) }));
-}
-
-/** The framework's messages start with their file and line. */
-function placed(text: string, severity: Problem['severity'], fallback: string): Problem {
-  const [, file = fallback, line, message = text] = /^(.+?)(?::(\d+))?: (.*)$/s.exec(text) ?? [];
-  return problem(file, line === undefined ? null : Number(line), severity, message);
 }
 
 function problem(file: string, line: number | null, severity: Problem['severity'], message: string): Problem {

@@ -8,7 +8,7 @@ import type { Content, ContentReader } from '../read/reader';
 import type { Binding, BindOptions } from '../service-api';
 import type { Problem } from '../types';
 import { LiveBinding } from './live-binding';
-import { type Breach, describeBreach, SettingsClass } from './settings-class';
+import { type Breach, SettingsClass } from './settings-class';
 
 /** Every class that the application has bound, and what follows from them for the configurations. */
 export class Bindings {
@@ -30,7 +30,7 @@ export class Bindings {
   /** Throws `CONFIG_INVALID` if a configuration is broken already. */
   bind<T>(pid: string, isFactory: boolean, type: new () => unknown, options: BindOptions = {}): Binding<T> {
     checkPid(pid, isFactory ? 'factory PID' : 'PID');
-    const settings = new SettingsClass(type, options.fields);
+    const settings = new SettingsClass(type, options);
     const target = { pid, isFactory, location: options.location ?? settings.name };
     const binding = new LiveBinding(target, settings, this.#report);
     if (settings.secretKeys.length > 0) {
@@ -41,7 +41,7 @@ export class Bindings {
     for (const member of members.filter((each) => binding.covers(each))) {
       const entry = this.#catalog.find(member);
       const fault = entry?.fault && describeProblem({ file: entry.file.name, ...entry.fault });
-      const cause = fault ?? summaryOf(binding.take(member, entry, false));
+      const cause = fault ?? summaryOf(binding.take(member, entry, false), entry?.file.name, entry?.content);
       if (cause)
         throw new ConfigError(
           'CONFIG_INVALID',
@@ -51,6 +51,7 @@ export class Bindings {
 
     const key = isFactory ? `${pid}/` : identityOf(pid);
     this.#bound.set(key, [...(this.#bound.get(key) ?? []), binding]);
+    for (const member of members.filter((each) => binding.covers(each))) this.#logWarnings(member, [binding]);
     return {
       get current() {
         return binding.current as T;
@@ -70,10 +71,11 @@ export class Bindings {
     const entry = this.#catalog.find(pid);
     if (entry?.fault) return;
     for (const binding of this.#of(pid)) {
-      const breaches = binding.take(pid, entry, true)?.map(describeBreach).join('; ');
+      const breaches = summaryOf(binding.take(pid, entry, true), entry?.file.name, entry?.content, 'logged');
       if (breaches)
         this.#log.error(`${binding.settings.name} keeps its last good value of ${quoted(pid)}: ${breaches}`);
     }
+    this.#logWarnings(pid, this.#of(pid));
   }
 
   /** Refuses a change that breaks a class. A breach that a hand edit left in another key does not count. */
@@ -87,7 +89,11 @@ export class Bindings {
           keys.includes(key) || !old.some((was) => was.key === key && was.constraint === constraint),
       );
       if (caused.length > 0) {
-        throw new ConfigError('CONFIG_INVALID', `Cannot change ${quoted(pid)}: ${summaryOf(caused)}`);
+        const file = this.#catalog.find(pid)?.file.name;
+        throw new ConfigError(
+          'CONFIG_INVALID',
+          `Cannot change ${quoted(pid)}: ${summaryOf(caused, file, after)}`,
+        );
       }
     }
   }
@@ -102,18 +108,46 @@ export class Bindings {
   }
 
   problems(): Problem[] {
-    return [...this.#bound.values()].flat().flatMap(({ broken, settings }) =>
+    const bindings = [...this.#bound.values()].flat();
+    const errors = bindings.flatMap(({ broken, settings }) =>
       [...broken.values()].flatMap(({ pid, breaches }) => {
         const entry = this.#catalog.find(pid);
-        return breaches.map(({ key, message }): Problem => ({
+        return breaches.map(({ lineKey, message }): Problem => ({
           pid,
           file: entry?.file.name ?? `${pid}.cfg`,
-          line: entry?.content?.document.lineOf(key) ?? null,
+          line: entry?.content?.document.lineOf(lineKey) ?? null,
           severity: 'error',
           message: `${message}, so ${settings.name} keeps its last good value`,
         }));
       }),
     );
+    const warnings = bindings.flatMap((binding) =>
+      [...binding.warned.keys()].flatMap((pid) => this.#warnings(pid, binding)),
+    );
+    return [...errors, ...warnings];
+  }
+
+  #warnings(pid: string, { settings }: LiveBinding): Problem[] {
+    const entry = this.#catalog.find(pid);
+    if (!entry?.content || entry.fault) return [];
+    const { content, file } = entry;
+    const claimed = new Set(this.#of(pid).flatMap((binding) => binding.settings.sourcesIn(content)));
+    return settings
+      .warnings(content, claimed)
+      .map(({ line, message }) => ({ pid: entry.pid, file: file.name, line, severity: 'warning', message }));
+  }
+
+  /** Logs what is new since the configuration's last version. */
+  #logWarnings(pid: string, bindings: readonly LiveBinding[]): void {
+    for (const binding of bindings) {
+      const warnings = this.#warnings(pid, binding);
+      const old = binding.warned.get(identityOf(pid));
+      for (const warning of warnings)
+        if (!old?.has(warning.message)) this.#log.warn(describeProblem(warning));
+      if (warnings.length > 0)
+        binding.warned.set(identityOf(pid), new Set(warnings.map(({ message }) => message)));
+      else binding.warned.delete(identityOf(pid));
+    }
   }
 
   #of(pid: string): LiveBinding[] {
@@ -122,6 +156,16 @@ export class Bindings {
   }
 }
 
-function summaryOf(breaches: readonly Breach[] | undefined): string | undefined {
-  return breaches?.map(({ message }) => message).join('; ');
+function summaryOf(
+  breaches: readonly Breach[] | undefined,
+  file: string | undefined,
+  content: Content | undefined,
+  wording: 'message' | 'logged' = 'message',
+): string | undefined {
+  return breaches
+    ?.map((breach) => {
+      const line = content?.document.lineOf(breach.lineKey);
+      return breach[wording] + (file ? ` (${file}${line ? `:${line}` : ''})` : '');
+    })
+    .join('; ');
 }

@@ -1,6 +1,10 @@
 import type { ValueType } from '../../jmx/model/scalar-types';
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
+]);
 
 /** A file's value as a field of this type wants it. What does not convert is left as it is, to be refused. */
 export function fromText(type: ValueType, value: unknown): unknown {
@@ -10,6 +14,7 @@ export function fromText(type: ValueType, value: unknown): unknown {
   }
   if (typeof value !== 'string') {
     if (Array.isArray(value)) return [...(value as unknown[])];
+    if (type.kind === 'boolean' && typeof value === 'number') return BOOLEANS.get(String(value)) ?? value;
     return type.kind === 'string' ? String(value as number | boolean) : value;
   }
   const text = value.trim();
@@ -19,7 +24,7 @@ export function fromText(type: ValueType, value: unknown): unknown {
     case 'integer':
       return DECIMAL.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : value;
     case 'boolean':
-      return /^(?:true|false)$/i.test(text) ? text.toLowerCase() === 'true' : value;
+      return BOOLEANS.get(text.toLowerCase()) ?? value;
     case 'map':
     case 'class':
       return fromJson(text);

@@ -18,6 +18,8 @@ export class LiveBinding {
   readonly listeners: Listeners<[next: unknown, previous: unknown]>;
   /** What is wrong at present, by the identity of the PID. */
   readonly broken = new Map<string, { pid: string; breaches: Breach[] }>();
+  /** The warnings that stand and have been logged, by the identity of the PID. */
+  readonly warned = new Map<string, ReadonlySet<string>>();
   /** The last good value of each configuration, by the identity of its PID. */
   readonly #values = new Map<string, [pid: string, value: unknown]>();
   #current: unknown;

@@ -22,6 +22,12 @@ export function describeProblem({ file, line, message }: Pick<Problem, 'file' | 
   return `${file}${line === null ? '' : `:${line}`}: ${message}`;
 }
 
+/** Reads a message of the framework's, which starts with its file and line. */
+export function problemIn(text: string, severity: Problem['severity'], fallback: string): Problem {
+  const [, file = fallback, line, message = text] = /^(.+?)(?::(\d+))?: (.*)$/s.exec(text) ?? [];
+  return { pid: null, file, line: line === undefined ? null : Number(line), severity, message };
+}
+
 /** Sorted by place, and each once: one of the agent's own files may also be a configuration. */
 export function inOrder(problems: readonly Problem[]): Problem[] {
   return [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()].sort(byPlace);

@@ -5,7 +5,8 @@ import { isServiceLink } from '../../settings/service-links';
 import { kindOf, stemOf } from '../file-names';
 import { CfgDocument } from '../../properties/document';
 import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
-import { factoryPidOf, identityOf } from '../pid';
+import { looseKey } from '../binding/spellings';
+import { factoryPidOf, identityOf, spellingsOf } from '../pid';
 import { sameBytes } from '../store/versions';
 import { SecretFiles, secretFoldersOf } from './secret-files';
 
@@ -18,6 +19,7 @@ export interface Content {
 export interface ReaderOptions {
   readonly properties: ReadonlyMap<string, string>;
   readonly secretProperties: ReadonlySet<string>;
+  readonly defines: ReadonlyMap<string, string>;
   readonly env: NodeJS.ProcessEnv;
   readonly envOverrides: boolean;
   readonly secrets: Recogniser;
@@ -28,7 +30,7 @@ export interface ReaderOptions {
 export class ContentReader {
   readonly secrets: Recogniser;
   readonly #options: ReaderOptions;
-  /** Every `A_` and `A_B_` of a variable `A_B_C`, so that most configurations need look for no override. */
+  /** Every `A_` and `A_B_` of a variable `A_B_C` or of `-D a.b.c`, so that most configurations need look for no override. */
   readonly #variablePrefixes = new Set<string>();
   /** Keys that bound classes call secret, by a PID's identity or by `factoryPid/`. */
   readonly #marked = new Map<string, Set<string>>();
@@ -39,7 +41,9 @@ export class ContentReader {
     this.#options = options;
     // Whatever `secretPattern` says: with these a viewer could become an admin.
     this.markSecret('mbean.agent', false, ['token', 'store.password']);
-    for (const variable of options.envOverrides ? Object.keys(options.env) : []) {
+    for (const variable of options.envOverrides
+      ? [...Object.keys(options.env), ...[...options.defines.keys()].map(variableOf)]
+      : []) {
       for (const { index } of variable.matchAll(/_/g))
         this.#variablePrefixes.add(variable.slice(0, index + 1));
     }
@@ -89,13 +93,19 @@ export class ContentReader {
     resolve(document, { properties: new Map(), env: {}, isSecretKey: this.secretTestOf(pid) });
   }
 
+  /** As in Karaf, a variable beats a -D flag. */
   overridesOf(pid: string): Scope['override'] {
     const prefix = `${variableOf(pid)}_`;
     if (!this.#variablePrefixes.has(prefix)) return undefined;
     return (key) => {
       const variable = prefix + variableOf(key);
       const value = this.#options.env[variable];
-      return value === undefined || isServiceLink(variable, value) ? undefined : { variable, value };
+      if (value !== undefined && !isServiceLink(variable, value)) return { variable, value };
+      const { defines } = this.#options;
+      const name = [pid, ...spellingsOf(pid)]
+        .map((each) => `${each}.${key}`)
+        .find((each) => defines.has(each));
+      return name === undefined ? undefined : { variable: name, value: defines.get(name)!, isDefine: true };
     };
   }
 
@@ -103,13 +113,15 @@ export class ContentReader {
   secretTestOf(pid: string): Scope['isSecretKey'] {
     const own = this.#marked.get(identityOf(pid));
     const factory = this.#marked.get(`${factoryPidOf(pid) ?? ''}/`);
-    return (name, value) => own?.has(name) || factory?.has(name) || this.secrets.isSecret(name, value);
+    const marks = [own, factory].filter((keys) => keys !== undefined);
+    return (name, value) =>
+      marks.some((keys) => keys.has(looseKey(name))) || this.secrets.isSecret(name, value);
   }
 
-  /** The mark outlasts the binding, since the value is no less secret once the class is unbound. */
+  /** It covers every loose spelling of a key. The mark outlasts the binding, since the value is no less secret once the class is unbound. */
   markSecret(pid: string, isFactory: boolean, keys: readonly string[]): void {
     const target = isFactory ? `${pid}/` : identityOf(pid);
-    this.#marked.set(target, new Set([...(this.#marked.get(target) ?? []), ...keys]));
+    this.#marked.set(target, new Set([...(this.#marked.get(target) ?? []), ...keys.map(looseKey)]));
   }
 
   hasProperty(name: string): boolean {

@@ -40,6 +40,8 @@ export interface ServiceOptions {
   readonly reader: ContentReader;
   readonly names: FileNames;
   readonly ownFiles: OwnFiles;
+  /** Those of `config.properties` and `system.properties`, which are read once. */
+  readonly frameworkProblems: readonly Problem[];
   readonly log: Logger;
   readonly historyLimits: HistoryLimits;
   readonly filterDepth: number;
@@ -119,6 +121,7 @@ export class Configurations {
   problems(access: ConfigAccess): Problem[] {
     const { catalog, store } = this.#options;
     return inOrder([
+      ...this.#options.frameworkProblems.map((problem) => ({ ...problem })),
       ...catalog.problems(store.folder ?? store.locate('')),
       ...this.ownFiles.problems(access),
       ...this.#bindings.problems(),

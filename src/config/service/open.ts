@@ -1,3 +1,4 @@
+import { relative } from 'node:path';
 import type { Logger } from '../../base/logger';
 import type { Recogniser } from '../../secrets/recogniser';
 import type { Folders } from '../../settings/folders';
@@ -6,6 +7,7 @@ import { Catalog } from '../read/catalog';
 import { Configurations } from './configurations';
 import { FileNames, isOwnFile, isOwnPid } from '../file-names';
 import { type OwnFileKind, OwnFiles } from '../read/own-files';
+import { problemIn } from '../read/problems';
 import { ContentReader } from '../read/reader';
 import { SecretFiles, secretFoldersOf } from '../read/secret-files';
 import type { Disk } from '../store/folder/disk';
@@ -47,6 +49,7 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   const reader = new ContentReader({
     properties: framework.properties,
     secretProperties: framework.secretProperties,
+    defines: framework.defines,
     env: options.env,
     envOverrides: options.envOverrides,
     secrets: options.secrets,
@@ -115,6 +118,10 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
   );
   return new Configurations({
     ownFiles,
+    frameworkProblems: framework.warnings.map((text) => {
+      const problem = problemIn(text, 'warning', folders.etc);
+      return { ...problem, file: relative(folders.etc, problem.file) };
+    }),
     release,
     store,
     catalog,

@@ -26,7 +26,7 @@ export function resolveGuarded(reader: ContentReader, access: ConfigAccess, prop
   for (const key of written) {
     if (!before.document.has(key) && overrideOf?.(key)) {
       throw access.denial(
-        `only an admin may create ${quoted(key)}, which an environment variable would override`,
+        `only an admin may create ${quoted(key)}, which an environment variable or a -D flag would override`,
       );
     }
   }

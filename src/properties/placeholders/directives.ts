@@ -20,3 +20,16 @@ export function convertText(text: string, type: PropertyType, delimiter?: string
   if (!type.brackets) return convert(text, type);
   return convert(text === '' ? [] : delimiter ? text.split(delimiter) : [text], type);
 }
+
+/** The items of `[a, b]` or `["a", "b"]`. Undefined unless one pair of brackets holds it all, unlike in `[::1],[::2]`. */
+export function bracketedItems(text: string): string[] | undefined {
+  const inner = /^\[(?![^[\]]*\].)(.*)\]$/s.exec(text.trim())?.[1]?.trim();
+  if (inner === undefined) return undefined;
+  try {
+    const items = JSON.parse(text) as unknown[];
+    if (items.every((item) => typeof item === 'string')) return items;
+  } catch {
+    // The items have no quotes.
+  }
+  return inner === '' ? [] : inner.split(',').map((item) => item.trim());
+}

@@ -1,8 +1,9 @@
+import { printable } from '../../base/printable';
 import type { PropertyValue } from '../property-value';
-import { convertText } from './directives';
+import { bracketedItems, convertText } from './directives';
 import { type Outcome, type Resolvable, Resolver } from './resolver';
 import type { ReadKind, Reads, Scope } from './scope';
-import { typeName } from '../typed';
+import { convert, typeName } from '../typed';
 import type { Warning } from '../warnings';
 
 export type { Reads, Resolvable, Scope };
@@ -16,7 +17,7 @@ export interface Resolved {
   readonly incompleteKeys: ReadonlySet<string>;
   /** Keys of type Long. A filter compares them as numbers, also where they are too large to be one. */
   readonly longKeys: ReadonlySet<string>;
-  /** The variable that overrides each key. `warnings` has a line for each. */
+  /** The variable or the -D flag that overrides each key. */
   readonly overrides: ReadonlyMap<string, string>;
   /** Those of placeholders and overrides. The document has its own. */
   readonly warnings: readonly Warning[];
@@ -42,11 +43,13 @@ export function resolve(document: Resolvable, scope: Scope): Resolved {
     result.add(key, outcome);
     const override = scope.override?.(key);
     if (!override) continue;
-    const { variable, value: text } = override;
+    const { variable, value: text, isDefine } = override;
+    const source = printable(isDefine ? `-D ${variable}` : `the variable ${variable}`);
     const { type } = outcome;
-    const value = type ? convertText(text, type, ',') : text;
+    const items = type?.brackets ? bracketedItems(text) : undefined;
+    const value = !type ? text : items ? convert(items, type) : convertText(text, type, ',');
     if (value === undefined) {
-      resolver.warn(key, `ignores the variable ${variable}, which does not fit the type ${typeName(type!)}`);
+      resolver.warn(key, `ignores ${source}, which does not fit the type ${typeName(type!)}`);
     } else {
       result.override(
         key,
@@ -54,7 +57,10 @@ export function resolve(document: Resolvable, scope: Scope): Resolved {
         value,
         scope.isSecretKey(variable, text) || scope.isSecretKey(key, text),
       );
-      resolver.warn(key, `is overridden by the variable ${variable}, which wins over the file's value`);
+      // A key that reads the name through a placeholder expects its value.
+      const expected =
+        value === outcome.value && outcome.reads?.[isDefine ? 'properties' : 'variables']?.includes(variable);
+      if (!expected) resolver.warn(key, `is overridden by ${source}, which wins over the file's value`);
     }
   }
   result.warnings = resolver.warnings.list();

@@ -46,6 +46,7 @@ export class Resolver {
   readonly #scope: Scope;
   /** Null while a key is being resolved. */
   readonly #outcomes = new Map<string, Outcome | null>();
+  #warned: Set<string> | undefined;
   #expanded = 0;
   #spent = 0;
 
@@ -82,8 +83,12 @@ export class Resolver {
     return outcome;
   }
 
+  /** Once, however often the key's value repeats the cause. */
   warn(key: string, message: string): void {
-    if (!this.warnings.full) this.warnings.add(this.#document.lineOf(key) ?? 1, `${quoted(key)} ${message}`);
+    const text = `${quoted(key)} ${message}`;
+    if (this.warnings.full || this.#warned?.has(text)) return;
+    (this.#warned ??= new Set()).add(text);
+    this.warnings.add(this.#document.lineOf(key) ?? 1, text);
   }
 
   #expand(key: string, template: string, outcome: Outcome, depth: number): string {
@@ -106,6 +111,7 @@ export class Resolver {
       outcome.height = Math.max(outcome.height, depth);
       if (outer + depth > MAX_PLACEHOLDER_DEPTH) throw this.#error(key, 'has placeholders more than 64 deep');
     };
+    let lacksName = false;
     return {
       descend,
       hasKey: (name) => this.#document.stored(name) !== undefined,
@@ -126,9 +132,11 @@ export class Resolver {
       },
       missing: (opening, kind, name, whole) => {
         outcome.incomplete = true;
-        if (this.warnings.full) return;
+        // A name that was built from a missing value is missing for that reason.
+        if (this.warnings.full || (name === undefined && lacksName)) return;
         // In a password, what looks like a placeholder may be a piece of the password.
         const hidden = opening === '${' && kind === 'properties' && !whole && this.#scope.isSecretKey(key);
+        lacksName = true;
         this.warn(key, this.#describeMissing(opening, kind, hidden ? undefined : name));
       },
       warn: (message) => this.warn(key, message),

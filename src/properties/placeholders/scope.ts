@@ -9,8 +9,10 @@ export interface Scope {
   readSecret?(name: string): string | undefined;
   /** Named in the warning about a missing secret. */
   readonly secretFolders?: readonly string[];
-  /** The variable that overrides a key of this file, if it is set. */
-  override?(key: string): { readonly variable: string; readonly value: string } | undefined;
+  /** The variable that overrides a key of this file, if it is set. With `isDefine`, it is a -D flag. */
+  override?(
+    key: string,
+  ): { readonly variable: string; readonly value: string; readonly isDefine?: boolean } | undefined;
   /** Whether a key, a variable or a framework property is secret with this value. With none, whether its name alone says so. */
   isSecretKey(name: string, value?: unknown): boolean;
 }
