@@ -33,7 +33,7 @@ type Tolerated = 'comments' | 'spaces' | 'nothing';
 /** Lines that follow from one slip, and get no warning of their own. */
 interface Block {
   /** Whether this statement still belongs to it. */
-  takes(statement: Statement): boolean;
+  readonly takes: (statement: Statement) => boolean;
 }
 
 /**
@@ -131,8 +131,12 @@ export class Slips {
       (key === '' && separator === ':' && value.startsWith(':'));
     if (isComment) {
       const end = key.startsWith('/*') ? /\*\// : key.startsWith('<!--') ? /-->/ : undefined;
-      if (end) this.#block = until(end, statement);
-      return `only # and ! start a comment, so ${end ? 'what this one holds is read as keys' : 'this line is read as a key'}`;
+      let line = statement.line;
+      // A run of such lines is one comment.
+      const follows = (next: Statement): boolean =>
+        next.line === ++line && key !== '' && next.key.startsWith(key.slice(0, 2));
+      this.#block = end ? until(end, statement) : { takes: follows };
+      return 'only # and ! start a comment, so each line of this one is read as a key';
     }
     if (key.startsWith('[') && (value || key).trimEnd().endsWith(']')) {
       return 'this file format has no [sections], so the line is read as a key';

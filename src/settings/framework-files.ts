@@ -56,7 +56,8 @@ export class FrameworkFiles {
     this.#open.add(real);
     for (const { line, message } of document.warnings) this.warnings.add(`${place(file, line)}: ${message}`);
     for (const { line, key, value } of document.statements()) {
-      const slip = !TRIMMED_KEY.test(key) && !OSGI_KEY.test(key) && spaceSlip(value);
+      // Whoever splits a list trims its items.
+      const slip = !TRIMMED_KEY.test(key) && !value.includes(',') && spaceSlip(value);
       if (slip) this.warnings.add(`${place(file, line)}: ${quoted(key)} ${slip}`);
     }
     const definition = { document, file };

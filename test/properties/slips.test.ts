@@ -14,6 +14,7 @@ const SLIPS: [string, RegExp][] = [
   ),
   ...[
     '// note',
+    '// one\n// two',
     '//port = 1',
     '; note',
     '-- note',
