@@ -5,6 +5,7 @@ import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
+import { kindOf } from '../src/config/file-names';
 import { CfgDocument } from '../src/properties/document';
 import { resolve } from '../src/properties/placeholders/resolve';
 import { settingsFileKind } from '../src/agent/settings-file';
@@ -60,7 +61,7 @@ async function sendRequest(t, { code }) {
 
 async function loadFile(t, { code }) {
   const name = /^# etc\/(\S+)/.exec(code)?.[1] ?? 'example.cfg';
-  const document = CfgDocument.parse(Buffer.from(code));
+  const document = CfgDocument.parse(Buffer.from(code), kindOf(name));
   assert.deepEqual(document.warnings, []);
   if (name === 'mbean.agent.cfg') {
     // Its address and certificates are not ours to use.

@@ -43,3 +43,8 @@ export function distance(a: string, b: string): number {
   }
   return previous[b.length]!;
 }
+
+/** What `maxSize`, `max-size`, `max.size` and `MAX_SIZE` have in common. */
+export function looseKey(key: string): string {
+  return key.toLowerCase().replace(/[\s._-]/g, '');
+}

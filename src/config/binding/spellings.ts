@@ -1,5 +1,5 @@
 // Which of a file's keys feed a class's fields, and which only nearly do.
-import { distance } from '../../base/nearest';
+import { distance, looseKey } from '../../base/nearest';
 
 export interface Match<Field> {
   /** The key that feeds each field that has one. */
@@ -11,11 +11,6 @@ export interface Match<Field> {
 /** Comparisons that one file may cost in the search for typos, so that a huge file cannot stall the process. */
 const MOST_COMPARISONS = 20_000;
 const LONGEST_TYPO = 64;
-
-/** What `maxSize`, `max-size`, `max.size` and `MAX_SIZE` have in common. */
-export function looseKey(key: string): string {
-  return key.toLowerCase().replace(/[\s._-]/g, '');
-}
 
 /** `wanted` has each field's exact key. */
 export function matchKeys<Field extends { readonly name: string }>(

@@ -1,3 +1,4 @@
+import { looseKey } from '../../base/nearest';
 import { BUILT_IN, type Recogniser } from '../../secrets/recogniser';
 import type { Folders } from '../../settings/folders';
 import type { Framework } from '../../settings/framework';
@@ -5,7 +6,6 @@ import { isServiceLink } from '../../settings/service-links';
 import { kindOf, stemOf } from '../file-names';
 import { CfgDocument } from '../../properties/document';
 import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
-import { looseKey } from '../binding/spellings';
 import { factoryPidOf, identityOf, spellingsOf } from '../pid';
 import { sameBytes } from '../store/versions';
 import { SecretFiles, secretFoldersOf } from './secret-files';
