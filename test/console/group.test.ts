@@ -19,3 +19,36 @@ browserTest('in a group, the picker turns to another process with no new login',
   await tab.page.getByRole('row', { name: /root worker 0 this one/ }).waitFor();
   assert.equal(tab.page.url(), `${originOf(url)}/workers/0/#/fleet`);
 });
+
+for (const way of ['a password', 'the token']) {
+  browserTest(`a login by ${way} outlives the holder of a group's port`, async (t, tab) => {
+    const group = groupFolder(t);
+    const holder = group.spawn();
+    const { url, token } = await holder.next();
+    await group.start({ name: 'second' });
+    defer(t, () => tab.page.close());
+    tab.expected = /WebSocket connection/;
+    await tab.page.goto(`${originOf(url)}/${way === 'the token' ? `#token=${token}` : ''}`);
+    if (way === 'a password') await tab.logIn('vic', 'vic');
+    await tab.holds('Worker', '0');
+    await holder.kill();
+    await tab.holds('Worker', '1');
+    await tab.go('#/fleet');
+    await tab.page.getByRole('row', { name: /second worker 1 this one/ }).waitFor();
+    await tab.lacks('worker 0');
+  });
+}
+
+browserTest('when the picked worker has gone, the picker still leads to the others', async (t, tab) => {
+  const group = groupFolder(t);
+  const [{ url }, second] = [await group.start(), await group.start()];
+  defer(t, () => tab.page.close());
+  tab.expected = /WebSocket connection/;
+  await tab.page.goto(`${originOf(url)}/workers/1/#/fleet`);
+  await tab.logIn('vic', 'vic');
+  await tab.holds('Worker', '1');
+  await second.close();
+  await tab.page.getByText('Live', { exact: true }).waitFor({ state: 'detached' });
+  await tab.field('Worker').selectOption('worker 0');
+  await tab.page.getByRole('row', { name: /root worker 0 this one/ }).waitFor();
+});

@@ -7,7 +7,7 @@
 //   test    A command that does the job itself, and exits with 0. Or else:
 //   start   A command that starts the application. It prints the agent's URL, and after SIGTERM ends by itself with 0.
 //           The environment gives it a base folder, a free port and a token.
-//   alone   A folder that `build` makes. `start` runs in a copy with no node_modules, and again with TLS and etcd.
+//   alone   A folder that `build` makes. `start` runs in a copy with no node_modules: alone, in a fleet and in a group.
 //   has     What the application adds, of the checks in visit.mjs: `cache`, `routes`.
 import assert from 'node:assert/strict';
 import { exec } from 'node:child_process';
@@ -57,6 +57,7 @@ async function checkStack(project, name, { build, test, start, alone, has = [] }
   if (alone) {
     const store = (await (etcd ??= startEtcd())).url(name);
     await visit(application, join(scratch, `${name}-fleet`), { store, tls: true });
+    await visit(application, join(scratch, `${name}-group`), { group: true, tls: true });
   }
 }
 

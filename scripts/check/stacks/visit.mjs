@@ -48,9 +48,10 @@ const EXTRAS = {
   },
 };
 
-/** `base` is a new folder. With `store`, the configurations are in etcd. */
-export async function visit({ command, cwd, env, has }, base, { store, tls } = {}) {
+/** `base` is a new folder. With `store`, the configurations are in etcd. With `group`, a second process joins. */
+export async function visit({ command, cwd, env, has }, base, { store, tls, group } = {}) {
   const { settings, ca } = await prepare(base, store, tls);
+  if (group) settings.MBEAN_AGENT_GROUP = 'true';
   const child = spawn(`exec ${command}`, {
     shell: true,
     cwd,
@@ -78,6 +79,7 @@ export async function visit({ command, cwd, env, has }, base, { store, tls } = {
       checkConsole,
       checkLateParts,
       checkBuiltIns,
+      ...(group ? [checkGroup] : []),
       ...has.map((name) => EXTRAS[name]),
     ];
     for (const check of checks) await within(STEP_MS, check.name, check(agent));
@@ -141,7 +143,7 @@ async function checkLateParts({ url, client, base, ca, get }) {
   await (await login('lovelace')).close();
   await assert.rejects(login('babbage'));
 
-  assert.match(await get('metrics'), /^nodejs_memory_heap\w+ \d+$/m);
+  assert.match(await get('metrics'), /^nodejs_memory_heap\w+(\{worker="0"\})? \d+$/m);
   assert.ok(JSON.parse(await get('jolokia/read/nodejs:type=Runtime/Pid')).value > 0);
   assert.match(await client.invoke('nodejs:type=Diagnostics', 'report', []), /\.json$/);
   await assert.rejects(client.invoke(CONFIG, 'setProperty', ['shop', {}, '1']), /property must be a string/);
@@ -162,10 +164,28 @@ async function checkBuiltIns({ client, base, store }) {
   });
 }
 
+/** The application holds the port, and answers for an agent in this process too. */
+async function checkGroup({ url, client, base, store, ca, get }) {
+  const pids = [await client.getAttribute('nodejs:type=Runtime', 'Pid'), process.pid];
+  const work = async () => {
+    for (const [worker, pid] of pids.entries()) {
+      const one = await connect(new URL(`workers/${worker}/rpc`, url), { token: TOKEN, tls: { ca } });
+      assert.equal(await one.getAttribute('nodejs:type=Runtime', 'Pid').finally(() => one.close()), pid);
+    }
+    const members = await client.getAttribute('mbean.agent:type=Fleet', 'Members');
+    assert.deepEqual(
+      members.map((member) => member.url),
+      ['0', '1'].map((worker) => new URL(`workers/${worker}/rpc`, url).href),
+    );
+    assert.match(await get('metrics'), /^mbean_agent_worker_up\{worker="1"\} 1$/m);
+  };
+  await withPlainAgent(base, store, work, { data: undefined, token: TOKEN, settings: { group: true } });
+}
+
 /** A second agent on the same configurations, from the checkout. */
-async function withPlainAgent(base, store, work) {
+async function withPlainAgent(base, store, work, options) {
   const logger = { ...console, info() {}, debug() {} };
-  const agent = await startAgent({ base, data: join(base, 'plain'), store, port: false, logger });
+  const agent = await startAgent({ base, data: join(base, 'plain'), store, port: false, logger, ...options });
   await work(agent).finally(() => agent.close());
 }
 
