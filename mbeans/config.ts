@@ -180,6 +180,14 @@ export class ConfigMBean {
     return this.#service.schema(pid);
   }
 
+  @Operation({
+    ...reads("The file's comments by key, for admins only", [the.PID], { type: Object }),
+    roles: ['admin'],
+  })
+  getComments(pid: string): Record<string, string> {
+    return this.#service.comments(pid);
+  }
+
   @Operation(changes('Creates an empty configuration, unless it exists', [the.PID]))
   create(pid: string): Promise<void> {
     return this.#service.edit(pid, { kind: 'create' });

@@ -34,6 +34,8 @@ export interface ConfigMBean {
   getHistory(pid: string, page?: HistoryPage): Promise<HistoryEntry[]>;
   /** The schema of the class that is bound to the PID or its factory, or null. */
   getSchema(pid: string): Promise<JsonSchema | null>;
+  /** The file's comments, by the key that each stands above. Only an admin may read them. */
+  getComments(pid: string): Promise<Record<string, string>>;
 
   /** Creates an empty configuration, or leaves an existing one as it is. */
   create(pid: string): Promise<void>;

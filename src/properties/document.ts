@@ -1,5 +1,6 @@
 import { quoted } from '../base/printable';
 import type { PropertyValue } from './property-value';
+import { commentsIn } from './comments';
 import { byteLength, decode, encode, encodeDetectably, type Encoding, highestCharacter } from './encoding';
 import { type Entry, type FileKind, readEntries, type Stored } from './entries';
 import { escapeKey, escapeText, escapeValue, unescape } from './escapes';
@@ -91,6 +92,11 @@ export class CfgDocument {
   /** Every `key = value` as the file has it, repeated keys included. */
   statements(): Iterable<Statement> {
     return statementsIn(this.#current().text);
+  }
+
+  /** What the file says about each key that has a comment. Reads the whole text. */
+  comments(): ReadonlyMap<string, string> {
+    return commentsIn(this.#current().text);
   }
 
   /** Costs as much as the edits so far. */

@@ -67,7 +67,7 @@ const MEMBERS = {
       'Configs Problems exists() listProperties() getProperty() getProperties() getConfiguration() listConfigurations() getHistory() getSchema()',
     manager:
       'create() setProperty() appendProperty() deleteProperty() update() append() delete() createFactoryConfiguration() apply() rollback()',
-    admin: 'clearHistory()',
+    admin: 'getComments() clearHistory()',
   },
   MBeanServerDelegate: { viewer: 'MBeanServerId ImplementationName ImplementationVersion' },
   Agent: { viewer: 'InstanceName Connections Calls Errors Denials' },

@@ -41,6 +41,13 @@ export class Queries {
     throw new ConfigError('CONFIG_INVALID', describeProblem({ file: entry.file.name, ...entry.fault }));
   }
 
+  /** A comment may hold an old password, which no mask would find. So no access rule can open them. */
+  comments(access: ConfigAccess, pid: string): Record<string, string> {
+    if (!access.trusted) throw access.denial("only an admin may read a file's comments");
+    this.get(access, pid);
+    return Object.fromEntries(this.#catalog.find(pid)!.content!.document.comments());
+  }
+
   /** The filter sees what the caller sees, so it cannot test a secret. */
   list(access: ConfigAccess, filterText?: string): Configuration[] {
     const filter = filterText?.trim() ? this.#parse(filterText) : undefined;

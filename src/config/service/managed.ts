@@ -24,6 +24,7 @@ export interface ManagedConfigs {
   text(pid: string, key: string): string | null;
   /** `key=value` for each key, sorted. */
   lines(pid: string): string[];
+  comments(pid: string): Record<string, string>;
   list(filter?: string): Configuration[];
   history(pid: string, page: HistoryPage): Promise<HistoryEntry[]>;
   schema(pid: string): JsonSchema | null;
@@ -52,6 +53,7 @@ export function managedBy(access: ConfigAccess, service: Configurations): Manage
         .sort()
         .map((key) => `${key}=${textOf(properties[key]!)}`);
     },
+    comments: (pid) => queries.comments(access, pid),
     list: (filter) => queries.list(access, filter),
     history: (pid, page) => service.history(access, pid, page),
     schema: (pid) => service.schema(access, pid),

@@ -85,6 +85,12 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
     5,
   );
   const live = data?.live;
+  const readsComments = live !== undefined && caller.roles.includes('admin');
+  // The editor can do without them.
+  const { data: comments } = useLoad(
+    async () => (readsComments ? config.getComments(pid).catch(() => undefined) : undefined),
+    [readsComments, live?.revision],
+  );
   // `a~b` and `a-b` are one configuration, and must have one draft.
   useEffect(() => {
     if (live && live.pid !== pid && drafts.of(pid).size === 0) amend({ ...route, subject: live.pid });
@@ -154,7 +160,7 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
           Repair the file, roll it back under History, or delete it.
         </Empty>
       ) : (
-        <Editor pid={pid} {...data} denied={denials.edit} reload={reload} />
+        <Editor pid={pid} {...data} comments={comments} denied={denials.edit} reload={reload} />
       )}
       {deleting && (
         <Confirm

@@ -18,6 +18,7 @@ interface Props {
   pid: string;
   live: Configuration | undefined;
   schema: JsonSchema | undefined;
+  comments: Readonly<Record<string, string>> | undefined;
   history: HistoryEntry[];
   denied: string | undefined;
   reload: () => void;
@@ -26,7 +27,7 @@ interface Props {
 /** From this many keys on, they can be filtered. */
 const MANY_KEYS = 20;
 
-export function Editor({ pid, live, schema, history, denied, reload }: Props): VNode {
+export function Editor({ pid, live, schema, comments, history, denied, reload }: Props): VNode {
   const drafts = useDrafts();
   const draft = drafts.of(pid);
   const [stage, setStage] = useState<'editing' | 'reviewing' | 'saved'>('editing');
@@ -132,6 +133,7 @@ export function Editor({ pid, live, schema, history, denied, reload }: Props): V
                 name={key}
                 live={live}
                 schema={own(schema?.properties, key)}
+                comment={own(comments, key)}
                 required={schema?.required?.includes(key) ?? false}
                 edit={draft.get(key)}
                 conflict={conflicting.includes(key)}

@@ -6,6 +6,7 @@ import { Fault, Input } from '../forms/input';
 import { choicesOf, describe } from '../forms/schema';
 import { Button } from '../ui/button';
 import { Value } from '../ui/value';
+import { Comment } from './comment';
 import type { KeyChange } from './drafts';
 import { displayOf, fieldTextOf, needsJson, own } from './values';
 
@@ -13,6 +14,7 @@ interface Props {
   name: string;
   live: Configuration | undefined;
   schema: JsonSchema | undefined;
+  comment: string | undefined;
   required: boolean;
   edit: KeyChange | undefined;
   conflict: boolean;
@@ -26,6 +28,7 @@ export function Property({
   name,
   live,
   schema,
+  comment,
   required,
   edit,
   conflict,
@@ -110,6 +113,7 @@ export function Property({
             </div>
           </div>
         )}
+        {comment && <Comment name={name} text={comment} />}
       </div>
       <div class="controls">
         {(edit ?? (!readOnly && raw !== undefined)) && (
