@@ -86,7 +86,7 @@ const MEMBERS = {
   Monitor: {
     viewer: 'Kind ObservedObject ObservedAttribute Firing DerivedGauge GranularityPeriod Active Problem',
   },
-  Fleet: { viewer: 'Store Id Stale StaleReason Node Revision FullReads Members' },
+  Fleet: { viewer: 'Store Id Stale StaleReason Node Revision FullReads Worker Workers Members' },
 };
 
 const MONITOR =

@@ -4,10 +4,10 @@ import { connect } from '../../../src/client';
 import { testAgent } from '../../support/agent';
 import { defer } from '../../support/cleanup';
 
-test("only an admin gets a file's comments, even where a rule opens every getter", async (t) => {
+test("only an admin gets a file's comments, even where a rule opens the operation", async (t) => {
   const { agent } = await testAgent(t, {
     'users.properties': 'ada = pw,admin\nmax = pw,manager\n',
-    'jmx.acl.org.apache.karaf.config.cfg': 'get* = viewer\n',
+    'jmx.acl.org.apache.karaf.config.cfg': 'getComments = viewer\n',
     'db-main.cfg': '# Was hunter2\n__proto__ = 1\nplain = 1\n',
   });
   const [ada, max] = await Promise.all(
