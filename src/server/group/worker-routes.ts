@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { quoted } from '../../base/printable';
 import type { Group } from '../../members/group/group';
+import type { GroupProcess } from '../../members/group/roster';
 import type { Session } from '../../security/session';
 import type { Tunnels } from '../http/context';
 import type { Exchange, Route } from '../http/exchange';
@@ -16,7 +17,7 @@ const PATIENCE_MS = 5000;
 
 /** Each of a process's routes again, below every worker's prefix. */
 export function workerRoutes(group: Group, routes: readonly Route[]): Route[] {
-  return routes.map((route) => ({
+  const passed = routes.map((route): Route => ({
     ...route,
     serves(path) {
       const rest = WORKER_PATH.exec(path)?.[2];
@@ -24,6 +25,19 @@ export function workerRoutes(group: Group, routes: readonly Route[]): Route[] {
     },
     handle: (exchange: Exchange, session?: Session) => pass(group, exchange, session),
   }));
+  // For the paths and methods that those leave out.
+  const unknown: Route = {
+    access: 'open',
+    methods: ['GET', 'HEAD', 'POST'],
+    serves(path) {
+      const wanted = WORKER_PATH.exec(path)?.[1];
+      return wanted !== undefined && !group.processes.some(({ worker }) => worker === wanted);
+    },
+    handle({ path }) {
+      throw noSuchWorker(WORKER_PATH.exec(path)![1]!, group.processes);
+    },
+  };
+  return [...passed, unknown];
 }
 
 /** A WebSocket's bytes pass unread, so its worker checks the login, and ends it when that is revoked. */
@@ -81,15 +95,13 @@ async function pass(group: Group, exchange: Exchange, session: Session | undefin
 async function reach(group: Group, worker: string, from: Parameters<typeof openPassage>[2]): Promise<Socket> {
   const { processes } = group;
   const found = processes.find((each) => each.worker === worker);
-  if (!found) {
-    const known = processes.map((each) => each.worker).join(', ');
-    throw new HttpError(
-      404,
-      'InvalidRequest',
-      `There is no worker ${quoted(worker)}. The group has ${known}`,
-    );
-  }
+  if (!found) throw noSuchWorker(worker, processes);
   return openPassage(group, found, from, PATIENCE_MS).catch((error: Error) => {
     throw new HttpError(503, 'InternalError', `Worker ${worker} was not asked: ${error.message}`);
   });
+}
+
+function noSuchWorker(worker: string, processes: readonly GroupProcess[]): HttpError {
+  const known = processes.map((each) => each.worker).join(', ');
+  return new HttpError(404, 'InvalidRequest', `There is no worker ${quoted(worker)}. The group has ${known}`);
 }
