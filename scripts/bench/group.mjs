@@ -11,6 +11,7 @@ import { root } from '../project.mjs';
 
 const SIZES = [1, 4, 16];
 const SCRAPES = 100;
+const WARM_UPS = 5;
 const KILLS = 5;
 /** As in idle.mjs: V8 shrinks its heap once, up to 100 seconds after a start. */
 const SETTLE_MS = 110_000;
@@ -30,8 +31,8 @@ async function startGroup(size) {
   );
   children.push(...workers);
   const [[{ url, token }]] = await Promise.all(workers.map((worker) => once(worker, 'message')));
-  const get = (path) =>
-    fetch(url.replace(/^ws(.*)rpc$/, `http$1${path}`), { headers: { authorization: `Bearer ${token}` } });
+  const headers = { authorization: `Bearer ${token}`, 'x-prometheus-scrape-timeout-seconds': '60' };
+  const get = (path) => fetch(url.replace(/^ws(.*)rpc$/, `http$1${path}`), { headers });
   return { size, workers, get, scrapes: [] };
 }
 
@@ -46,6 +47,10 @@ async function idleShare({ workers }, seconds) {
   await sleep(seconds * 1000);
   const after = await Promise.all(workers.map(usageOf));
   return median(after.map(({ cpu, at }, n) => (100 * (cpu - before[n].cpu)) / (at - before[n].at)));
+}
+
+async function cpuOf({ workers }) {
+  return (await Promise.all(workers.map(usageOf))).reduce((sum, { cpu }) => sum + cpu, 0);
 }
 
 async function timeScrape({ size, get }) {
@@ -75,15 +80,20 @@ try {
   for (const size of SIZES) groups.push(await startGroup(size));
   await sleep(SETTLE_MS);
   const idle = await Promise.all(groups.map((group) => idleShare(group, Number(process.argv[2]) || 120)));
+  for (let n = 0; n < WARM_UPS; n++) for (const { get } of groups) await (await get('metrics')).text();
+  const before = await Promise.all(groups.map(cpuOf));
   // The sizes take turns, so that the machine's moods reach all alike.
   for (let n = 0; n < SCRAPES; n++) for (const group of groups) group.scrapes.push(await timeScrape(group));
   const scrape = groups.map(({ scrapes }) => median(scrapes));
+  const cpu = (await Promise.all(groups.map(cpuOf))).map((after, n) => (after - before[n]) / SCRAPES);
   const takeovers = [];
   for (let n = 0; n < KILLS; n++) takeovers.push(await timeTakeover(groups.at(-1)));
 
-  console.log('| Workers | Scrape, ms | Idle worker, % of a core |\n| --- | --- | --- |');
+  console.log(
+    '| Workers | Scrape, ms | Its CPU time, ms | Idle worker, % of a core |\n| --- | --- | --- | --- |',
+  );
   for (const [n, size] of SIZES.entries())
-    console.log(`| ${size} | ${scrape[n].toFixed(1)} | ${idle[n].toFixed(3)} |`);
+    console.log(`| ${size} | ${scrape[n].toFixed(1)} | ${cpu[n].toFixed(1)} | ${idle[n].toFixed(3)} |`);
   const [ratio, longest] = [scrape.at(-1) / scrape[0], Math.max(...takeovers)];
   report(`A scrape of 16 takes ${ratio.toFixed(1)} times that of one, and may take 16`, ratio <= 16);
   report("An idle worker's share does not grow", idle.at(-1) <= idle[0] * NOISE);
