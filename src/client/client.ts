@@ -7,7 +7,7 @@ import { createProxy } from './proxy';
 import type { CallOptions, Client, ConnectOptions } from './types';
 import { outcomesOf, resultOf, type Request } from './wire';
 
-const DEFAULT_TIMEOUT = 35_000;
+export const DEFAULT_TIMEOUT = 35_000;
 
 /** Connects and logs in. `dial` is the one thing in which Node and browsers differ. */
 export async function openClient(

@@ -1,7 +1,8 @@
+import type { JmxError } from '../../jmx/errors';
 import { missingFrom, scan, usageOf, type Syntax } from './arguments';
 import type { Command, Context, Input, Options, Place, Refusals } from './command';
 import { CONNECTION_OPTIONS } from './shared-options';
-import { describeFailure, EXIT, reportFailure, usageError } from './failure';
+import { describeFailure, EXIT, Failure, reportFailure, usageError } from './failure';
 
 const HELP_OPTION = {
   help: { help: 'Show this help', short: 'h', suffices: true },
@@ -49,7 +50,15 @@ export async function perform(command: Command, input: Input, context: Context):
     const note = typeof value === 'string' && (await advise?.(value, context.remote));
     if (note) context.err.line(['yellow', 'note:'], ` ${note}`);
   }
-  return command.run(input, context);
+  try {
+    return await command.run(input, context);
+  } catch (error) {
+    const isNotFound = (error as Partial<JmxError> | undefined)?.type === 'InstanceNotFoundException';
+    if (!isNotFound || !(await context.remote.isAtPrimary())) throw error;
+    throw new Failure(EXIT.failed, describeFailure(error), [
+      "The cluster's primary answered. To reach a worker, give --worker N",
+    ]);
+  }
 }
 
 /** Does a command's work, reports its failure in the command's own way if it has one, and gives the status. */

@@ -2,7 +2,7 @@
 // does not lock the operator out.
 import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
-import { openClient } from '../../client/client';
+import { DEFAULT_TIMEOUT, openClient } from '../../client/client';
 import type { Client, ConnectOptions } from '../../client/types';
 import { call } from '../../members/group/conversation';
 import { byWorker, type GroupProcess } from '../../members/group/roster';
@@ -12,7 +12,6 @@ import type { LocalGroup } from './target';
 
 /** How long a process has to answer before the next one is tried too. */
 const HEAD_START_MS = 750;
-const PATIENCE_MS = 35_000;
 
 /** To `worker`, or else to the holder of the port, or else to whichever process answers. */
 export async function connectToGroup(
@@ -48,7 +47,7 @@ export async function connectToGroup(
 async function firstToAnswer(
   folder: string,
   processes: readonly GroupProcess[],
-  { timeout = PATIENCE_MS, signal }: ConnectOptions,
+  { timeout = DEFAULT_TIMEOUT, signal }: ConnectOptions,
 ): Promise<[Socket, GroupProcess]> {
   const opening: Passing = { topic: 'pass', address: 'local' };
   const settled = new AbortController();

@@ -53,6 +53,22 @@ export class Remote {
     return (this.#config ??= client.proxy<ConfigMBean>(CONFIG_MBEAN));
   }
 
+  /** How long a change may take, on a further connection as on the first. To give up on one leaves its outcome unknown. */
+  get timeout(): number {
+    const { DEFAULT_TIMEOUT } = require('../../client/client') as typeof import('../../client/client');
+    const { timeout } = this.#options;
+    return timeout === undefined ? DEFAULT_TIMEOUT : durationOption('timeout', timeout);
+  }
+
+  /** Whether the agent that answers is a cluster's primary that the user did not ask for. */
+  async isAtPrimary(): Promise<boolean> {
+    if (this.#options.worker !== undefined || this.#client?.state !== 'open') return false;
+    const { isPrimary } =
+      require('../../members/group/roster') as typeof import('../../members/group/roster');
+    const worker = await this.#client.getAttribute(FLEET_MBEAN, 'Worker').catch(() => null);
+    return typeof worker === 'string' && isPrimary(worker);
+  }
+
   /** A further connection, with the login of the first, for the caller to close. */
   async connectToMember(address: string, insecure: boolean): Promise<Client> {
     const { connect } = require('../../client') as typeof import('../../client');

@@ -11,7 +11,16 @@ export const ALL_OPTIONS = {
   insecure: { help: 'With --all, send your credentials even where there is no verified TLS' },
 } as const satisfies Options;
 
-export function wantsAll({ all, insecure }: { all: boolean; insecure: boolean }): boolean {
+export function wantsAll({
+  all,
+  insecure,
+  worker,
+}: {
+  all: boolean;
+  insecure: boolean;
+  worker?: string;
+}): boolean {
+  if (all && worker !== undefined) throw usageError('Give --all or --worker, not both');
   if (insecure && !all) throw usageError('--insecure needs --all');
   return all;
 }

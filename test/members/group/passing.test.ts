@@ -5,6 +5,7 @@ import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { setTimeout as delay } from 'node:timers/promises';
 import { defer } from '../../support/cleanup';
 import { FLEET, fleetOn, withEtcd } from '../../support/etcd';
 import { saveFile } from '../../support/folder';
@@ -38,13 +39,14 @@ test("/workers/<n>/ has that process's rpc, jolokia, metrics and console", async
   assert.match(page.headers['content-security-policy'], /default-src 'none'/);
   assert.equal((await get('2')).headers.location, './2/');
 
-  for (const path of ['7/metrics', '7/', '01/jolokia/version']) {
+  for (const path of ['7/metrics', '7/', '7/rpc', '7/anything', '01/jolokia/version']) {
     const { status, text } = await get(path);
     assert.equal(status, 404);
     assert.match(text, /There is no worker .*The group has 0, 1, 2/);
   }
   await assert.rejects(openSocket(t, at(7), admin), /404/);
   assert.equal((await get('1/workers/2/metrics')).status, 404);
+  assert.equal((await get('1/rpc')).status, 405);
 });
 
 test('a passed-on call keeps its user, roles and address, is masked the same, and is audited once', async (t) => {
@@ -220,6 +222,17 @@ test('the commands list the processes, and reach one or all', async (t) => {
     assert.deepEqual([status, err], [3, 'error: There is no worker 9. The group has 0, 1, 2\n']);
   }
   assert.equal((await mbean('get', '--worker', '../x', COUNTER)).status, 2);
+  const both = await mbean('invoke', '--all', '--worker', '1', COUNTER, 'bump');
+  assert.deepEqual([both.status, await counts()], [2, [6, 7, 8]]);
+});
+
+test('invoke --all waits for an operation that outlasts the wait for a connection', async (t) => {
+  const { mbean, agents } = await trio(t);
+  const { defineMBean } = require('../../../src/index');
+  for (const agent of agents)
+    agent.register(defineMBean({ go: () => delay(5500) }, { operations: { go: {} } }), 'demo:type=Slow');
+  const { status, out } = await mbean('invoke', '--all', 'demo:type=Slow', 'go');
+  assert.deepEqual([status, out.match(/done$/gm).length], [0, 3]);
 });
 
 withEtcd((shared) => {

@@ -42,6 +42,10 @@ test('a preloaded primary takes no number, and is passed over where it lacks the
   const { status, out } = await group.mbean('invoke', '--all', '--json', COUNTER, 'bump');
   assert.deepEqual([status, JSON.parse(out).map(({ worker }) => worker)], [0, ['0', '1']]);
   assert.equal((await group.mbean('get', '--worker', 'primary', FLEET, 'Worker')).out, 'primary\n');
+  const lost = await group.mbean('get', '--url', url, COUNTER, 'Count');
+  assert.equal(lost.status, 1);
+  assert.match(lost.err, /^error: No MBean is named .*\n +The cluster's primary answered.*--worker N\n$/);
+  assert.doesNotMatch((await group.mbean('get', '--worker', '0', 'no:type=Such')).err, /primary/);
 });
 
 test('a primary that comes late is given the port', async (t) => {

@@ -33,7 +33,7 @@ export default defineCommand({
       const chosen =
         overloads.length > 0 ? chooseOverload(withSignature(overloads, signature), words) : undefined;
       const types = overloads.length > 1 ? chosen?.operation.signature.map(({ type }) => type) : undefined;
-      return client.invoke(name, operation, chosen?.values ?? words, types);
+      return client.invoke(name, operation, chosen?.values ?? words, types, { timeout: remote.timeout });
     };
     if (wantsAll(input)) return onAll(input, context, invoke, 'done');
     const result = await invoke(await remote.client());

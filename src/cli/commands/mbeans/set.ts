@@ -25,7 +25,7 @@ export default defineCommand({
       const info = await describe(client, name, attribute);
       // The agent says best what is wrong with an attribute that is unknown or read-only.
       const converted = info?.writable ? convert(value, info.schema, attribute) : value;
-      await client.setAttribute(name, attribute, converted);
+      await client.setAttribute(name, attribute, converted, { timeout: context.remote.timeout });
     };
     return wantsAll(input) ? onAll(input, context, write, 'done') : write(await context.remote.client());
   },
