@@ -10,6 +10,7 @@ export { JmxError } from './jmx/errors';
 export { MBeanServer } from './jmx/runtime/mbean-server';
 export { ObjectName } from './jmx/object-name';
 
+export type { MetricsSource } from './adaptors/prometheus/metric';
 export type { Binding, BindOptions, ConfigService } from './config/service-api';
 export type { Change, ConfigEvent, Configuration, Diff } from './config/types';
 export type { AttributeValues, MBeanInfo, Notification, Violation } from './jmx/info';

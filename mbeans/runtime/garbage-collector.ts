@@ -1,5 +1,5 @@
 import { constants, PerformanceObserver } from 'node:perf_hooks';
-import { Attribute, MBean } from '../../src/authoring';
+import { Attribute, Histogram, MBean } from '../../src/authoring';
 import { counter } from './metric';
 
 const KINDS = {
@@ -16,6 +16,9 @@ export class GarbageCollector {
 
   @Attribute(counter('The time that collections have paused the process', 'milliseconds'))
   collectionTime: number = 0;
+
+  @Attribute({ description: 'How long each collection took', metric: 'histogram', units: 'milliseconds' })
+  readonly collectionDuration: Histogram = new Histogram([1, 10, 100, 1000, 2000, 5000]);
 }
 
 /** Gives `register` an MBean for each kind, and counts until the returned function is called. */
@@ -33,6 +36,7 @@ export function observeCollections(register: (mbean: object, name: string) => vo
       const collector = collectors.get(kind) ?? collectors.get(KINDS.minor)!;
       collector.collectionCount++;
       collector.collectionTime += entry.duration;
+      collector.collectionDuration.observe(entry.duration);
     }
   });
   observer.observe({ type: 'gc' });

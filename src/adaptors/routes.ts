@@ -3,7 +3,7 @@ import { type GuardedRoute, JSON_TYPE, type OpenRoute, type Route } from '../ser
 import type { Jolokia } from './jolokia/jolokia';
 
 export function monitoringRoutes(instanceName: string): Route[] {
-  return [jolokiaRoute(instanceName), metricsRoute, healthRoute];
+  return [jolokiaRoute(instanceName), healthRoute];
 }
 
 function jolokiaRoute(instanceName: string): GuardedRoute {
@@ -19,13 +19,6 @@ function jolokiaRoute(instanceName: string): GuardedRoute {
     refusal: (error) => loaded().refusal(error),
   };
 }
-
-const metricsRoute: GuardedRoute = {
-  serves: (path) => path === '/metrics',
-  methods: ['GET', 'HEAD'],
-  handle: (exchange, session) =>
-    (require('./prometheus/scrape') as typeof import('./prometheus/scrape')).scrape(exchange, session.mbeans),
-};
 
 /** The agent serves only once its configurations are loaded, so to answer is to be ready. */
 const healthRoute: OpenRoute = {

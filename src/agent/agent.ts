@@ -1,6 +1,7 @@
 // The one place that puts the agent's parts together.
 import { randomBytes } from 'node:crypto';
 import { ConfigMBean } from '../../mbeans/config';
+import { MetricsRoute } from '../adaptors/prometheus/route';
 import { managedBy } from '../config/service/managed';
 import { openConfigurations } from '../config/service/open';
 import { MBeanServer } from '../jmx/runtime/mbean-server';
@@ -70,7 +71,9 @@ export async function launch(
     const group = context.settings.group ? await joinGroup(options, context, ownToken) : undefined;
     const token = group ? group.token : ownToken;
     const services = await openServices(options, context, token, fleet, group);
-    const routes = [...startMonitoring(services), ...consoleRoutes()];
+    const metrics = new MetricsRoute();
+    steps.push(() => metrics.close());
+    const routes = [metrics, ...startMonitoring(services), ...consoleRoutes()];
     const entrance = new Entrance(services, routes, token, group);
     await entrance.open(options);
     await joinMembers(services, fleet, group, () => entrance.url);
@@ -86,6 +89,7 @@ export async function launch(
       mbeans,
       config: services.configurations.publicApi,
       register: (mbean, name) => mbeans.register(mbean, name),
+      addMetrics: (source) => metrics.add(source),
       close,
     };
     const { folders, framework, settings } = context;

@@ -12,7 +12,7 @@ import type { AgentOptions } from './options';
 import { readSettingsFile, settingsFileKind } from './settings-file';
 
 /** The keys that are read at each use. The others need a restart. */
-const LIVE = /^(limits\.|allowed)/;
+const LIVE = /^(limits\.|metrics\.|allowed)/;
 const PEM_FILES = ['tls.cert', 'tls.key', 'tls.ca', 'store.tls.cert', 'store.tls.key', 'store.tls.ca'];
 
 export interface LiveSettings {

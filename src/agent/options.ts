@@ -1,5 +1,6 @@
 import type { Server } from 'node:http';
 import type { Http2SecureServer } from 'node:http2';
+import type { MetricsSource } from '../adaptors/prometheus/metric';
 import type { ConfigService } from '../config/service-api';
 import type { Caller } from '../jmx/info';
 import type { MBeanServer } from '../jmx/runtime/mbean-server';
@@ -66,6 +67,8 @@ export interface Agent {
   readonly config: ConfigService;
   /** `name` overrides the declared one. Throws if the name is in use. */
   register(mbean: object, name?: string): Registration;
+  /** Adds the application's own metrics, such as a prom-client registry, to `/metrics`. Returns their removal. */
+  addMetrics(source: MetricsSource): () => void;
   /** Finishes the writes under way, and leaves no timer, watcher or socket. Safe to call twice. */
   close(): Promise<void>;
 }

@@ -3,6 +3,7 @@ export { Attribute, defineMBean, MBean, Operation, Param } from '../jmx/model/de
 export { currentCaller } from '../jmx/runtime/caller';
 export { emitNotification } from '../jmx/runtime/emit';
 export { registerMBean } from '../jmx/runtime/process-mbeans';
+export { Histogram } from './histogram';
 
 export type { Caller, Impact, NotificationInfo } from '../jmx/info';
 export type { AttributeOptions, Member, OperationOptions, Type, Value } from '../jmx/model/options';

@@ -33,8 +33,8 @@ export interface JsonSchema {
 export interface Descriptor {
   /** Such as `bytes` or `milliseconds`. */
   units?: string;
-  /** A `counter` only grows, and a `gauge` may also fall. */
-  metricType?: 'counter' | 'gauge';
+  /** A `counter` only grows, and a `gauge` may also fall. A `histogram` is `{buckets, sum, count}`, and an `info` is text. */
+  metricType?: 'counter' | 'gauge' | 'histogram' | 'info';
   /** The value is masked below admin. */
   secret?: boolean;
 }

@@ -1,14 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
+import { type Distribution, observedSince, percentileOf } from '../jmx/distribution';
 import type { MBeanConnection } from '../jmx/runtime/connection';
 import type { Logger } from '../base/logger';
 import type { Definition } from './definition';
-import { type SampleFault, type Sample, sampleEach } from './sampling';
+import { type PercentileSample, type SampleFault, type Sample, sampleEach } from './sampling';
 import { CounterTrigger, GaugeTrigger, StringTrigger, type Trigger } from './triggers';
 
 /** What is known of one observed MBean. */
 interface Observed {
   readonly trigger: Trigger<number | string>;
   failure?: SampleFault;
+  /** The histogram at the last sample, if a percentile is observed. */
+  distribution?: Distribution;
 }
 
 /** Samples what one monitor file names, and announces each crossing and each failure. */
@@ -105,19 +108,31 @@ export class Observer {
     };
 
     const before = observed.failure;
-    if (typeof sample === 'object') {
+    if (typeof sample === 'object' && 'error' in sample) {
       observed.failure = sample;
+      observed.distribution = undefined;
       if (before?.error === sample.error) return;
       this.#log.warn(`The monitor ${this.#name} cannot observe: ${sample.message}`);
       return announce(`jmx.monitor.error.${sample.error}`, sample.message, null, null);
     }
     observed.failure = undefined;
-    const crossing = observed.trigger.see(sample);
+    const value = typeof sample === 'object' ? percentileInPeriod(observed, sample) : sample;
+    const crossing = value !== undefined && observed.trigger.see(value);
     if (!crossing) return;
     const message = `${observedAttribute} of ${name} ${crossing.words}`;
     this.#log.info(`The monitor ${this.#name}: ${message}`);
     announce(crossing.type, message, observed.trigger.derived, crossing.trigger);
   }
+}
+
+/** Undefined at the first sample, and for a period in which nothing was observed. */
+function percentileInPeriod(
+  observed: Observed,
+  { distribution, percent }: PercentileSample,
+): number | undefined {
+  const before = observed.distribution;
+  observed.distribution = distribution;
+  return before && percentileOf(observedSince(before, distribution), percent);
 }
 
 function triggerFor({ kind, rule }: Definition): Trigger<number | string> {

@@ -1,4 +1,5 @@
 import type { MBeanConnection } from '../jmx/runtime/connection';
+import { type Distribution, distributionOf } from '../jmx/distribution';
 import type { AttributeValues } from '../jmx/info';
 import { MASK } from '../secrets/mask';
 import { quoted } from '../base/printable';
@@ -11,7 +12,16 @@ export interface SampleFault {
   readonly message: string;
 }
 
-export type Sample = number | string | SampleFault;
+/** A percentile is of what a histogram has gained since the last sample, so the observer works it out. */
+export interface PercentileSample {
+  readonly distribution: Distribution;
+  readonly percent: number;
+}
+
+export type Sample = number | string | PercentileSample | SampleFault;
+
+/** `p99`, `p99.9`, and `p999` for the same. */
+const PERCENTILE = /^p(100|\d\d?(?:\.\d+)?|99+)$/;
 
 /** Reads the observed attribute of each observed MBean, and passes on what it finds. Never rejects. */
 export async function sampleEach(
@@ -44,12 +54,16 @@ function sampleOf({ values, errors }: AttributeValues, name: string, definition:
   if (error) return failureOf(error.data?.type, error.message);
   const what = `${observedAttribute} of ${name}`;
   let value: unknown = values;
-  for (const key of Object.hasOwn(values, observedAttribute)
-    ? [observedAttribute]
-    : observedAttribute.split('.')) {
+  const keys = Object.hasOwn(values, observedAttribute) ? [observedAttribute] : observedAttribute.split('.');
+  for (const [at, key] of keys.entries()) {
     if (value === MASK) break;
-    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key))
-      return { error: 'attribute', message: `${what} cannot be read: there is no ${quoted(key)}` };
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) {
+      const [percent, distribution] = [percentOf(keys.slice(at).join('.')), distributionOf(value)];
+      if (percent === undefined || !distribution)
+        return { error: 'attribute', message: `${what} cannot be read: there is no ${quoted(key)}` };
+      if (kind === 'gauge') return { distribution, percent };
+      return { error: 'type', message: `${what} is a percentile, which only a gauge monitor can observe` };
+    }
     value = (value as Record<string, unknown>)[key];
   }
   if (value === MASK) return { error: 'type', message: `${what} is a secret, which no monitor may observe` };
@@ -60,6 +74,11 @@ function sampleOf({ values, errors }: AttributeValues, name: string, definition:
   // The infinities and large integers travel as text.
   if (typeof value === 'string' && /^-?(Infinity|\d{16,})$/.test(value)) return Number(value);
   return typeof value === 'number' ? value : { error: 'type', message: `${what} is not a number` };
+}
+
+function percentOf(text: string): number | undefined {
+  const digits = PERCENTILE.exec(text)?.[1];
+  return digits === undefined ? undefined : Number(digits.replace(/^99(?=9)/, '99.'));
 }
 
 function failureOf(type: string | undefined, message: string): SampleFault {

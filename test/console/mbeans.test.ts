@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { defineMBean, emitNotification, ObjectName } from '../../src/index';
+import { defineMBean, emitNotification, Histogram, ObjectName } from '../../src/index';
 import { browserTest } from './browser';
 import { Cache, CACHE } from './cache';
 
@@ -36,6 +36,35 @@ browserTest('attributes refresh, unfold, chart and edit in place', async (t, tab
   await tab.press('Save');
   await tab.field('New value of Label').waitFor({ state: 'detached' });
   assert.equal(cache.label, 'a\r\nb');
+});
+
+browserTest('a histogram shows its percentiles and buckets, of all values or of new ones', async (t, tab) => {
+  const latency = new Histogram([1, 10, 110, 1000]);
+  for (let n = 0; n < 100; n++) latency.observe(n < 80 ? 5 : n < 98 ? 50 : 2000);
+  const metric = 'histogram';
+  const mbean = defineMBean(
+    { latency, odd: { count: 1 } },
+    { attributes: { latency: { metric, units: 'milliseconds' }, odd: { metric } } },
+  );
+  await tab.start({
+    prepare: (agent) => agent.register(mbean, 'app:type=Api'),
+    hash: '#/mbeans/app:type=Api',
+  });
+  for (const text of ['p50 6.63 ms', 'p90 65.6 ms', 'p99 > 1 s', 'mean 53 ms', '100 values', 'count: 1'])
+    await tab.sees(text);
+  const rows = await tab.group('Latency').getByRole('row').allInnerTexts();
+  assert.deepEqual(
+    rows.map((row) => row.replace(/\s+/g, ' ').trim()),
+    ['≤ 10 ms 80 p50', '≤ 110 ms 18 p90', '≤ 1 s 0', '> 1 s 2 p99'],
+  );
+  await tab.audit();
+
+  await tab.press('Show only new values');
+  await tab.sees(/^0 values since/);
+  latency.observe(0.2);
+  await tab.sees('p50 0.5 ms');
+  await tab.press('Show all values');
+  await tab.sees('101 values');
 });
 
 browserTest('an operation has a form from its schema, and an action asks first', async (t, tab) => {

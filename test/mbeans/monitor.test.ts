@@ -47,7 +47,30 @@ async function watching(t, files = {}) {
   return { ...started, heard, next, state, probe, events };
 }
 
+/** The readings of a histogram that gains these counts in its three buckets, period by period. */
+function histograms(...periods: number[][]) {
+  let [fast, slow, count] = [0, 0, 0];
+  return periods.map(([a, b, c]) => {
+    [fast, slow, count] = [fast + a, slow + a + b, count + a + b + c];
+    return { buckets: { 10: fast, 110: slow }, sum: count, count };
+  });
+}
+
 const CASES = [
+  [
+    'a percentile is of the last period, and an empty period changes nothing',
+    { kind: 'gauge', highThreshold: 50, observedAttribute: 'Value.p99' },
+    histograms([0, 0, 900], [5000, 0, 0], [0, 100, 0], [0, 0, 0], [100, 0, 0], [0, 0, 1]),
+    ['gauge.high 109', 'gauge.low 9.9', 'gauge.high 110'],
+    true,
+  ],
+  [
+    'a percentile may have decimals, and a histogram may start again',
+    { kind: 'gauge', highThreshold: 50, observedAttribute: 'Value.p12.5' },
+    [...histograms([0, 0, 0], [0, 0, 80]), ...histograms([8, 0, 0])],
+    ['gauge.high 110', 'gauge.low 1.25'],
+    false,
+  ],
   [
     'a gauge fires once, until it has been at the low threshold',
     { ...HIGH, lowThreshold: 5 },

@@ -12,7 +12,8 @@ export async function agent(lab, { pools = 0, ...contents } = {}) {
   const child = agentProcess(lab, 'agent');
   const { url } = await child.ask('start', base);
   await child.ask('addPools', pools);
-  return { label: 'mbean-agent', child, url, base, jolokiaUrl: url.replace(/^ws(.*)rpc$/, 'http$1jolokia') };
+  const at = (route) => url.replace(/^ws(.*)rpc$/, `http$1${route}`);
+  return { label: 'mbean-agent', child, url, base, jolokiaUrl: at('jolokia'), metricsUrl: at('metrics') };
 }
 
 async function nodePeer(lab, label, name, argument) {
@@ -23,6 +24,12 @@ async function nodePeer(lab, label, name, argument) {
 export const floor = (lab) => nodePeer(lab, 'bare ws', 'floor');
 export const jayson = (lab) => nodePeer(lab, 'stock jayson', 'stock-jayson');
 export const broadcaster = (lab) => nodePeer(lab, 'bare ws', 'broadcaster', lab.folder());
+
+/** It serves the series of `scrape`. */
+export async function promClient(lab, scrape) {
+  const { url, ...peer } = await nodePeer(lab, 'prom-client', 'prom-client', scrape);
+  return { ...peer, metricsUrl: url };
+}
 
 export async function jolokia(lab, { pools = 0 } = {}) {
   const child = await startJava(lab, 'JolokiaServer');

@@ -5,6 +5,7 @@ const NAMES = [
   'pipelined',
   'jolokia',
   'read-many',
+  'scrape',
   'write',
   'hand-edit',
   'broadcast',

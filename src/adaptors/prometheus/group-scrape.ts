@@ -7,7 +7,9 @@ import type { Session } from '../../security/session';
 import { openPassage, requestOver } from '../../server/group/passage';
 import type { Exchange, GuardedRoute } from '../../server/http/exchange';
 import { HttpError } from '../../server/http/http-error';
+import { MetricFilter } from './filter';
 import { MergedScrape } from './merge';
+import { sendScrape } from './reply';
 
 const UP = 'mbean_agent_worker_up';
 /** A process gives its attributes half of what the scraper allows, or 2 s. This leaves time for both replies. */
@@ -68,10 +70,11 @@ async function scrapeAll(
     states.push({ worker, up });
   }
   const samples = states.sort(byWorker).map(({ worker, up }) => `${UP}{worker="${worker}"} ${Number(up)}\n`);
-  await merged.add(
-    `# HELP ${UP} Whether the process answered this scrape\n# TYPE ${UP} gauge\n${samples.join('')}`,
-  );
-  exchange.send(200, first.type, await merged.toBytes());
+  if (new MetricFilter(exchange.context.settings).allows(UP))
+    await merged.add(
+      `# HELP ${UP} Whether the process answered this scrape\n# TYPE ${UP} gauge\n${samples.join('')}`,
+    );
+  await sendScrape(exchange, first.type, await merged.toBytes());
 }
 
 async function scrapeOne(

@@ -1,6 +1,7 @@
 // Joins the scrapes of several processes, in Prometheus's text format or in OpenMetrics, whatever made them.
 import { inSlices } from '../../base/slices';
 import { LongText } from '../../server/rpc/long-text';
+import { linesOf } from './parse';
 
 const METADATA = /^# (HELP|TYPE|UNIT) (\S+)/;
 const NAME = /^[^\s{]*/;
@@ -52,14 +53,6 @@ export class MergedScrape {
     let family = this.#families.get(name);
     if (!family) this.#families.set(name, (family = { name, metadata: new Map(), samples: new LongText() }));
     return family;
-  }
-}
-
-function* linesOf(text: string): Generator<string> {
-  for (let from = 0, to = 0; from < text.length; from = to + 1) {
-    to = text.indexOf('\n', from);
-    if (to < 0) to = text.length;
-    yield text.slice(from, to).trim();
   }
 }
 

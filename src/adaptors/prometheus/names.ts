@@ -1,4 +1,5 @@
 // Metric and label names by Prometheus's conventions, as `promtool check metrics` enforces them.
+import { type MetricType, TYPE_SUFFIX } from './metric';
 
 export interface Unit {
   /** The end of the metric's name. */
@@ -53,9 +54,12 @@ export function unitOf(units: string | undefined): Unit {
   return { words: [base], toBase: (value) => (value * times) / over };
 }
 
-export function metricName(stem: readonly string[], unit: Unit, isCounter: boolean): string {
+export const NO_UNIT = unitOf(undefined);
+
+export function metricName(stem: readonly string[], unit: Unit, type: MetricType): string {
   const words = [...stem];
-  if (isCounter && words.at(-1) === 'total') words.pop();
+  const ending = TYPE_SUFFIX[type]?.slice(1);
+  if (words.at(-1) === ending) words.pop();
   // `LatencyMs` in seconds is `latency_seconds`.
   const [stated, wanted] = [unitOf(words.at(-1)).words.join(), unit.words.join()];
   if (wanted && stated === wanted) words.pop();
@@ -68,7 +72,7 @@ export function metricName(stem: readonly string[], unit: Unit, isCounter: boole
     while (kept.length > 0 && RESERVED.test(word)) word = kept.pop()! + word;
     kept.push(word);
   }
-  if (isCounter) kept.push('total');
+  if (ending) kept.push(ending);
   else if (/^(total|count|sum|bucket)$/.test(kept.at(-1)!)) kept.push('value');
   return kept.join('_');
 }

@@ -1,49 +1,97 @@
-import type { MBeanConnection } from '../../jmx/runtime/connection';
 import { Allowance } from '../../jmx/allowance';
 import { JmxError } from '../../jmx/errors';
+import type { Session } from '../../security/session';
 import type { Exchange } from '../../server/http/exchange';
 import { HttpError } from '../../server/http/http-error';
+import type { Settings } from '../../settings/settings';
+import { addDefaultMetrics } from './default-metrics';
 import { Exposition } from './exposition';
+import type { Format, Metric } from './metric';
+import { MetricFilter } from './filter';
+import { Labels } from './labels';
+import { LoopLag } from './loop-lag';
+import { MBeanMetrics } from './mbean-metrics';
+import { Layouts } from './places';
+import { mayHavePromClient } from './prom-client';
+import { CONTENT_TYPES, formatFor, sendScrape } from './reply';
+import { type AddedSource, addFamilies, readSources } from './sources';
 
-const TEXT_FORMAT = 'text/plain; version=0.0.4; charset=utf-8';
 const DEFAULT_WAIT_MS = 2000;
-/** If each member listed all the others, the series and the load on etcd would grow with the square of the fleet. */
-const NOT_SCRAPED = new Map([['mbean.agent:type=Fleet', 'Members']]);
+const FAILURES: Metric = {
+  name: 'mbean_agent_scrape_failures',
+  type: 'gauge',
+  help: 'Attributes and sources that failed in this scrape',
+};
 
-/** Answers with every number and boolean that the caller may read. */
-export async function scrape(exchange: Exchange, mbeans: MBeanConnection): Promise<void> {
-  const { counters } = exchange.context;
-  counters.calls++;
-  try {
-    const bytes = await Allowance.gather((allowance) => expose(exchange, mbeans, new Exposition(allowance)));
-    exchange.send(200, TEXT_FORMAT, bytes);
-  } catch (error) {
-    counters.errors++;
-    if (!(error instanceof JmxError)) throw error;
-    if (error.type === 'SecurityException') throw new HttpError(403, error.type, error.message);
-    if (error.type === 'LimitExceededException')
-      throw new HttpError(503, error.type, `The scrape is refused: ${error.message}`);
-    throw error;
+/** Serves one agent's `/metrics`. */
+export class Scraper {
+  readonly #sources: ReadonlySet<AddedSource>;
+  readonly #loopLag = new LoopLag();
+  #layouts = new Layouts();
+
+  constructor(sources: ReadonlySet<AddedSource>) {
+    this.#sources = sources;
   }
-}
 
-async function expose(
-  { request, context }: Exchange,
-  mbeans: MBeanConnection,
-  exposition: Exposition,
-): Promise<Buffer> {
-  // An attribute that hangs must leave time for the reply, so it gets half of what the scraper allows.
-  const allowed = Number(request.headers['x-prometheus-scrape-timeout-seconds']) * 1000;
-  const timeout = allowed > 0 ? Math.ceil(allowed / 2) : DEFAULT_WAIT_MS;
-  let failed = 0;
-  await mbeans.readEach('*:*', { timeout, except: NOT_SCRAPED }, (mbean, { values, errors }) => {
-    exposition.add(mbean, values);
-    for (const name of Object.keys(errors)) {
-      failed++;
-      // Without the error's message, which may hold a secret that an admin may see and a log may not.
-      context.log.debug(`/metrics leaves out ${name} of ${mbean.name}, which threw or hung`);
+  /** Answers with every metric that the caller may read. */
+  async handle(exchange: Exchange, session: Session): Promise<void> {
+    const { counters, settings } = exchange.context;
+    counters.calls++;
+    try {
+      const mayBeMerged = this.#mayBeMerged(settings);
+      const format = mayBeMerged ? 'text' : formatFor(exchange.request);
+      const filter = new MetricFilter(settings, settings['metrics.defaults'] ?? !mayBeMerged);
+      const bytes = await Allowance.gather((allowance) =>
+        this.#expose(exchange, session, format, new Exposition(allowance, filter)),
+      );
+      if (mayBeMerged) exchange.send(200, CONTENT_TYPES.text, bytes);
+      else await sendScrape(exchange, CONTENT_TYPES[format], bytes);
+    } catch (error) {
+      counters.errors++;
+      if (!(error instanceof JmxError)) throw error;
+      if (error.type === 'SecurityException') throw new HttpError(403, error.type, error.message);
+      if (error.type === 'LimitExceededException')
+        throw new HttpError(503, error.type, `The scrape is refused: ${error.message}`);
+      throw error;
+    } finally {
+      if (this.#layouts.isFull) this.#layouts = new Layouts();
     }
-  });
-  exposition.addGauge('mbean_agent_scrape_failures', 'Attributes that threw or hung in this scrape', failed);
-  return exposition.toBytes();
+  }
+
+  close(): void {
+    this.#loopLag.close();
+  }
+
+  /**
+   * An application may fetch this text, with its own scraper's headers, and append prom-client's. Then a default
+   * metric would stand twice, and gzip or `# EOF` would spoil the whole. Whatever opts in shows that it does not.
+   */
+  #mayBeMerged(settings: Settings): boolean {
+    if (settings['metrics.defaults'] !== undefined || settings.group || this.#sources.size > 0) return false;
+    return mayHavePromClient();
+  }
+
+  async #expose(
+    { request, context }: Exchange,
+    session: Session,
+    format: Format,
+    exposition: Exposition,
+  ): Promise<Buffer> {
+    const { gate, log } = context;
+    const { allowance } = exposition;
+    // What hangs must leave time for the reply, so it gets half of what the scraper allows.
+    const allowed = Number(request.headers['x-prometheus-scrape-timeout-seconds']) * 1000;
+    const timeout = allowed > 0 ? Math.ceil(allowed / 2) : DEFAULT_WAIT_MS;
+    const fromMBeans = new MBeanMetrics(exposition, this.#layouts, gate.secrets, log);
+    const { deadlines } = gate.registry;
+    const [fromSources] = await Promise.all([
+      readSources([...this.#sources], { session, format, timeout, allowance, deadlines, log }),
+      session.mbeans.sweep(fromMBeans, timeout),
+    ]);
+    for (const families of fromSources) if (families) await addFamilies(exposition, families);
+    addDefaultMetrics(exposition, fromMBeans.forDefaults, this.#loopLag);
+    const failures = fromMBeans.failures + fromSources.filter((families) => !families).length;
+    if (!exposition.has(FAILURES)) exposition.familyOf(FAILURES)?.add(Labels.NONE, failures);
+    return exposition.toBytes(format);
+  }
 }

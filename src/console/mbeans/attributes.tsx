@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import type { AttributeInfo, AttributeValues, MBeanInfo } from '../../client/browser';
+import { distributionOf } from '../../jmx/distribution';
 import { denial } from '../agent/rights';
 import { Series } from '../agent/series';
 import { useAgent } from '../agent/live-agent';
@@ -8,6 +9,7 @@ import { useLoad } from '../agent/use-load';
 import { CopyAs } from '../forms/copy-as';
 import { Button } from '../ui/button';
 import { Chart } from '../ui/chart';
+import { Histogram } from '../ui/histogram';
 import { Empty, Failure, Notice } from '../ui/notice';
 import { isNested, type Path, Value } from '../ui/value';
 import { AttributeEditor } from './attribute-editor';
@@ -106,6 +108,8 @@ function Attribute({ mbean, attribute, read, charts, chartButton, onWritten }: P
     if (!allowed) return <span class="nothing">{denial(caller, 'read this')}</span>;
     if (failure) return <span class="fault">{failure}</span>;
     if (value === undefined) return null;
+    const distribution = descriptor.metricType === 'histogram' && distributionOf(value);
+    if (distribution) return <Histogram title={name} distribution={distribution} units={descriptor.units} />;
     return (
       <Value value={value} units={descriptor.units} besideNumber={(path) => chartButton([name, ...path])} />
     );

@@ -45,8 +45,11 @@ export interface MBeanOptions {
 export interface AttributeOptions extends Value, Member {
   /** Lets clients set it. By default, only an accessor with a setter is writable. */
   writable?: boolean;
-  /** How `/metrics` shows it: a `counter` only grows, and a `gauge` may also fall. */
-  metric?: 'counter' | 'gauge';
+  /**
+   * How `/metrics` shows it. A `counter` only grows, and a `gauge` may also fall. A `histogram` is a `Histogram`, or any
+   * `{buckets, sum, count}` with cumulative counts by upper bound. An `info` is text, which becomes a label.
+   */
+  metric?: 'counter' | 'gauge' | 'histogram' | 'info';
   /** Such as `bytes` or `milliseconds`. */
   units?: string;
 }

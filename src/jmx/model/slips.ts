@@ -22,7 +22,13 @@ const OPTIONS: {
   operation: Known<ConfigOperationOptions>;
 } = {
   mbean: { className: ANY, description: ANY, notifications: ANY, configurations: ANY },
-  attribute: { ...VALUE, ...MEMBER, writable: ANY, metric: ['counter', 'gauge'], units: ANY },
+  attribute: {
+    ...VALUE,
+    ...MEMBER,
+    writable: ANY,
+    metric: ['counter', 'gauge', 'histogram', 'info'],
+    units: ANY,
+  },
   operation: { ...MEMBER, impact: IMPACTS, params: ANY, returns: ANY, use: ANY },
 };
 /** `defineMBean` takes these out before it records the rest, so they are only ever suggested. */

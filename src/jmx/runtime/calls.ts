@@ -9,7 +9,7 @@ import { andThen, type Eventually, settle } from '../../base/eventually';
 import { Findings } from '../model/findings';
 import type { Guard } from './guard';
 import { Copying, toJson } from '../json';
-import { maskError, maskViolation, present, restore, seal } from './masking';
+import { isShownAsItIs, maskError, maskViolation, present, restore, seal } from './masking';
 import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from '../model/model';
 import { type Arguments, miscounted, positional } from './overloads';
 import type { Registered } from './registered';
@@ -247,8 +247,7 @@ export class Calls {
   ): Eventually<unknown> {
     const secrets = this.#guard.secretsOf(mbean);
     const show = (value: unknown): unknown => {
-      // Most reads are of these, which need no copy and no limit.
-      if (!secrets && (typeof value === 'boolean' || Number.isFinite(value))) return value;
+      if (isShownAsItIs(value, name, result, secrets)) return value;
       const allowance = limits?.allowance ?? new Allowance();
       const { used } = allowance;
       try {

@@ -8,6 +8,7 @@ import type { Guard } from './guard';
 import type { AttributeValues, ErrorBody, MBeanInfo, ObjectInstance } from '../info';
 import { put, toJson } from '../json';
 import { maskNotification } from './masking';
+import type { AttributeModel } from '../model/model';
 import type { Emitted, Subscriber, Following } from './notifications';
 import { type Arguments, chooseOperation } from './overloads';
 import type { Registered } from './registered';
@@ -27,10 +28,14 @@ export interface ListenOptions {
 export interface BulkRead {
   /** Each MBean gives those of these that it has. All by default. */
   readonly attributes?: readonly string[];
-  /** Milliseconds for each async attribute, if less than the limit for a call. */
-  readonly timeout?: number;
-  /** By MBean name, an attribute that is not read. */
-  readonly except?: ReadonlyMap<string, string>;
+}
+
+/** Chooses attributes of each MBean, and takes their values one by one. */
+export interface Sweep<Choice extends { readonly attribute: AttributeModel }> {
+  /** Only readable ones. */
+  choose(mbean: Registered): readonly Choice[];
+  take(mbean: Registered, choice: Choice, value: unknown): void;
+  fail(mbean: Registered, choice: Choice): void;
 }
 
 /** The registry as one caller sees it. Every front end calls this and nothing else. Results are JSON values, and errors are `JmxError`s. */
@@ -120,7 +125,7 @@ export class MBeanConnection {
   /** Reads many MBeans without stalling the host. They are visited by name, but those with async attributes come last. */
   async readEach(
     pattern: string,
-    { attributes, timeout, except }: BulkRead,
+    { attributes }: BulkRead,
     visit: (mbean: Registered, read: AttributeValues) => void,
   ): Promise<void> {
     this.#guard.checkBrowsing('read');
@@ -134,7 +139,7 @@ export class MBeanConnection {
           wanted && new Set([...mbean.model.attributes.keys()].filter((name) => wanted.has(name)));
         if (names?.size === 0) return;
         const { used } = allowance;
-        const read = this.#readSeveral(mbean, names, { timeout, allowance }, except?.get(mbean.name));
+        const read = this.#readSeveral(mbean, names, { allowance });
         if (read instanceof Promise) {
           allowance.take(COST.promise);
           return void slow.push([mbean, read]);
@@ -144,6 +149,45 @@ export class MBeanConnection {
       });
       const late = await Promise.all(slow.map(async ([mbean, read]) => [mbean, await read] as const));
       if (late.length > 0) await this.#slicer.each(late, ([mbean, read]) => visit(mbean, read));
+    });
+  }
+
+  /**
+   * Reads what is chosen of every MBean without stalling the host, and passes over what is denied. Async values come
+   * last, and each has `timeout` milliseconds.
+   */
+  async sweep<Choice extends { readonly attribute: AttributeModel }>(
+    sweep: Sweep<Choice>,
+    timeout: number,
+  ): Promise<void> {
+    this.#guard.checkBrowsing('read');
+    await Allowance.gather(async (allowance) => {
+      const limits = { timeout, allowance };
+      const slow: Promise<() => void>[] = [];
+      const later = (mbean: Registered, choice: Choice, value: Promise<unknown>): Promise<() => void> =>
+        value.then(
+          (late) => () => sweep.take(mbean, choice, late),
+          () => () => sweep.fail(mbean, choice),
+        );
+      await this.#slicer.each(this.#registry.candidates(parseName('*:*')), (mbean) => {
+        for (const choice of sweep.choose(mbean)) {
+          if (!this.#guard.allows(mbean, choice.attribute.reading, NO_ARGUMENTS)) continue;
+          const { used } = allowance;
+          let value: unknown;
+          try {
+            value = this.#calls.readAllowed(mbean, choice.attribute, limits);
+          } catch {
+            sweep.fail(mbean, choice);
+            continue;
+          }
+          allowance.used = used;
+          if (value instanceof Promise) {
+            slow.push(later(mbean, choice, value));
+            allowance.take(COST.promise);
+          } else sweep.take(mbean, choice, value);
+        }
+      });
+      await this.#slicer.each(await Promise.all(slow), (hand) => hand());
     });
   }
 
@@ -170,7 +214,6 @@ export class MBeanConnection {
     mbean: Registered,
     names: ReadonlySet<string> | undefined,
     limits: ReadLimits,
-    except?: string,
   ): Eventually<AttributeValues> {
     const { attributes } = mbean.model;
     if (names && names.size > attributes.size + MOST_UNKNOWN) {
@@ -182,7 +225,6 @@ export class MBeanConnection {
     const result: AttributeValues = { values: {}, errors: {} };
     const pending: Promise<void>[] = [];
     for (const name of names ?? attributes.keys()) {
-      if (name === except) continue;
       // One that nobody asked for by name is passed over in silence, since that is no denial.
       const unasked = names ? undefined : attributes.get(name)!;
       if (unasked && !(unasked.get && this.#guard.allows(mbean, unasked.reading, NO_ARGUMENTS))) continue;

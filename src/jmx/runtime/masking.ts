@@ -9,6 +9,17 @@ import { ATTRIBUTE_CHANGE, type AttributeModel } from '../model/model';
 import type { Emitted } from './notifications';
 import type { ValueModel } from '../model/shape';
 
+/** Most values are a number or a boolean that is no secret, and need no copy and no limit. */
+export function isShownAsItIs(
+  value: unknown,
+  name: string,
+  model: ValueModel,
+  secrets: Recogniser | undefined,
+): boolean {
+  if (secrets && model.secret) return false;
+  return typeof value === 'boolean' || (Number.isFinite(value) && !secrets?.isSecretNumber(name, undefined));
+}
+
 /** A value as JSON, as a caller may see it. `name` is its attribute's or operation's. */
 export function present(
   value: unknown,

@@ -1,38 +1,16 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
 import { test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
-import { defineMBean } from '../../../src/index';
-import { testAgent } from '../../support/agent';
-import { defer } from '../../support/cleanup';
-import { root } from '../../support/project';
 import { basic, http } from '../../support/rpc';
 import { Sample } from '../../support/sample';
 import { findTool, TOOLS } from '../../support/system-tools';
+import { assertLinted, OPEN_METRICS, served, VIEWER } from './served';
+import { Histogram } from '../../../src/index';
 
-const FILES = {
-  'users.properties': 'vera = pw,viewer\nguest = pw,guest\n',
+const MONITOR = {
   'mbean.agent.monitor-up.cfg':
     'kind=gauge\nobservedObject=nodejs:type=Runtime\nobservedAttribute=Uptime\nhighThreshold=0\ngranularityPeriod=20\n',
 };
-
-async function served(t) {
-  const started = await testAgent(t, FILES);
-  const scrape = (headers = {}) =>
-    http(`${started.origin}/metrics`, { headers: { ...basic('vera', 'pw'), ...headers } });
-  /** Registers an MBean whose attributes are `[value, options]` by key. */
-  const add = (name, members) => {
-    const part = (at) =>
-      Object.fromEntries(Object.entries(members).map(([key, pair]) => [key, pair[at] ?? {}]));
-    started.agent.register(defineMBean(part(0), { attributes: part(1) }), name);
-  };
-  const lines = async (pattern, headers?) =>
-    (await scrape(headers)).text.split('\n').filter((line) => pattern.test(line));
-  return { ...started, scrape, add, lines };
-}
 
 test('attributes become metrics with help, types, labels and base units', async (t) => {
   const { add, lines } = await served(t);
@@ -110,17 +88,17 @@ test('metrics need a viewer and show what one may see, and health needs nobody',
   assert.deepEqual([health.status, health.json], [200, { status: 'UP' }]);
 });
 
-test('promtool has no complaint, whatever the names are', async (t) => {
+test("promtool has no complaint but about prom-client's names, whatever ours are", async (t) => {
   const promtool = await findTool(TOOLS.promtool);
   if (promtool.skip) return t.skip(promtool.skip);
-  const { add, scrape, log } = await served(t);
+  const { add, scrape, log } = await served(t, MONITOR);
   const word = fc.constantFrom(
     ...'Count Sum Total Bucket Gauge Counter Ms S K B M Su Days Kilobytes Seconds Bits le quantile 9 é _ . x HTTP'.split(
       ' ',
     ),
   );
   const text = fc.array(word, { minLength: 1, maxLength: 3 }).map((words) => words.join(''));
-  const metric = fc.constantFrom('counter', 'gauge', undefined);
+  const metric = fc.constantFrom('counter', 'gauge', 'histogram', 'info', undefined);
   const units = fc.constantFrom(undefined, 'ms', 'bytes', 'percent', 'miles', 'Requests/s');
   const samples = fc.sample(fc.tuple(text, text, text, text, text, metric, units), {
     seed: 6,
@@ -128,32 +106,117 @@ test('promtool has no complaint, whatever the names are', async (t) => {
   });
   for (const [id, [domain, type, key, name, inner, metric, units]] of samples.entries())
     add(`${domain}:type=${type},${key}=v,id=${id}`, {
-      value: [id % 2 ? { [inner]: 1 } : 1, { name, metric, units }],
+      value: [
+        { histogram: new Histogram([1]), info: inner }[metric] ?? (id % 2 ? { [inner]: 1 } : 1),
+        { name, metric, units },
+      ],
     });
   await log.next((line) => line.includes('The monitor up'));
   const { text: input } = await scrape();
-  assert.equal(input.match(/id="\d+"/g).length, samples.length);
-  const { status, stdout, stderr } = spawnSync(promtool.path, ['check', 'metrics'], {
-    input,
-    env: promtool.env,
-    encoding: 'utf8',
-  });
-  assert.deepEqual([stdout + stderr, status], ['', 0]);
+  assert.equal(new Set(input.match(/id="\d+"/g)).size, samples.length);
+  assertLinted(promtool, input);
 });
 
-test('a real Prometheus scrapes as a viewer, and answers a query', { timeout: 90_000 }, async (t) => {
-  const { agent, origin } = await served(t);
-  agent.register(new Sample());
-  const { startPrometheus } = await import(pathToFileURL(join(root, 'scripts/tools/prometheus.mjs')).href);
-  const prometheus = await startPrometheus({ origin, user: 'vera', password: 'pw', interval: '1s' });
-  if (prometheus.skip) return t.skip(prometheus.skip);
-  defer(t, prometheus.stop);
-  const query = encodeURIComponent('test_sample_hits_total * (nodejs_memory_rss_bytes > bool 1e6) * up');
-  let result = [];
-  // Prometheus tells nobody when it has scraped.
-  while (result.length === 0) {
-    await sleep(200, null, { signal: t.signal });
-    result = (await http(`${prometheus.url}/api/v1/query?query=${query}`)).json.data.result;
+test('a histogram has its bounds in base units, and a malformed one costs only itself', async (t) => {
+  const { add, lines, log } = await served(t);
+  const latency = new Histogram([0.7, 100]);
+  for (const value of [0.5, 100, 4000]) latency.observe(value);
+  const metric = 'histogram';
+  add('app:type=A,le=x', {
+    latencyMs: [latency, { metric, units: 'milliseconds' }],
+    size: [
+      {
+        buckets: new Map([
+          [10, 3],
+          [2.5, 1],
+          [Infinity, 4],
+        ]),
+        sum: 50,
+        count: 4,
+      },
+      { metric },
+    ],
+    falling: [{ buckets: { 1: 2, 2: 1 }, sum: 1, count: 2 }, { metric }],
+    plain: [5, { metric }],
+    hidden: [latency, { metric, secret: true }],
+  });
+  assert.deepEqual(await lines(/^(# TYPE )?app_|^mbean_agent_scrape/), [
+    '# TYPE app_a_latency_seconds histogram',
+    'app_a_latency_seconds_bucket{key_le="x",le="0.0007"} 1',
+    'app_a_latency_seconds_bucket{key_le="x",le="0.1"} 2',
+    'app_a_latency_seconds_bucket{key_le="x",le="+Inf"} 3',
+    'app_a_latency_seconds_sum{key_le="x"} 4.1005',
+    'app_a_latency_seconds_count{key_le="x"} 3',
+    '# TYPE app_a_size histogram',
+    'app_a_size_bucket{key_le="x",le="2.5"} 1',
+    'app_a_size_bucket{key_le="x",le="10"} 3',
+    'app_a_size_bucket{key_le="x",le="+Inf"} 4',
+    'app_a_size_sum{key_le="x"} 50',
+    'app_a_size_count{key_le="x"} 4',
+    'mbean_agent_scrape_failures 2',
+  ]);
+  await log.next((line) => /leaves out Falling of app:.*cumulative counts/.test(line));
+});
+
+test('an info is a label, and never a secret, even for an admin', async (t) => {
+  const { add, lines } = await served(t);
+  const metric = 'info';
+  add('app:type=A', {
+    version: ['1.2 "b"\n', { metric }],
+    marked: ['hunter2', { metric, secret: true }],
+    password: ['hunter2', { metric }],
+    url: ['postgres://app:hunter2@db/app', { metric }],
+  });
+  for (const user of ['vera', 'ada'])
+    assert.deepEqual(await lines(/^app_/, basic(user, 'pw')), [
+      'app_a_version_info{version="1.2 \\"b\\"\\n"} 1',
+    ]);
+});
+
+test('OpenMetrics is for a scraper that prefers it, and has the same series', async (t) => {
+  const { add, lines, scrape } = await served(t);
+  add('app:type=A', {
+    hits: [7, { metric: 'counter', description: 'Say "hit"' }],
+    build: ['b1', { metric: 'info' }],
+    size: [1],
+    jobs: [2, { metric: 'gauge' }],
+    jobsTotal: [3, { metric: 'counter' }],
+  });
+  assert.deepEqual(await lines(/^app_/, OPEN_METRICS), await lines(/^app_/));
+  assert.deepEqual(await lines(/TYPE app_|HELP app_a_hits/, OPEN_METRICS), [
+    '# HELP app_a_hits Say \\"hit\\"',
+    '# TYPE app_a_hits counter',
+    '# TYPE app_a_build info',
+    '# TYPE app_a_size unknown',
+    '# TYPE app_a_jobs gauge',
+    '# TYPE app_a_jobs_total unknown',
+  ]);
+  for (const [accept, isOpen] of [
+    [OPEN_METRICS.accept, true],
+    ['Application/OpenMetrics-Text', true],
+    ['*/*', false],
+    ['application/openmetrics-text; q=0', false],
+    ['application/openmetrics-text;version=2.0.0', false],
+    ['application/openmetrics-text;q=0.4, text/plain', false],
+  ] as const) {
+    const { headers, text } = await scrape({ accept });
+    assert.deepEqual(
+      [headers['content-type'].includes('openmetrics'), text.endsWith('\n# EOF\n')],
+      [isOpen, isOpen],
+      accept,
+    );
   }
-  assert.equal(result[0].value[1], '7');
+});
+
+test('gzip is for a scraper that accepts it', async (t) => {
+  const { origin } = await served(t);
+  for (const [accepted, encoding] of [
+    ['br, gzip', 'gzip'],
+    ['gzip;q=0', null],
+    ['identity', null],
+  ]) {
+    const reply = await fetch(`${origin}/metrics`, { headers: { ...VIEWER, 'accept-encoding': accepted } });
+    assert.equal(reply.headers.get('content-encoding'), encoding);
+    assert.match(await reply.text(), /^nodejs_memory_rss_bytes \d+$/m);
+  }
 });

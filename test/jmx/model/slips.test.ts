@@ -164,7 +164,7 @@ test('a misspelt key or word in defineMBean gets a warning with the right one', 
   assert.deepEqual(await warningsOf(t, mbean), [
     "ignores the unknown option 'atributes' of the MBean; did you mean 'attributes'?",
     "ignores the unknown option 'writeable' of the attribute open; did you mean 'writable'?",
-    'has a bad metric on the attribute open: it must be one of counter, gauge',
+    'has a bad metric on the attribute open: it must be one of counter, gauge, histogram, info',
     'has a bad impact on the operation drain: it must be one of INFO, ACTION, ACTION_INFO, UNKNOWN',
     'has a bad roles on the operation drain: it must be an array',
     "ignores the unknown option 'secrets' of parameter 1 of drain; did you mean 'secret'?",
