@@ -4,3 +4,4 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 node scripts/bench/main.mjs --quick --no-java > /dev/null
+node scripts/bench/watchdog.mjs --quick > /dev/null

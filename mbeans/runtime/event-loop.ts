@@ -1,10 +1,23 @@
 import { monitorEventLoopDelay, performance } from 'node:perf_hooks';
-import { Attribute, MBean } from '../../src/authoring';
-import { gauge } from './metric';
+import { Attribute, emitNotification, MBean, Operation } from '../../src/authoring';
+import { counter, gauge } from './metric';
 
 /** Each sample wakes the process, and that is most of what an idle agent costs. */
 const SAMPLE_MS = 50;
 const TURN_MS = 30_000;
+
+const BLOCKED = 'nodejs.eventloop.blocked';
+
+/** What the watchdog has found. A stall is a time for which the event loop was blocked. */
+export interface StallSource {
+  readonly threshold: number | null;
+  readonly count: number;
+  readonly time: number;
+  /** Without their stacks. */
+  summaries(): Promise<object[]>;
+  stalls(): Promise<object[]>;
+  onStall: (message: string, summary: object) => void;
+}
 
 /** The delays and the utilization since a moment. */
 class Window {
@@ -46,15 +59,25 @@ class Window {
 
 @MBean('nodejs:type=EventLoop', {
   className: 'EventLoop',
-  description: 'How busy the event loop was in the last 30 to 60 seconds',
+  description: 'How busy the event loop was in the last 30 to 60 seconds, and when it was blocked',
+  notifications: [
+    {
+      name: 'javax.management.Notification',
+      description: 'The event loop runs again, after the watchdog found it blocked',
+      types: [BLOCKED],
+    },
+  ],
 })
 export class EventLoop {
   // Two windows restart in turn, and readers see the older: so it is never empty, and no reader resets it.
   #older = new Window();
   #newer = new Window();
   readonly #timer = setInterval(() => this.#turn(), TURN_MS).unref();
+  readonly #watchdog: StallSource;
 
-  constructor() {
+  constructor(watchdog: StallSource) {
+    this.#watchdog = watchdog;
+    watchdog.onStall = (message, userData) => emitNotification(this, BLOCKED, { message, userData });
     // Setting a timer moves the loop's clock on. Between the two histograms, it would make each wake the process by itself.
     this.#older.restart();
     this.#newer.restart();
@@ -83,6 +106,47 @@ export class EventLoop {
   @Attribute(gauge('The share of the time in which the loop was working, from 0 to 1', 'ratio'))
   get utilization(): number {
     return this.#older.utilization;
+  }
+
+  @Attribute({
+    description: 'How long a block must last for the watchdog to report it. Null while that is off',
+    type: Number,
+    optional: true,
+    units: 'milliseconds',
+  })
+  get watchdogThreshold(): number | null {
+    return this.#watchdog.threshold;
+  }
+
+  @Attribute(counter('How often the watchdog has found the event loop blocked'))
+  get stallCount(): number {
+    return this.#watchdog.count;
+  }
+
+  @Attribute(counter('For how long the watchdog has found the event loop blocked', 'milliseconds'))
+  get stallTime(): number {
+    return this.#watchdog.time;
+  }
+
+  @Operation({
+    description: 'Lists when the event loop of any process on the data folder was blocked, newest first',
+    impact: 'INFO',
+    params: [],
+    returns: { type: [Object] },
+  })
+  listStalls(): Promise<object[]> {
+    return this.#watchdog.summaries();
+  }
+
+  @Operation({
+    description: 'Lists the same as listStalls, each with the stack of what blocked',
+    impact: 'INFO',
+    roles: ['admin'],
+    params: [],
+    returns: { type: [Object] },
+  })
+  listStallStacks(): Promise<object[]> {
+    return this.#watchdog.stalls();
   }
 
   close(): void {

@@ -38,10 +38,17 @@ export const size = withUnits(
   'bytes below 2 GiB, such as 65536, 64KiB or 8MiB',
 );
 
-export const duration = withUnits(
-  { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 },
-  'a time below 24 days, such as 500 (milliseconds), 30s or 5m',
-);
+const TIME_UNITS = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+
+export const duration = withUnits(TIME_UNITS, 'a time below 24 days, such as 500 (milliseconds), 30s or 5m');
+
+/** Null for `off`. Below 50 ms, an ordinary wait for a core or a garbage collection would count. */
+export const threshold: ValueParser<number | null> = (value) => {
+  if (/^(off|false|0)$/i.test(value)) return null;
+  const what = 'off, or a time from 50ms to 24 days, such as 500ms or 1s';
+  const time = withUnits(TIME_UNITS, what)(value);
+  return time >= 50 ? time : expected(what);
+};
 
 export const token: ValueParser<string> = (value) =>
   /^[\x21-\x7e]{16,}$/.test(value) ? value : expected('at least 16 characters of ASCII, with no space');

@@ -8,7 +8,7 @@
 //   start   A command that starts the application. It prints the agent's URL, and after SIGTERM ends by itself with 0.
 //           The environment gives it a base folder, a free port and a token.
 //   alone   A folder that `build` makes. `start` runs in a copy with no node_modules: alone, in a fleet and in a group.
-//   has     What the application adds, of the checks in visit.mjs: `cache`, `routes`.
+//   has     What the application adds, of the checks in visit.mjs: `cache`, `routes`, `stall`, `mappedStall`.
 import assert from 'node:assert/strict';
 import { exec } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';

@@ -9,6 +9,7 @@ export const GROUPS: readonly Group[] = [
       init: () => require('./local/init'),
       serve: () => require('./local/serve'),
       token: () => require('./local/token'),
+      stalls: () => require('./local/stalls'),
       shell: () => require('./shell/shell'),
     },
   },

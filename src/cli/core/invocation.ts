@@ -2,7 +2,7 @@ import type { JmxError } from '../../jmx/errors';
 import { missingFrom, scan, usageOf, type Syntax } from './arguments';
 import type { Command, Context, Input, Options, Place, Refusals } from './command';
 import { CONNECTION_OPTIONS } from './shared-options';
-import { describeFailure, EXIT, Failure, reportFailure, usageError } from './failure';
+import { describeFailure, EXIT, Failure, reportFailure, statusOf, usageError } from './failure';
 
 const HELP_OPTION = {
   help: { help: 'Show this help', short: 'h', suffices: true },
@@ -43,7 +43,7 @@ export function inputOf(name: string, command: Command, words: readonly string[]
   return scanned.input;
 }
 
-/** Runs a command, after any notes on values that were probably not meant. */
+/** Runs a command, after any notes on values that were probably not meant. If the agent is blocked, its failure says so. */
 export async function perform(command: Command, input: Input, context: Context): Promise<number | void> {
   for (const [name, { advise }] of Object.entries({ ...command.arguments, ...command.options })) {
     const value = input[name];
@@ -53,6 +53,9 @@ export async function perform(command: Command, input: Input, context: Context):
   try {
     return await command.run(input, context);
   } catch (error) {
+    const isSilent = !command.offline && statusOf(error) === EXIT.noConnection;
+    const blocked = isSilent ? await context.remote.describeBlocked() : [];
+    if (blocked.length > 0) throw new Failure(EXIT.noConnection, [describeFailure(error), ...blocked].join('. '));
     const isNotFound = (error as Partial<JmxError> | undefined)?.type === 'InstanceNotFoundException';
     if (!isNotFound || !(await context.remote.isAtPrimary())) throw error;
     throw new Failure(EXIT.failed, describeFailure(error), [

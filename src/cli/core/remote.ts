@@ -84,6 +84,12 @@ export class Remote {
     return this.#connect(worker, MEMBER_PATIENCE);
   }
 
+  /** Why a local agent may not answer: a sentence for each of its processes whose event loop is blocked. */
+  describeBlocked(): Promise<string[]> {
+    const { describeBlocked } = require('./blocked') as typeof import('./blocked');
+    return describeBlocked(this.#options, this.#host.env);
+  }
+
   /** Ends what is under way. A later command connects again. */
   async disconnect(): Promise<void> {
     this.#connecting?.attempt.abort(new Error('Interrupted'));

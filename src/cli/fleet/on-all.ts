@@ -56,6 +56,7 @@ export async function onAll(
   for (const { member, error } of failures) {
     err.line(['red', 'error:'], ` ${member.name} (${placeOf(member) ?? member.id}): ${error}`);
   }
+  if (failures.length > 0) for (const note of await context.remote.describeBlocked()) err.line(`   ${note}`);
   return failures.length > 0 ? EXIT.failed : EXIT.done;
 }
 

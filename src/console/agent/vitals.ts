@@ -5,7 +5,14 @@ import { Signal } from './signal';
 const SOURCES = {
   'nodejs:type=GarbageCollector,*': ['CollectionTime'],
   'nodejs:type=Memory': ['HeapMemoryUsage', 'Rss'],
-  'nodejs:type=EventLoop': ['DelayP50', 'DelayP99', 'DelayMax', 'Utilization'],
+  'nodejs:type=EventLoop': [
+    'DelayP50',
+    'DelayP99',
+    'DelayMax',
+    'Utilization',
+    'WatchdogThreshold',
+    'StallCount',
+  ],
   'nodejs:type=Runtime': ['Uptime', 'Pid', 'NodeVersion', 'CpuTime'],
   'nodejs:type=Agent': ['Connections', 'Calls', 'Errors', 'Denials'],
 };

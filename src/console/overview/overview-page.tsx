@@ -4,6 +4,7 @@ import { useSignal } from '../agent/signal';
 import { Chart } from '../ui/chart';
 import { formatNumber } from '../ui/format';
 import { Monitors, Problems } from './alerts';
+import { Stalls } from './stalls';
 
 const FIGURES: [attribute: string, label: string, units?: string][] = [
   ['Uptime', 'Uptime', 'milliseconds'],
@@ -77,6 +78,7 @@ export function OverviewPage({ instance }: { instance: string }): VNode {
         <Problems />
         <Monitors />
       </div>
+      <Stalls />
       <div class="pairs">
         {charts.map(({ source, ...chart }) => (
           <div class="card" key={source}>

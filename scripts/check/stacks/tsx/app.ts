@@ -1,5 +1,10 @@
+import { existsSync } from 'node:fs';
 import { Min } from 'class-validator';
-import { Attribute, MBean, startAgent } from 'mbean-agent';
+import { Attribute, MBean, Operation, startAgent } from 'mbean-agent';
+
+function waitFor(file: string): void {
+  while (!existsSync(file));
+}
 
 @MBean('com.acme:type=Cache')
 class Cache {
@@ -7,6 +12,11 @@ class Cache {
   @Attribute({ type: Number, writable: true })
   @Min(1)
   size = 500;
+
+  @Operation({ params: [{ name: 'file', type: String }], returns: { type: null } })
+  spin(file: string): void {
+    waitFor(file);
+  }
 }
 
 const agent = await startAgent();

@@ -2,7 +2,7 @@ import { isIPv6 } from 'node:net';
 import { VERSION } from '../../../base/version';
 import type { Descriptor } from '../../../jmx/info';
 import { defineCommand } from '../../core/command';
-import { usageError } from '../../core/failure';
+import { EXIT, Failure, usageError } from '../../core/failure';
 import { durationOption, integerOption } from '../../core/option-values';
 import type { Remote } from '../../core/remote';
 import type { ConnectionOptions } from '../../core/target';
@@ -99,7 +99,7 @@ async function within<T>(timeout: string | undefined, work: () => Promise<T>): P
   const limit = durationOption('timeout', timeout);
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<never>((_resolve, reject) => {
-    timer = setTimeout(reject, limit, new Error(`No answer within ${limit / 1000} s`));
+    timer = setTimeout(reject, limit, new Failure(EXIT.noConnection, `No answer within ${limit / 1000} s`));
   });
   try {
     return await Promise.race([work(), late]);

@@ -1,0 +1,54 @@
+import { messageOf } from '../../../base/thrown';
+import {
+  describeDuration,
+  describeFrame,
+  describePlace,
+  describeProcess,
+  type Stall,
+} from '../../../diagnostics/watchdog/stall';
+import { StallReader } from '../../../diagnostics/watchdog/stall-reader';
+import { resolveFolders } from '../../../settings/folders';
+import { stateFolderOf } from '../../../state/state-folder';
+import { defineCommand } from '../../core/command';
+import { integerOption } from '../../core/option-values';
+import type { Output, Span } from '../../core/output';
+import { BASE_OPTION, DATA_OPTION, JSON_OPTION } from '../../core/shared-options';
+
+export default defineCommand({
+  summary: 'Show when and where the event loop was blocked, newest first',
+  details:
+    'It reads what the watchdog has recorded in the data folder, so the agent may be blocked or dead.\n' +
+    'The setting watchdog turns that on.',
+  offline: true,
+  options: {
+    ...JSON_OPTION,
+    limit: { short: 'n', value: 'N', help: 'At most this many stalls' },
+    worker: { value: 'N', help: "In a group, only that process: its number, or 'primary'" },
+    ...BASE_OPTION,
+    ...DATA_OPTION,
+  },
+  examples: ['stalls', 'stalls -n 1 --json'],
+  async run(input, { host, out, err }) {
+    const limit = input.limit === undefined ? undefined : integerOption('limit', input.limit, 1);
+    const { data } = resolveFolders(input, host.env);
+    const all = await new StallReader(stateFolderOf(data)).list().catch((error: unknown) => {
+      throw new Error(`Cannot read the stalls: ${messageOf(error)}`);
+    });
+    const stalls = all.filter(({ worker }) => (input.worker ?? worker) === worker).slice(0, limit);
+    if (input.json) return out.json(stalls);
+    for (const stall of stalls) print(stall, out);
+    if (all.length === 0) err.line(`No stall is recorded in ${data}. The setting watchdog records them.`);
+    else if (stalls.length === 0) err.line(`No stall of worker ${input.worker} is recorded in ${data}.`);
+  },
+});
+
+function print(stall: Stall, out: Output): void {
+  const { time, duration, ongoing, fatal, kind, stack } = stall;
+  const state: Span[] = ongoing ? [['red', ' and ongoing']] : fatal ? [['red', ' until it ended']] : [];
+  const blocked = `  ${describeProcess(stall)}  blocked for ${describeDuration(duration)}`;
+  out.line(['yellow', time], blocked, ...state, `, ${describePlace({ kind })}`);
+  for (const frame of stack) {
+    const text = `at ${describeFrame(frame)}`;
+    out.line('   ', frame.file.startsWith('node:') ? ['dim', text] : text);
+  }
+}
