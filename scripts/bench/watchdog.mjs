@@ -41,7 +41,8 @@ async function host() {
       return Boolean(stall?.stack.length);
     },
   };
-  process.on('message', async ([name, argument]) => process.send(await commands[name](argument)));
+  const answer = async ([name, argument]) => process.send(await commands[name](argument));
+  process.on('message', (message) => void answer(message));
   process.on('disconnect', () => process.exit());
   process.send(server.address().port);
 }

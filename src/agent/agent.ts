@@ -73,7 +73,7 @@ export async function launch(
     const services = await openServices(options, context, token, fleet, group);
     const metrics = new MetricsRoute();
     steps.push(() => metrics.close());
-    const routes = [metrics, ...startMonitoring(services), ...consoleRoutes()];
+    const routes = [metrics, ...startMonitoring(services, () => group?.worker ?? null), ...consoleRoutes()];
     const entrance = new Entrance(services, routes, token, group);
     await entrance.open(options);
     await joinMembers(services, fleet, group, () => entrance.url);
@@ -125,11 +125,21 @@ function openContext(
   // The preload flag has chosen a port for this worker alone, and a group has one for all.
   if (live.settings.group && !basics.keepAlive)
     live = liveSettings({ ...options, port: undefined }, folders, framework, process.env, log);
-  const { settings } = live;
+  const { settings, onReload: onSettings } = live;
   const registry = new Registry(() => settings['limits.callTimeout'], log);
   onClose(() => registry.close());
   const stateFolder = stateFolderOrWarn(folders.data, log);
-  return { ...basics, folders, framework, settings, stateFolder, live, registry, counters: new Counters() };
+  return {
+    ...basics,
+    folders,
+    framework,
+    settings,
+    onSettings,
+    stateFolder,
+    live,
+    registry,
+    counters: new Counters(),
+  };
 }
 
 /** Only with a `store` is etcd's client loaded. */

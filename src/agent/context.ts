@@ -13,6 +13,8 @@ export interface AgentContext {
   readonly folders: Folders;
   readonly framework: Framework;
   readonly settings: Settings;
+  /** Calls `listener` after each reload of `settings`. */
+  onSettings(this: void, listener: () => void): void;
   /** Undefined if it cannot be written. */
   readonly stateFolder: string | undefined;
   readonly registry: Registry;

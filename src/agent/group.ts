@@ -49,6 +49,10 @@ export class GroupPart {
     return new GroupPart(group, context);
   }
 
+  get worker(): string {
+    return this.#group.self.worker;
+  }
+
   get token(): string | undefined {
     return this.#group.roster.token ?? undefined;
   }

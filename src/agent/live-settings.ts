@@ -11,8 +11,8 @@ import { readSettings, type Settings, SETTINGS_FILE, unknownSetting } from '../s
 import type { AgentOptions } from './options';
 import { readSettingsFile, settingsFileKind } from './settings-file';
 
-/** The keys that are read at each use. The others need a restart. */
-const LIVE = /^(limits\.|metrics\.|allowed)/;
+/** The keys that apply at once. The others need a restart. */
+const LIVE = /^(limits\.|metrics\.|allowed|watchdog$)/;
 const PEM_FILES = ['tls.cert', 'tls.key', 'tls.ca', 'store.tls.cert', 'store.tls.key', 'store.tls.ca'];
 
 export interface LiveSettings {
@@ -21,6 +21,7 @@ export interface LiveSettings {
   readonly kind: OwnFileKind;
   /** From then on `settings` follows mbean.agent.cfg. */
   follow(files: OwnFiles): void;
+  onReload(this: void, listener: () => void): void;
 }
 
 /** The agent's settings. Throws on a bad value. */
@@ -50,6 +51,7 @@ export function liveSettings(
   const file = readSettingsFile(folders.etc, plainReader(framework, folders, env));
   const settings: Record<string, unknown> = readSettings({ ...launch, file });
 
+  const listeners: (() => void)[] = [];
   const follow = (files: OwnFiles): void => {
     files.follow(kind, (found) => {
       const { value, fault } = found.get(SETTINGS_FILE) ?? {};
@@ -65,6 +67,7 @@ export function liveSettings(
         else if (!isDeepStrictEqual(settings[key], now))
           log.warn(`The setting ${key} has changed, and takes effect at the next start`);
       }
+      for (const listener of listeners) listener();
     });
     files.addCheck(kind, (file) =>
       PEM_FILES.flatMap((key): Finding[] => {
@@ -74,5 +77,10 @@ export function liveSettings(
       }),
     );
   };
-  return { settings: settings as Settings, kind, follow };
+  return {
+    settings: settings as Settings,
+    kind,
+    follow,
+    onReload: (listener) => void listeners.push(listener),
+  };
 }

@@ -9,6 +9,7 @@ import { OperatingSystem } from '../../mbeans/runtime/operating-system';
 import { Runtime } from '../../mbeans/runtime/runtime';
 import { monitoringRoutes } from '../adaptors/routes';
 import { DiagnosticFiles } from '../diagnostics/files';
+import { Watchdog } from '../diagnostics/watchdog/watchdog';
 import type { Monitors } from '../monitor/monitors';
 import { VIEWER } from '../security/rules/roles';
 import type { Route } from '../server/http/exchange';
@@ -16,22 +17,29 @@ import { MONITOR_FILES } from './own-file-kinds';
 import type { AgentServices } from './context';
 
 /** Registers the runtime MBeans and the monitors, and returns the routes that monitoring tools use. */
-export function startMonitoring(services: AgentServices): Route[] {
-  registerRuntime(services);
+export function startMonitoring(services: AgentServices, worker: () => string | null): Route[] {
+  registerRuntime(services, startWatchdog(services, worker));
   followMonitors(services);
   return monitoringRoutes(services.framework.name);
 }
 
-function registerRuntime({
-  registry,
-  framework,
-  counters,
-  log,
-  stateFolder,
-  keepAlive,
-  onClose,
-}: AgentServices): void {
-  const eventLoop = new EventLoop();
+/** `worker` gives this process's name in its group. */
+function startWatchdog(
+  { settings, onSettings, stateFolder, log, onClose }: AgentServices,
+  worker: () => string | null,
+): Watchdog {
+  const watchdog = new Watchdog({ stateFolder, log, worker });
+  onClose(() => watchdog.close());
+  onSettings(() => watchdog.watch(settings.watchdog));
+  watchdog.watch(settings.watchdog);
+  return watchdog;
+}
+
+function registerRuntime(
+  { registry, framework, counters, log, stateFolder, keepAlive, onClose }: AgentServices,
+  watchdog: Watchdog,
+): void {
+  const eventLoop = new EventLoop(watchdog);
   onClose(() => eventLoop.close());
   const diagnosticFiles = new DiagnosticFiles(stateFolder, keepAlive);
   onClose(() => diagnosticFiles.close());

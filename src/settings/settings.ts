@@ -25,6 +25,7 @@ const KEYS = {
   token: setting(read.token),
   insecure: setting(read.flag, false),
   group: setting(read.flag, false),
+  watchdog: setting(read.threshold, null),
   store: setting(read.text),
   'store.user': setting(read.text),
   'store.password': setting(read.text),

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { EventLoop } from '../../mbeans/runtime/event-loop';
+import { Watchdog } from '../../src/diagnostics/watchdog/watchdog';
 import { cpuLimit } from '../../mbeans/runtime/process-limits';
 import { until } from '../config/service';
 import { testAgent } from '../support/agent';
@@ -108,7 +109,7 @@ test('blocking the loop shows as delay, utilization and CPU time, to every reade
 
 test('a delay outlasts one turn of the window, and not two', async (t) => {
   t.mock.timers.enable({ apis: ['setInterval'] });
-  const loop = new EventLoop();
+  const loop = new EventLoop(new Watchdog({ stateFolder: undefined, log: console, worker: () => null }));
   t.after(() => loop.close());
   block(200);
   await until(() => loop.delayMax >= 140);

@@ -72,8 +72,12 @@ const MEMBERS = {
   MBeanServerDelegate: { viewer: 'MBeanServerId ImplementationName ImplementationVersion' },
   Agent: { viewer: 'InstanceName Connections Calls Errors Denials' },
   Diagnostics: { admin: 'Files cpuProfile() heapSnapshot() report()' },
-  EventLoop: { viewer: 'DelayP50 DelayP90 DelayP99 DelayMax Utilization' },
-  GarbageCollector: { viewer: 'CollectionCount CollectionTime' },
+  EventLoop: {
+    viewer:
+      'DelayP50 DelayP90 DelayP99 DelayMax Utilization WatchdogThreshold StallCount StallTime listStalls()',
+    admin: 'listStallStacks()',
+  },
+  GarbageCollector: { viewer: 'CollectionCount CollectionTime CollectionDuration' },
   Logging: { viewer: 'Level', admin: 'Level=' },
   Memory: { viewer: 'HeapMemoryUsage Rss External ArrayBuffers HeapSpaces' },
   OperatingSystem: {

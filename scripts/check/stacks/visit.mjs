@@ -13,6 +13,7 @@ import bcrypt from 'bcryptjs';
 import { WebSocket } from 'ws';
 import { root } from '../../project.mjs';
 import { findTool, TOOLS } from '../../tools/system.mjs';
+import { stackOfStall, STALL_LINES } from './stall.mjs';
 
 const { startAgent } = createRequire(root)('./dist/src/index.js');
 const { connect } = createRequire(root)('./dist/src/client/index.js');
@@ -36,6 +37,19 @@ const EXTRAS = {
     await client.setAttribute(name, 'Size', 41);
     for (const wrong of [0, 'abc']) await assert.rejects(client.setAttribute(name, 'Size', wrong), /size/i);
     assert.equal(await client.getAttribute(name, 'Size'), 41);
+  },
+
+  /** That MBean's operation `spin`, which stall.mjs describes. */
+  async stall(agent) {
+    assert.ok((await stackOfStall(agent)).some(({ file, line }) => /\.[cm]?js$/.test(file) && line > 0));
+  },
+
+  /** The same with a source map, where `spin` is busy in `waitFor`, on lines 5 to 7 of the application. */
+  async mappedStall(agent) {
+    const frames = (await stackOfStall(agent)).map(
+      (frame) => `${frame.function} ${frame.file}:${frame.line}`,
+    );
+    assert.match(frames.join('\n'), /^waitFor .*\/app\.(mjs|ts):[5-7]$/m);
   },
 
   /** On the agent's port, `GET /hello` answers `hello`, and a WebSocket at `/echo` echoes. That stays open. */
@@ -86,7 +100,7 @@ export async function visit({ command, cwd, env, has }, base, { store, tls, grou
 
     child.kill('SIGTERM');
     assert.deepEqual(await within(STOP_MS, 'The shutdown, with a client connected,', closed), [0, null]);
-    assert.doesNotMatch(printed, /warn|error/i);
+    assert.doesNotMatch(printed.replace(STALL_LINES, ''), /warn|error/i);
   } catch (error) {
     throw new Error(`${error.stack}\n\`${command}\` printed:\n${printed}`, { cause: error });
   } finally {

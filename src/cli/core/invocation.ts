@@ -55,7 +55,8 @@ export async function perform(command: Command, input: Input, context: Context):
   } catch (error) {
     const isSilent = !command.offline && statusOf(error) === EXIT.noConnection;
     const blocked = isSilent ? await context.remote.describeBlocked() : [];
-    if (blocked.length > 0) throw new Failure(EXIT.noConnection, [describeFailure(error), ...blocked].join('. '));
+    if (blocked.length > 0)
+      throw new Failure(EXIT.noConnection, [describeFailure(error), ...blocked].join('. '));
     const isNotFound = (error as Partial<JmxError> | undefined)?.type === 'InstanceNotFoundException';
     if (!isNotFound || !(await context.remote.isAtPrimary())) throw error;
     throw new Failure(EXIT.failed, describeFailure(error), [

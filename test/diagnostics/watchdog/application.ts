@@ -66,7 +66,7 @@ export function watchedFolder(t, files = {}) {
         return all.find(wanted) ?? Promise.reject(new Error(`No such stall in ${JSON.stringify(all)}`));
       }),
 
-    async start({ script = 'app.cjs', execArgv = [] as string[], env = {} } = {}) {
+    start: async ({ script = 'app.cjs', execArgv = [] as string[], env = {} } = {}) => {
       const child = fork(join(base, script), {
         env: { ...cleanEnv, KARAF_BASE: base, ...env },
         execArgv,
