@@ -1,10 +1,11 @@
 // What Linux allows this process. Each limit is null where there is none, or the system does not tell.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
 function textOf(path: string): string {
   try {
-    return readFileSync(path, 'utf8');
+    // Most of these files are missing, and an error costs more than this question.
+    return existsSync(path) ? readFileSync(path, 'utf8') : '';
   } catch {
     return '';
   }

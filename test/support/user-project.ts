@@ -4,16 +4,13 @@ import { join } from 'node:path';
 import { tempFolder } from './folder';
 import { root } from './project';
 
-/** A user's project that holds `files`, with this package and class-validator installed. */
+/** A user's project that holds `files`, with this package, class-validator and prom-client installed. */
 export function userProject(t, files = {}) {
   const folder = tempFolder(t, files);
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(root, join(folder, 'node_modules/mbean-agent'), 'junction');
-  symlinkSync(
-    join(root, 'node_modules/class-validator'),
-    join(folder, 'node_modules/class-validator'),
-    'junction',
-  );
+  for (const name of ['class-validator', 'prom-client'])
+    symlinkSync(join(root, 'node_modules', name), join(folder, 'node_modules', name), 'junction');
   return folder;
 }
 

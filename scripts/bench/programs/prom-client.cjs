@@ -4,11 +4,15 @@ const { createServer } = require('node:http');
 const { collectDefaultMetrics, Gauge, register } = require('prom-client');
 const { answerCommands } = require('./commands.cjs');
 
+const GC = 'nodejs_gc_duration_seconds';
+
 /** Adds a gauge for each other series of a scrape. Its value is set once, which is prom-client's cheapest way. */
 function imitate(scrape) {
+  // It would otherwise leave out each kind of collection until it has seen one.
+  for (const kind of ['minor', 'major', 'incremental', 'weakcb']) register.getSingleMetric(GC).zero({ kind });
   const defaults = register.getMetricsAsArray().map(({ name }) => name);
   for (const [, name, pairs = '', value] of scrape.matchAll(/^(\w+)(?:\{(.*)\})? (\S+)$/gm)) {
-    if (defaults.includes(name) || name.startsWith('nodejs_gc_duration_seconds_')) continue;
+    if (defaults.includes(name) || name.startsWith(GC)) continue;
     const labels = Object.fromEntries(
       [...pairs.matchAll(/(\w+)="([^"]*)"/g)].map(([, key, text]) => [key, text]),
     );

@@ -24,8 +24,8 @@ async function scrape({ metricsUrl }, headers) {
   return buffer(reply);
 }
 
-/** Without those that only prom-client leaves out: of a kind of collection, or of a handle, that it has not seen. */
-const seriesIn = (body) => String(body).match(/^(?!nodejs_gc_duration|nodejs_active_\w+\{)\w/gm).length;
+/** Without those by type of handle or request, which differ from moment to moment. */
+const seriesIn = (body) => String(body).match(/^(?!nodejs_active_\w+\{)\w/gm).length;
 
 async function compare(lab, pools, scrapes, target) {
   const server = await agent(lab, { pools });

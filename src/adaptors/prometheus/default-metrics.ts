@@ -11,7 +11,7 @@ import type { Lag, LoopLag } from './loop-lag';
 
 /** What no attribute has. Each is found at most once in a scrape, and only if a metric needs it. */
 interface Extras {
-  lag(): Lag;
+  readonly lag: Lag;
   /** The text of /proc/self/status, if there is one. */
   status(): string;
 }
@@ -21,6 +21,7 @@ type Numbers = Record<string, number>;
 
 export interface DefaultMetric extends Metric {
   readonly write: Write<never>;
+  readonly needsLag?: true;
 }
 
 export interface DefaultReading {
@@ -58,10 +59,9 @@ function heapSpace(word: string, field: string): DefaultMetric {
   return { name, type: 'gauge', help: `The ${field} memory of each heap space`, write };
 }
 
-/** Until the sampler has a figure, the attribute's own stands in. */
-function lag(figure: keyof Lag, help: string, standIn = seconds): DefaultMetric {
+function lag(figure: keyof Lag, help: string): DefaultMetric {
   const name = `nodejs_eventloop_lag_${figure === 'immediate' ? '' : `${figure}_`}seconds`;
-  return gauge(name, help, (delay: number, extras) => extras.lag()[figure] ?? standIn(delay));
+  return { ...gauge(name, help, (_, extras) => extras.lag[figure] ?? NaN), needsLag: true };
 }
 
 const ofTicks = (what: string): string =>
@@ -149,9 +149,9 @@ const BY_ATTRIBUTE: Record<string, DefaultMetric[]> = {
   ],
   'nodejs EventLoop DelayP50': [
     lag('immediate', 'How long a callback waited for the event loop at the last scrape'),
-    lag('min', ofTicks('shortest'), () => 0),
+    lag('min', ofTicks('shortest')),
     lag('mean', ofTicks('mean')),
-    lag('stddev', ofTicks('standard deviation of the'), () => 0),
+    lag('stddev', ofTicks('standard deviation of the')),
     lag('p50', ofTicks('median')),
   ],
   'nodejs EventLoop DelayP90': [lag('p90', ofTicks('90th percentile of the'))],
@@ -173,19 +173,21 @@ export function defaultMetricsFrom(path: string): readonly DefaultMetric[] | und
 }
 
 /** Comes last, and adds only the metrics that the application has not given. */
-export function addDefaultMetrics(
+export async function addDefaultMetrics(
   exposition: Exposition,
   readings: DefaultReading[],
   loopLag: LoopLag,
-): void {
-  let lagNow: Lag | undefined;
+): Promise<void> {
+  const families = new Map<DefaultMetric, Family>();
+  for (const metric of new Set(readings.flatMap(({ metrics }) => metrics))) {
+    const family = !exposition.has(metric) && exposition.familyOf(metric);
+    if (family) families.set(metric, family);
+  }
+  const lag = [...families.keys()].some(({ needsLag }) => needsLag) ? await loopLag.take() : {};
   let status: string | undefined;
-  const extras = { lag: () => (lagNow ??= loopLag.take()), status: () => (status ??= readStatus()) };
-  const families = new Map<Metric, Family | null>();
+  const extras = { lag, status: () => (status ??= readStatus()) };
   for (const { metrics, mbean, value } of readings) {
     for (const metric of metrics) {
-      if (!families.has(metric))
-        families.set(metric, exposition.has(metric) ? null : exposition.familyOf(metric));
       const family = families.get(metric);
       if (family) metric.write(family, value as never, extras, mbean);
     }

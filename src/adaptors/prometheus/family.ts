@@ -1,5 +1,6 @@
 import type { Distribution } from '../../jmx/distribution';
 import { LongText } from '../../server/rpc/long-text';
+import { DistinctTexts } from './distinct';
 import { escaped, type Labels } from './labels';
 import { type Format, type Metric, TYPE_SUFFIX } from './metric';
 
@@ -10,14 +11,13 @@ export function numberText(value: number): string {
 /** The series of one metric, which must stand together. */
 export class Family {
   readonly samples = new LongText();
-  readonly #series = new Set<string>();
+  readonly #series = new DistinctTexts();
 
   constructor(readonly metric: Metric) {}
 
   /** False if the family has that series already. Prometheus would drop the second. */
   claim(series: string): boolean {
-    const { size } = this.#series;
-    return this.#series.add(series).size > size;
+    return this.#series.add(series);
   }
 
   add(labels: Labels, value: number): void {

@@ -79,7 +79,7 @@ export function metricName(stem: readonly string[], unit: Unit, type: MetricType
 
 /** A name for a label that is not among `taken`. */
 export function labelName(key: string, taken: readonly string[]): string {
-  let name = wordsOf(key).join('_');
+  let name = /^[a-z]+$/.test(key) ? key : wordsOf(key).join('_');
   if (!/^[a-z]/.test(name) || name === 'le' || name === 'quantile') name = `key_${name}`;
   while (taken.includes(name)) name += '_';
   return name;

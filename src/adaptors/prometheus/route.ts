@@ -1,3 +1,4 @@
+import { nextTurn } from '../../base/slices';
 import type { Session } from '../../security/session';
 import type { Exchange, GuardedRoute } from '../../server/http/exchange';
 import type { MetricsSource } from './metric';
@@ -13,9 +14,13 @@ export class MetricsRoute implements GuardedRoute {
   // Own properties, since a group copies the route.
   readonly serves = (path: string): boolean => path === '/metrics';
 
-  readonly handle = (exchange: Exchange, session: Session): Promise<void> => {
-    this.#scraper ??= new (require('./scrape') as typeof import('./scrape')).Scraper(this.#sources);
-    return this.#scraper.handle(exchange, session);
+  readonly handle = async (exchange: Exchange, session: Session): Promise<void> => {
+    if (!this.#scraper) {
+      this.#scraper = new (require('./scrape') as typeof import('./scrape')).Scraper(this.#sources);
+      // Loading it has used up this turn of the host's event loop.
+      await nextTurn();
+    }
+    await this.#scraper.handle(exchange, session);
   };
 
   /** Returns the source's removal. */

@@ -1,9 +1,9 @@
 import { Allowance } from '../../jmx/allowance';
 import { JmxError } from '../../jmx/errors';
 import type { Session } from '../../security/session';
+import type { ServerContext } from '../../server/http/context';
 import type { Exchange } from '../../server/http/exchange';
 import { HttpError } from '../../server/http/http-error';
-import type { Settings } from '../../settings/settings';
 import { addDefaultMetrics } from './default-metrics';
 import { Exposition } from './exposition';
 import type { Format, Metric } from './metric';
@@ -28,6 +28,7 @@ export class Scraper {
   readonly #sources: ReadonlySet<AddedSource>;
   readonly #loopLag = new LoopLag();
   #layouts = new Layouts();
+  #foundPromClient = false;
 
   constructor(sources: ReadonlySet<AddedSource>) {
     this.#sources = sources;
@@ -38,7 +39,7 @@ export class Scraper {
     const { counters, settings } = exchange.context;
     counters.calls++;
     try {
-      const mayBeMerged = this.#mayBeMerged(settings);
+      const mayBeMerged = this.#mayBeMerged(exchange.context);
       const format = mayBeMerged ? 'text' : formatFor(exchange.request);
       const filter = new MetricFilter(settings, settings['metrics.defaults'] ?? !mayBeMerged);
       const bytes = await Allowance.gather((allowance) =>
@@ -66,9 +67,16 @@ export class Scraper {
    * An application may fetch this text, with its own scraper's headers, and append prom-client's. Then a default
    * metric would stand twice, and gzip or `# EOF` would spoil the whole. Whatever opts in shows that it does not.
    */
-  #mayBeMerged(settings: Settings): boolean {
+  #mayBeMerged({ settings, log }: ServerContext): boolean {
     if (settings['metrics.defaults'] !== undefined || settings.group || this.#sources.size > 0) return false;
-    return mayHavePromClient();
+    if (!this.#foundPromClient && mayHavePromClient()) {
+      this.#foundPromClient = true;
+      log.info(
+        "/metrics leaves out prom-client's default metrics, since the application may have its own. " +
+          'To have them, call addMetrics or set metrics.defaults = true',
+      );
+    }
+    return this.#foundPromClient;
   }
 
   async #expose(
@@ -89,7 +97,7 @@ export class Scraper {
       session.mbeans.sweep(fromMBeans, timeout),
     ]);
     for (const families of fromSources) if (families) await addFamilies(exposition, families);
-    addDefaultMetrics(exposition, fromMBeans.forDefaults, this.#loopLag);
+    await addDefaultMetrics(exposition, fromMBeans.forDefaults, this.#loopLag);
     const failures = fromMBeans.failures + fromSources.filter((families) => !families).length;
     if (!exposition.has(FAILURES)) exposition.familyOf(FAILURES)?.add(Labels.NONE, failures);
     return exposition.toBytes(format);

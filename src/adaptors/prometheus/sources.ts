@@ -1,10 +1,10 @@
 import type { Logger } from '../../base/logger';
 import { inSlices } from '../../base/slices';
 import type { Allowance } from '../../jmx/allowance';
-import type { Action } from '../../jmx/model/model';
 import type { Deadlines } from '../../jmx/runtime/deadlines';
 import { MASK, maskedMessageOf } from '../../secrets/mask';
 import type { Recogniser } from '../../secrets/recogniser';
+import { READING_SOURCES } from '../../security/rules/mbean-rules';
 import type { Session } from '../../security/session';
 import type { Exposition } from './exposition';
 import type { Format, MetricsSource } from './metric';
@@ -17,9 +17,6 @@ export interface AddedSource {
   fault?: string;
 }
 
-/** Sources are checked as a read of this name on this MBean, so that a rule such as `* = admin` hides them too. */
-const GUARDING_MBEAN = 'nodejs:type=Agent';
-const READING: Action = { name: 'getMetrics', signature: [], changes: false, roles: undefined, params: [] };
 /** A text is in memory as itself, as its samples, and as bytes. */
 const COPIES = 4;
 
@@ -38,8 +35,8 @@ export function readSources(
   read: SourceRead,
 ): Promise<(ParsedFamily[] | undefined)[]> {
   const { session, format, timeout, allowance, deadlines, log } = read;
-  const [mbean] = sources.length > 0 ? session.mbeans.query('read', GUARDING_MBEAN) : [];
-  if (!mbean || !session.allows(mbean, READING, [])) return Promise.resolve([]);
+  const [mbean] = sources.length > 0 ? session.mbeans.query('read', READING_SOURCES.mbean) : [];
+  if (!mbean || !session.allows(mbean, READING_SOURCES.action, [])) return Promise.resolve([]);
   const secrets = session.secretsOf(mbean);
   const mask = secrets && maskWith(secrets);
 

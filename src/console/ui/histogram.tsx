@@ -38,9 +38,11 @@ export function Histogram({ title, distribution, units }: Props): VNode {
         </span>
       </figcaption>
       {count > 0 && <Buckets title={title} distribution={shown} units={units} />}
-      <Button onClick={() => setStart(start ? undefined : { time: Date.now(), distribution })}>
-        {start ? 'Show all values' : 'Show only new values'}
-      </Button>
+      {(start || count > 0) && (
+        <Button onClick={() => setStart(start ? undefined : { time: Date.now(), distribution })}>
+          {start ? 'Show all values' : 'Show only new values'}
+        </Button>
+      )}
     </figure>
   );
 }

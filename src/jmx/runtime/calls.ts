@@ -1,4 +1,5 @@
 import { MASK, maskedMessageOf } from '../../secrets/mask';
+import type { Recogniser } from '../../secrets/recogniser';
 import { didYouMean } from '../../base/nearest';
 import { quoted } from '../../base/printable';
 import { messageOf } from '../../base/thrown';
@@ -246,38 +247,58 @@ export class Calls {
     isSealed = result.secret,
   ): Eventually<unknown> {
     const secrets = this.#guard.secretsOf(mbean);
-    const show = (value: unknown): unknown => {
-      if (isShownAsItIs(value, name, result, secrets)) return value;
-      const allowance = limits?.allowance ?? new Allowance();
-      const { used } = allowance;
-      try {
-        return present(value, name, result, secrets, this.#copying(mbean, name, allowance));
-      } catch (thrown) {
-        // One value that is too large spoils no other.
-        allowance.used = used;
-        if (!(thrown instanceof JmxError) || thrown.type !== 'LimitExceededException') throw thrown;
-        throw jmxError('LimitExceededException', `${name} of ${mbean.name} was run, but ${thrown.message}`);
-      }
-    };
-    // Many calls may wait for one promise, and their copies must not all be made at once.
-    const showLater = (value: unknown): unknown =>
-      typeof value === 'object' ? this.#registry.pacer.run(() => show(value)) : show(value);
-    const fail = (thrown: unknown): never => {
-      const error = failure(name, thrown);
-      if (isSealed) seal(error);
-      throw secrets ? maskError(error, secrets) : error;
-    };
     const outcome = runAs(this.#guard.caller, () => {
       try {
         const value = code(mbean.instance, argument);
-        return isThenable(value) ? Promise.resolve(value).then(showLater).catch(fail) : show(value);
+        if (!isThenable(value)) return this.#show(value, mbean, name, result, secrets, limits);
+        return Promise.resolve(value)
+          .then((late) => {
+            const show = (): unknown => this.#show(late, mbean, name, result, secrets, limits);
+            // Many calls may wait for one promise, and their copies must not all be made at once.
+            return typeof late === 'object' ? this.#registry.pacer.run(show) : show();
+          })
+          .catch((thrown: unknown) => {
+            throw shownFailure(name, thrown, isSealed, secrets);
+          });
       } catch (thrown) {
-        return fail(thrown);
+        throw shownFailure(name, thrown, isSealed, secrets);
       }
     });
     if (!(outcome instanceof Promise)) return outcome;
     return this.#registry.deadlines.race(outcome, `${name} of ${mbean.name}`, limits?.timeout);
   }
+
+  #show(
+    value: unknown,
+    mbean: Registered,
+    name: string,
+    model: ValueModel,
+    secrets: Recogniser | undefined,
+    limits: ReadLimits | undefined,
+  ): unknown {
+    if (isShownAsItIs(value, name, model, secrets)) return value;
+    const allowance = limits?.allowance ?? new Allowance();
+    const { used } = allowance;
+    try {
+      return present(value, name, model, secrets, this.#copying(mbean, name, allowance));
+    } catch (thrown) {
+      // One value that is too large spoils no other.
+      allowance.used = used;
+      if (!(thrown instanceof JmxError) || thrown.type !== 'LimitExceededException') throw thrown;
+      throw jmxError('LimitExceededException', `${name} of ${mbean.name} was run, but ${thrown.message}`);
+    }
+  }
+}
+
+function shownFailure(
+  name: string,
+  thrown: unknown,
+  isSealed: boolean,
+  secrets: Recogniser | undefined,
+): Error {
+  const error = failure(name, thrown);
+  if (isSealed) seal(error);
+  return secrets ? maskError(error, secrets) : error;
 }
 
 function failure(name: string, thrown: unknown): JmxError {

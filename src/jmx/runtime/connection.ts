@@ -169,7 +169,7 @@ export class MBeanConnection {
           (late) => () => sweep.take(mbean, choice, late),
           () => () => sweep.fail(mbean, choice),
         );
-      await this.#slicer.each(this.#registry.candidates(parseName('*:*')), (mbean) => {
+      await this.#slicer.each(builtInLast(this.#registry.candidates(parseName('*:*'))), (mbean) => {
         for (const choice of sweep.choose(mbean)) {
           if (!this.#guard.allows(mbean, choice.attribute.reading, NO_ARGUMENTS)) continue;
           const { used } = allowance;
@@ -256,4 +256,10 @@ export function errorBody(error: unknown): ErrorBody {
     error = thrown;
   }
   return jmxError('InternalError', `Internal error: ${maskedMessageOf(error)}`).toJSON();
+}
+
+/** `Problems` asks for every MBean's rules in one step. By then they have been worked out, slice by slice. */
+function* builtInLast(mbeans: readonly Registered[]): Generator<Registered> {
+  for (const mbean of mbeans) if (!mbean.builtIn) yield mbean;
+  for (const mbean of mbeans) if (mbean.builtIn) yield mbean;
 }

@@ -60,12 +60,16 @@ export class Directory {
   /** Of a user who has proved this stored password. It holds for as long as that stays theirs. */
   identityOf(user: string, stored: string): Identity {
     let last: { entry: User; caller: Proven } | undefined;
+    let foundIn: ReadonlyMap<string, User> | undefined;
     return {
       tracked: true,
       stored,
       current: () => {
+        // Every decision asks, and the users are only ever replaced whole.
+        if (foundIn === this.#users) return last!.caller;
         const entry = this.#users.get(user);
         if (entry?.password !== stored) return undefined;
+        foundIn = this.#users;
         if (last?.entry !== entry)
           last = {
             entry,

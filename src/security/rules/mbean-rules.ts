@@ -23,6 +23,9 @@ export const LISTENING: Action = {
   params: [],
 };
 
+/** The sources of `addMetrics` are checked in the same way, on the agent's MBean. */
+export const READING_SOURCES = { mbean: 'nodejs:type=Agent', action: { ...LISTENING, name: 'getMetrics' } };
+
 /** A file that cannot be read might have said anything. */
 const ADMINS_ALONE = ['admin'];
 

@@ -3,7 +3,7 @@ import type { Finding } from '../../config/read/own-files';
 import type { Action, MBeanModel } from '../../jmx/model/model';
 import { nearest } from '../../base/nearest';
 import { printable } from '../../base/printable';
-import { covers, LISTENING, ruledSignature } from './mbean-rules';
+import { covers, LISTENING, READING_SOURCES, ruledSignature } from './mbean-rules';
 import { isPidRule, READ, WRITE } from './pid-rules';
 import type { Rule, Rules } from './rules';
 
@@ -16,12 +16,14 @@ type Members = ReadonlyMap<string, readonly Action[]>;
 
 /** `models` are those of the registered MBeans that the file names. With none, its MBeans may be yet to come. */
 export function misfitsIn({ byName, wildcards }: Rules, models: ReadonlySet<MBeanModel>): Finding[] {
+  const unusual = [...[...byName.values()].flat(), ...wildcards].filter(({ name }) => !CUSTOMARY.has(name));
+  if (unusual.length === 0) return [];
   const members = membersOf(models);
   const names = [...members.keys()];
   const hasPids = [...models].some(({ configurations }) => configurations);
   const fits = (rule: Rule): boolean => {
     if (rule.name.startsWith('@') && !members.has(rule.name)) return hasPids && isPidRule(rule);
-    if (models.size === 0 || CUSTOMARY.has(rule.name)) return true;
+    if (models.size === 0) return true;
     if (rule.name.includes('*')) return names.some((name) => covers(rule.name, name));
     return members.get(rule.name)?.some((action) => takes(action, rule)) ?? false;
   };
@@ -36,7 +38,7 @@ export function misfitsIn({ byName, wildcards }: Rules, models: ReadonlySet<MBea
       spellings.push(spell(pidRule, undefined, rule.written.slice(0, 1)));
     return spellings.length > 0 ? `; write ${[...new Set(spellings)].join(' or ')}` : '';
   };
-  return [...[...byName.values()].flat(), ...wildcards]
+  return unusual
     .filter((rule) => !fits(rule))
     .slice(0, MOST_MISFITS)
     .map((rule) => ({
@@ -50,7 +52,7 @@ export function misfitsIn({ byName, wildcards }: Rules, models: ReadonlySet<MBea
 
 function membersOf(models: ReadonlySet<MBeanModel>): Members {
   const members = new Map<string, Action[]>();
-  for (const { attributes, operations, configurations } of models) {
+  for (const { name, attributes, operations, configurations } of models) {
     const actions = [
       ...[...operations.values()].flat(),
       ...[...attributes.values()].flatMap(({ reading, writing, set }) =>
@@ -58,6 +60,7 @@ function membersOf(models: ReadonlySet<MBeanModel>): Members {
       ),
       // A configuration's notifications follow the rules for reading it.
       ...(configurations ? [] : [LISTENING]),
+      ...(name === READING_SOURCES.mbean ? [READING_SOURCES.action] : []),
     ];
     for (const action of actions) {
       if (members.has(action.name)) members.get(action.name)!.push(action);

@@ -33,7 +33,8 @@ export function effectiveRoles(
 }
 
 export function hasAny(held: ReadonlySet<string>, wanted: readonly string[]): boolean {
-  return wanted.some((role) => held.has(role));
+  for (const role of wanted) if (held.has(role)) return true;
+  return false;
 }
 
 /** What holds where no rule file speaks. */

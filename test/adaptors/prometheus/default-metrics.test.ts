@@ -62,6 +62,13 @@ function slackOf(series: string) {
   return /_seconds/.test(series) ? 0.5 : 5;
 }
 
+test('the first scrape has sampled the event loop already', async (t) => {
+  const { lines } = await served(t, {}, ON);
+  const lags = await lines(/^nodejs_eventloop_lag_/);
+  assert.equal(lags.length, 8);
+  assert.ok(Number(lags.find((line) => line.includes('_max_')).split(' ')[1]) > 0);
+});
+
 test('a block of the event loop shows in the next scrape', async (t) => {
   const { lines } = await served(t, {}, ON);
   await eventually(async () => {

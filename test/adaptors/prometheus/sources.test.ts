@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as prom from 'prom-client';
+import { CONFIG } from '../../support/agent';
 import { basic } from '../../support/rpc';
 import { OPEN_METRICS, served } from './served';
 
@@ -116,8 +117,5 @@ test("a source's secrets are masked below admin, and a rule can hide the sources
   const closed = await served(t, { 'jmx.acl.nodejs.Agent.cfg': 'getMetrics = admin\n' });
   closed.agent.addMetrics(source);
   assert.deepEqual(await closed.lines(/^pool/), []);
-  assert.deepEqual(
-    closed.log.all.filter((line) => line.startsWith('warn')),
-    [],
-  );
+  assert.deepEqual(await closed.agent.mbeans.getAttribute(CONFIG, 'Problems'), []);
 });
