@@ -1,7 +1,7 @@
 // The parameters that the ConfigMBean's operations share.
 import type { Change, HistoryPage, Properties } from '../src/config/types';
 import type { ConfigParamOptions, Holding } from '../src/jmx/model/config-use';
-import { IsBoolean, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/model/validators';
+import { IsBoolean, IsIn, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/model/validators';
 
 function isPropertyValue(value: unknown): boolean {
   const isScalar = (item: unknown): boolean =>
@@ -24,6 +24,7 @@ class ChangeArgument implements Change {
   @IsOptional() @IsString() ifRevision?: string;
   @IsOptional() @IsBoolean() literal?: boolean;
   @IsOptional() @IsBoolean() dryRun?: boolean;
+  @IsOptional() @IsIn(['cfg', 'json']) format?: 'cfg' | 'json';
 }
 
 const IsCount = ValidateBy({
@@ -43,7 +44,7 @@ function text(name: string, holds: Holding, description: string): ConfigParamOpt
   return { name, holds, description, type: String };
 }
 
-export const PID = text('pid', 'pid', "The configuration's PID, which is its file's name without .cfg");
+export const PID = text('pid', 'pid', "The configuration's PID, which is its file's name without .cfg or .cfg.json");
 export const PROPERTY = text('property', 'key', "The property's key");
 export const FACTORY_PID = text('factoryPid', 'factoryPid', "The factory's PID");
 export const ALIAS = text('alias', 'alias', 'What tells this configuration from the others of its factory');
@@ -71,7 +72,7 @@ export const KEYS: ConfigParamOptions = {
 export const CHANGE: ConfigParamOptions = {
   name: 'change',
   holds: 'change',
-  description: 'Keys to set and to delete, and the options ifRevision, literal and dryRun',
+  description: 'Keys to set and to delete, and the options ifRevision, literal, dryRun and format',
   type: ChangeArgument,
 };
 export const PAGE: ConfigParamOptions = {

@@ -1,5 +1,6 @@
 import type { FileKind } from '../properties/document';
 import { spellingsOf } from './pid';
+import type { FileFormat } from './types';
 
 const EXTENSIONS = ['.cfg', '.config'];
 const JSON_EXTENSION = '.cfg.json';
@@ -22,12 +23,22 @@ export class FileNames {
     return isJsonFile(name) || (EXTENSIONS.some((end) => name.endsWith(end)) && this.#filter.test(name));
   }
 
-  /** The files that could hold this PID, in its own spelling first. */
-  candidates(pid: string): string[] {
-    const stems = new Set([pid, ...spellingsOf(pid)]);
-    return [...stems]
-      .flatMap((stem) => EXTENSIONS.map((end) => stem + end))
-      .filter((name) => this.admits(name));
+  /** Why a file that is admitted is not loaded, if it is not. */
+  refusalOf(name: string): string | undefined {
+    if (!isJsonFile(name)) return undefined;
+    if (isOwnPid(stemOf(name))) return "the agent's own settings and rules are read only from .cfg files";
+    return this.#filter.test(name)
+      ? undefined
+      : 'felix.fileinstall.filter does not admit it; for JSON files, set that to .*\\\\.(cfg|json) in config.properties';
+  }
+
+  /** The files that could hold this PID, in its own spelling first and with JSON last. */
+  candidates(pid: string, format?: FileFormat): string[] {
+    const stems = [...new Set([pid, ...spellingsOf(pid)])];
+    return [
+      ...(format === 'json' ? [] : stems.flatMap((stem) => EXTENSIONS.map((end) => stem + end))),
+      ...(format === 'cfg' ? [] : stems.map(jsonFileOf)),
+    ].filter((name) => this.admits(name) && !this.refusalOf(name));
   }
 }
 
@@ -40,9 +51,18 @@ export function isOwnFile(name: string): boolean {
   return name === USERS_FILE || (name.endsWith('.cfg') && isOwnPid(stemOf(name)));
 }
 
-/** Karaf 4's JSON format, which is not read. */
+/** Karaf 4's JSON format. */
 export function isJsonFile(name: string): boolean {
   return name.endsWith(JSON_EXTENSION);
+}
+
+export function jsonFileOf(pid: string): string {
+  return pid + JSON_EXTENSION;
+}
+
+/** Of the files that give one PID, the first counts. */
+export function byPrecedence(a: string, b: string): number {
+  return Number(isJsonFile(a)) - Number(isJsonFile(b)) || (a < b ? -1 : 1);
 }
 
 export function stemOf(name: string): string {

@@ -19,6 +19,8 @@ export interface Stored {
   readonly value: PropertyValue;
   /** Undefined in a plain file. */
   readonly type: PropertyType | undefined;
+  /** Its strings are compact JSON texts instead, and the strings inside those have the placeholders. */
+  readonly nested?: true;
 }
 
 /** A key's last occurrence, which is the one that counts. */

@@ -13,7 +13,7 @@ export function holdsText({ type }: Stored): boolean {
 }
 
 export function rawValue(stored: Stored): PropertyValue {
-  return mapText(stored, rawOf);
+  return mapText(stored, stored.nested ? String : rawOf);
 }
 
 /** What a key stores for `value`: `old` itself if that already means the same. */

@@ -1,4 +1,5 @@
 import { asWarning, type Finding, type OwnFileKind, type OwnFiles } from '../config/read/own-files';
+import type { CfgDocument } from '../properties/document';
 import type { Gate } from './gate';
 import { misfitsIn } from './rules/misfits';
 import { RuleBook } from './rules/rule-book';
@@ -29,7 +30,8 @@ export const RULE_FILES: OwnFileKind<Rules> = {
   names: /^jmx\.acl.*\.cfg$/,
   read({ document, resolved }) {
     const findings: Finding[] = [];
-    const rules = parseRules(document, resolved.values, ({ line, message }, key) =>
+    // `names` admits no other format.
+    const rules = parseRules(document as CfgDocument, resolved.values, ({ line, message }, key) =>
       findings.push({ severity: 'error', key, line, message }),
     );
     // The rule that was left out may be the one that closes something.

@@ -41,7 +41,7 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
       const admitted = new FileNames(framework.fileInstall.filter);
       const names = readdirSync(folder).filter((name) => admitted.admits(name));
       const own = checkOwn(etc, readdirSync(etc), reader);
-      const others = checkConfigurations(folder, names, reader);
+      const others = checkConfigurations(folder, names, admitted, reader);
       const groups = resolve(folder) === resolve(etc) ? [[...own, ...others]] : [own, others];
       return [...warnings, ...groups.flatMap(inOrder)];
     }
@@ -49,8 +49,8 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
     if (FRAMEWORK_FILES.includes(name)) return warnings;
     if (name === USERS_FILE) return checkOwn(etc, [name], reader);
     if (EVERY_CONFIGURATION.admits(name))
-      return inOrder([...checkOwn(etc, [name], reader), ...checkConfigurations(etc, [name], reader)]);
-    return [problem(subject, null, 'error', 'is no configuration: its name must end with .cfg or .config')];
+      return inOrder([...checkOwn(etc, [name], reader), ...checkConfigurations(etc, [name], EVERY_CONFIGURATION, reader)]);
+    return [problem(subject, null, 'error', 'is no configuration: its name must end with .cfg, .cfg.json or .config')];
   } catch (error) {
     return [
       problemIn(
@@ -62,8 +62,8 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
   }
 }
 
-function checkConfigurations(folder: string, names: string[], reader: ContentReader): Problem[] {
-  const catalog = new Catalog(reader, SILENT);
+function checkConfigurations(folder: string, names: string[], admitted: FileNames, reader: ContentReader): Problem[] {
+  const catalog = new Catalog(reader, admitted, SILENT);
   for (const name of names) catalog.changed(fileIn(folder, name));
   return within(folder, catalog.problems(folder));
 }

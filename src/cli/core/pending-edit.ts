@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ConfigMBean, Configuration, PropertyValue } from '../../client';
+import type { Change, ConfigMBean, Configuration, PropertyValue } from '../../client';
 import { historyOf } from '../../client/history-pages';
+import { isJsonFile } from '../../config/file-names';
+import { FILE_NAME } from '../../config/supplied-keys';
 import { textOf } from '../../properties/property-value';
 import type { JmxError } from '../../jmx/errors';
 import { MASK } from '../../secrets/mask';
@@ -26,15 +28,24 @@ interface Pending {
 export class PendingEdit {
   readonly pid: string;
   readonly #base: Configuration | undefined;
+  readonly #format: Change['format'];
   readonly #pending = new Map<string, Pending>();
 
-  private constructor(pid: string, base: Configuration | undefined) {
+  private constructor(pid: string, base: Configuration | undefined, format: Change['format']) {
+    this.#format = format;
     this.pid = base?.pid ?? pid;
     this.#base = base;
   }
 
-  static async begin(config: ConfigMBean, pid: string): Promise<PendingEdit> {
-    return new PendingEdit(pid, await find(config, pid));
+  /** `format` is that of a new file. */
+  static async begin(config: ConfigMBean, pid: string, format?: Change['format']): Promise<PendingEdit> {
+    return new PendingEdit(pid, await find(config, pid), format);
+  }
+
+  /** Undefined for a new configuration. */
+  get format(): Change['format'] {
+    const file = this.#base?.properties[FILE_NAME];
+    return file === undefined ? undefined : isJsonFile(String(file)) ? 'json' : 'cfg';
   }
 
   /** Whether committing would do anything. */
@@ -87,6 +98,7 @@ export class PendingEdit {
     const change = {
       set: Object.fromEntries(changes.flatMap(([key, { raw }]) => (raw === null ? [] : [[key, raw]]))),
       delete: changes.flatMap(([key, { raw }]) => (raw === null ? [key] : [])),
+      format: this.#format,
     };
     for (let attempt = 1; ; attempt++) {
       const ifRevision = force ? undefined : await this.#mergeableRevision(config);

@@ -85,7 +85,9 @@ function misfitOf(type: ValueType, value: string): string | undefined {
 /** A warning's text, for a value that binds. Only the field's type tells that it is likely unmeant. */
 export function doubtOf(type: ValueType, key: string, { document, resolved }: Content): string | undefined {
   const value = resolved.values.get(key);
-  if (typeof value !== 'string' || document.typed || resolved.overrides.has(key)) return undefined;
+  if (typeof value !== 'string' || resolved.overrides.has(key)) return undefined;
+  if (document.stored(key)?.nested)
+    return undefined;
   const text = value.trim().slice(0, LONGEST_EXAMINED);
   if (type.kind === 'number' || type.kind === 'integer') {
     return /^[1-9]\d{0,2}\.000$/.test(text)
@@ -93,6 +95,7 @@ export function doubtOf(type: ValueType, key: string, { document, resolved }: Co
       : undefined;
   }
   if (type.kind === 'string') {
+    if (document.typed) return undefined;
     if (isQuoted(text)) return 'is in quotes, which are read as a part of the value';
     return /^[\p{L}\d.-]+[,;]$/u.test(text)
       ? 'ends in a comma or a semicolon, which is read as a part of the value'

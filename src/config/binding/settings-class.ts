@@ -10,8 +10,8 @@ import { bracketedItems } from '../../properties/placeholders/directives';
 import type { Resolved } from '../../properties/placeholders/resolve';
 import { type Warning, Warnings } from '../../properties/warnings';
 import { causeOf, doubtOf } from './causes';
-import { fromText } from './from-text';
-import { type Match, matchKeys } from './spellings';
+import { fromNested, fromText } from './from-text';
+import { keyInside, type Match, matchKeys } from './spellings';
 
 /** One way in which a configuration breaks a class. */
 export interface Breach {
@@ -55,6 +55,10 @@ export class SettingsClass<T = unknown> {
     const values: Record<string, unknown> = {};
     for (const [{ name, model }, key] of sources) {
       const value = content!.resolved.values.get(key)!;
+      if (isNested(content!, key) && (model.type.item ?? model.type).kind !== 'string') {
+        put(values, name, fromNested(model.type, value));
+        continue;
+      }
       const blank = value === '' && model.optional && !['string', 'any', 'list'].includes(model.type.kind);
       const listed = model.type.item && typeof value === 'string' && content!.resolved.overrides.has(key);
       if (!blank) put(values, name, fromText(model.type, (listed && bracketedItems(value)) || value));
@@ -112,6 +116,13 @@ export class SettingsClass<T = unknown> {
           : `is ignored by ${this.name}, which reads ${quoted(source)} on line ${document.lineOf(source)}`,
       );
     }
+    const unfed = [...this.#keys].flatMap(([field, key]) => (sources.has(field) ? [] : [key]));
+    for (const [key, value] of unfed.length > 0 ? resolved.values : []) {
+      if (used.has(key) || typeof value !== 'string' || !isNested(content, key)) continue;
+      const wanted = keyInside(key, JSON.parse(value), unfed, resolved.values.size === 1);
+      if (wanted !== undefined)
+        warn(key, `is ignored by ${this.name}, since nesting makes no keys; write ${quoted(wanted)} in the outermost object`);
+    }
     for (const [{ model }, key] of sources) {
       const doubt = doubtOf(model.type, key, content);
       if (doubt) warn(key, doubt);
@@ -153,6 +164,11 @@ export class SettingsClass<T = unknown> {
   #match(content: Content | undefined): Match<Field> {
     return matchKeys(this.#keys, content?.resolved.values ?? new Map(), this.#relaxed);
   }
+}
+
+/** Whether the value is the JSON text of a JSON file's nested part, or a list of those. */
+function isNested({ document, resolved }: Content, key: string): boolean {
+  return document.stored(key)?.nested === true && !resolved.overrides.has(key);
 }
 
 /** What was expected, for a caller and for the log. A constraint's own message may quote any field's value. */

@@ -46,6 +46,21 @@ export function matchKeys<Field extends { readonly name: string }>(
   return { sources, nearMisses };
 }
 
+/** The wanted key that a nested value seems to give: `max.size` in `"max": {"size": 1}`, or any in a file's only key. */
+export function keyInside(key: string, value: unknown, wanted: readonly string[], isAlone: boolean): string | undefined {
+  const gives = (rest: string, inner: unknown): boolean =>
+    rest === '' ||
+    (typeof inner === 'object' &&
+      inner !== null &&
+      Object.entries(inner).some(([name, deeper]) => startsWith(rest, name, deeper)));
+  const startsWith = (rest: string, name: string, inner: unknown): boolean =>
+    rest.startsWith(looseKey(name)) && gives(rest.slice(looseKey(name).length), inner);
+  return wanted.find((each) => {
+    const loose = looseKey(each);
+    return loose !== looseKey(key) && (startsWith(loose, key, value) || (isAlone && gives(loose, value)));
+  });
+}
+
 /** Strict, since a file may well have keys for other readers: `host` is no `port`, nor `minIdle` a `maxIdle`. */
 function isTypo(key: string, wanted: string, isFed: boolean): boolean {
   const allowed = wanted.length >= 8 ? 2 : 1;

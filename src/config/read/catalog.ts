@@ -2,7 +2,7 @@ import type { Logger } from '../../base/logger';
 import { quoted } from '../../base/printable';
 import { changedKeys } from './changes';
 import type { CatalogEntry } from './entry';
-import { isJsonFile, stemOf } from '../file-names';
+import { byPrecedence, type FileNames, stemOf } from '../file-names';
 import { FormatError } from '../../properties/document';
 import { foldCase, identityOf, pidFault } from '../pid';
 import { describeProblem, problemsOf, shadowProblem } from './problems';
@@ -23,15 +23,17 @@ export class Catalog implements StoreListener {
   /** The secret files that configurations read, and how many read each. */
   readonly secretsInUse = new Map<string, number>();
   readonly #reader: ContentReader;
+  readonly #names: FileNames;
   readonly #log: Logger;
-  /** By case-folded identity. Each list is sorted by file name, and nearly always has one entry. */
+  /** By case-folded identity. Each list is sorted by precedence, and nearly always has one entry. */
   readonly #entries = new Map<string, CatalogEntry[]>();
   /** Files that look like configurations and are none. */
   readonly #skipped = new Map<string, Problem>();
   #trouble: string | null = null;
   #sorted: string[] | undefined;
 
-  constructor(reader: ContentReader, log: Logger) {
+  constructor(reader: ContentReader, names: FileNames, log: Logger) {
+    this.#names = names;
     this.#reader = reader;
     this.#log = log;
   }
@@ -120,16 +122,14 @@ export class Catalog implements StoreListener {
 
   #skip(name: string, pid: string, gone: boolean): boolean {
     const fault = pidFault(pid);
-    if (!fault && !isJsonFile(name)) return false;
-    const message = fault
-      ? `skipped, because its name is no valid PID: ${fault}`
-      : 'skipped, because JSON configurations are not supported; write it as a .cfg file';
+    const reason = fault ? `its name is no valid PID: ${fault}` : this.#names.refusalOf(name);
+    if (!reason) return false;
     const problem: Problem = {
       pid: fault ? null : pid,
       file: name,
       line: null,
       severity: 'warning',
-      message,
+      message: `skipped, because ${reason}`,
     };
     if (!gone && !this.#skipped.has(name)) this.#log.warn(describeProblem(problem));
     if (gone) this.#skipped.delete(name);
@@ -158,7 +158,7 @@ export class Catalog implements StoreListener {
     const alike = this.alike(pid)
       .filter((other) => other !== old)
       .concat(entry ?? [])
-      .sort((a, b) => (a.file.name < b.file.name ? -1 : 1));
+      .sort((a, b) => byPrecedence(a.file.name, b.file.name));
     const key = foldCase(identityOf(pid));
     if (alike.length > 0) this.#entries.set(key, alike);
     else this.#entries.delete(key);

@@ -4,7 +4,8 @@ import { messageOf } from '../../base/thrown';
 import type { ConfigAccess } from '../access';
 import { ConfigError } from '../errors';
 import { stemOf, USERS_FILE } from '../file-names';
-import { type CfgDocument, FormatError, type Warning } from '../../properties/document';
+import type { ConfigDocument } from '../../properties/config-document';
+import { FormatError, type Warning } from '../../properties/document';
 import type { Content, ContentReader } from './reader';
 import type { StoredFile } from '../store/store';
 import type { Problem } from '../types';
@@ -124,13 +125,13 @@ export class OwnFiles {
    */
   checkWrite(
     name: string,
-    before: CfgDocument | undefined,
-    after: CfgDocument,
+    before: ConfigDocument | undefined,
+    after: ConfigDocument,
     keys: readonly string[],
   ): void {
     const kind = this.#kindOf(name);
     if (!kind) return;
-    const errorsIn = (document: CfgDocument): Finding[] =>
+    const errorsIn = (document: ConfigDocument): Finding[] =>
       this.#read(kind, name, () => document).findings.filter(({ severity }) => severity === 'error');
     const errors = errorsIn(after);
     if (errors.length === 0) return;
@@ -147,7 +148,7 @@ export class OwnFiles {
     return this.#kinds.find(({ names }) => names.test(name));
   }
 
-  #read(kind: OwnFileKind, name: string, parse: () => CfgDocument): Reading<unknown> & { content?: Content } {
+  #read(kind: OwnFileKind, name: string, parse: () => ConfigDocument): Reading<unknown> & { content?: Content } {
     try {
       const content = this.#reader.resolveOwn(name, parse());
       return { ...kind.read(content), content };

@@ -4,15 +4,16 @@ import type { Folders } from '../../settings/folders';
 import type { Framework } from '../../settings/framework';
 import { isServiceLink } from '../../settings/service-links';
 import { kindOf, stemOf } from '../file-names';
-import { CfgDocument } from '../../properties/document';
+import type { ConfigDocument } from '../../properties/config-document';
 import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
 import { factoryPidOf, identityOf, spellingsOf } from '../pid';
 import { sameBytes } from '../store/versions';
+import { parseFile } from './formats';
 import { SecretFiles, secretFoldersOf } from './secret-files';
 
 /** What a file's bytes mean. Never edit its document; edit a clone. */
 export interface Content {
-  readonly document: CfgDocument;
+  readonly document: ConfigDocument;
   readonly resolved: Resolved;
 }
 
@@ -34,7 +35,7 @@ export class ContentReader {
   readonly #variablePrefixes = new Set<string>();
   /** Keys that bound classes call secret, by a PID's identity or by `factoryPid/`. */
   readonly #marked = new Map<string, Set<string>>();
-  readonly #latest = new Map<string, { bytes: Uint8Array; document: CfgDocument }>();
+  readonly #latest = new Map<string, { bytes: Uint8Array; document: ConfigDocument }>();
 
   constructor(options: ReaderOptions) {
     this.secrets = options.secrets;
@@ -51,14 +52,14 @@ export class ContentReader {
 
   /** Throws `FormatError`. */
   read(name: string, bytes: Uint8Array): Content {
-    return this.resolve(stemOf(name), CfgDocument.parse(bytes, kindOf(name)));
+    return this.resolve(stemOf(name), parseFile(name, bytes));
   }
 
   /** For a file's present version, which all who need it parse once between them. Throws `FormatError`. */
-  parse(name: string, bytes: Uint8Array): CfgDocument {
+  parse(name: string, bytes: Uint8Array): ConfigDocument {
     const latest = this.#latest.get(name);
     if (latest && sameBytes(latest.bytes, bytes)) return latest.document;
-    const document = CfgDocument.parse(bytes, kindOf(name));
+    const document = parseFile(name, bytes);
     this.#latest.set(name, { bytes, document });
     return document;
   }
@@ -76,12 +77,12 @@ export class ContentReader {
     }
   }
 
-  resolve(pid: string, document: CfgDocument): Content {
+  resolve(pid: string, document: ConfigDocument): Content {
     return this.#resolve(document, this.secretTestOf(pid), this.overridesOf(pid));
   }
 
   /** For a file that steers the agent. No variable overrides it, and in users.properties every value is secret. */
-  resolveOwn(name: string, document: CfgDocument): Content {
+  resolveOwn(name: string, document: ConfigDocument): Content {
     return this.#resolve(
       document,
       kindOf(name) === 'properties' ? () => true : this.secretTestOf(stemOf(name)),
@@ -138,7 +139,7 @@ export class ContentReader {
     );
   }
 
-  #resolve(document: CfgDocument, isSecretKey: Scope['isSecretKey'], override?: Scope['override']): Content {
+  #resolve(document: ConfigDocument, isSecretKey: Scope['isSecretKey'], override?: Scope['override']): Content {
     const { properties, secretProperties, env, secretFiles } = this.#options;
     const scope: Scope = {
       properties,

@@ -1,4 +1,4 @@
-import type { CfgDocument } from '../../properties/document';
+import type { ConfigDocument } from '../../properties/config-document';
 import type { ContentReader } from './reader';
 
 /** Whether a file may still be being written: it is gone, empty or broken, or has lost keys or its last line end. */
@@ -21,7 +21,7 @@ function endsLine(bytes: Uint8Array): boolean {
   return last === 0x0a || last === 0x0d;
 }
 
-function parsed(reader: ContentReader, name: string, bytes: Uint8Array): CfgDocument | undefined {
+function parsed(reader: ContentReader, name: string, bytes: Uint8Array): ConfigDocument | undefined {
   try {
     return reader.parse(name, bytes);
   } catch {

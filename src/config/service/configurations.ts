@@ -153,10 +153,10 @@ export class Configurations {
 
   async apply(access: ConfigAccess, pid: string, change: Change): Promise<Applied> {
     checkChange(change);
-    const { ifRevision, dryRun, literal } = change;
+    const { ifRevision, dryRun, literal, format } = change;
     // The edit runs later, so it must not see what the caller does to its objects meanwhile.
     const edit: Edit = { kind: 'change', set: { ...change.set }, delete: change.delete?.slice(), literal };
-    return this.#submit({ pid, access, edit, ifRevision, dryRun });
+    return this.#submit({ pid, access, edit, ifRevision, dryRun, format });
   }
 
   rollback(access: ConfigAccess, pid: string, revision: string): Promise<Applied> {

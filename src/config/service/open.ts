@@ -55,7 +55,7 @@ export async function openConfigurations(options: OpenOptions): Promise<Configur
     secrets: options.secrets,
     secretFiles,
   });
-  const catalog = new Catalog(reader, log);
+  const catalog = new Catalog(reader, names, log);
   const ownFiles = new OwnFiles(options.ownKinds, reader, options.log);
   const inFolder: FolderStoreOptions = {
     folder: dir,

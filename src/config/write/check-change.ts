@@ -12,6 +12,7 @@ const FIELDS: Record<keyof Change, [words: string, fits: (value: unknown) => boo
   ],
   ifRevision: ['a string', (value) => typeof value === 'string'],
   literal: ['true or false', (value) => typeof value === 'boolean'],
+  format: ['cfg or json', (value) => value === 'cfg' || value === 'json'],
   dryRun: ['true or false', (value) => typeof value === 'boolean'],
 };
 

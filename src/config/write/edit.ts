@@ -1,6 +1,6 @@
 import type { ConfigAccess } from '../access';
 import type { Restorable } from '../read/history-reader';
-import type { Properties } from '../types';
+import type { FileFormat, Properties } from '../types';
 
 export interface ChangeEdit {
   readonly kind: 'change';
@@ -31,4 +31,6 @@ export interface WriteRequest {
   edit: Edit | (() => Promise<Edit>);
   readonly ifRevision?: string;
   readonly dryRun?: boolean;
+  /** For a file that is yet to be created. */
+  readonly format?: FileFormat;
 }

@@ -3,14 +3,15 @@ import { MASK_FAULT, masksFit } from '../../secrets/write-back';
 import { quoted } from '../../base/printable';
 import { readerTest, sameValue } from '../read/changes';
 import { SUPPLIED_KEYS } from '../supplied-keys';
-import { type CfgDocument, FormatError } from '../../properties/document';
+import type { ConfigDocument } from '../../properties/config-document';
+import { FormatError } from '../../properties/document';
 import type { Content } from '../read/reader';
 import type { Properties, PropertyValue } from '../types';
 import type { KeyEdit } from './edit';
 
 /** Applies one call's edit to a copy of a document, and notes what the caller wrote. Throws `FormatError`. */
 export class KeyEditor {
-  readonly document: CfgDocument;
+  readonly document: ConfigDocument;
   changed = false;
   /** Keys whose whole value the caller gave. */
   readonly written = new Set<string>();

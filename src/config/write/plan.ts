@@ -4,8 +4,9 @@ import type { Prepared } from '../read/catalog';
 import { changedKeys, diffOf, sameRaw } from '../read/changes';
 import type { CatalogEntry } from '../read/entry';
 import { ConfigError, notFound } from '../errors';
-import { isOwnFile, kindOf, stemOf } from '../file-names';
-import { CfgDocument, FormatError } from '../../properties/document';
+import { isJsonFile, isOwnFile, stemOf } from '../file-names';
+import { FormatError } from '../../properties/document';
+import { blankFile, parseFile } from '../read/formats';
 import type { OwnFiles } from '../read/own-files';
 import type { Restorable } from '../read/history-reader';
 import { describeProblem } from '../read/problems';
@@ -144,6 +145,11 @@ export class Plan {
     const state = this.#state;
     const { bytes } = version;
     if (!bytes) return state.exists ? this.#remove() : state;
+    if (isJsonFile(version.name) !== isJsonFile(this.#name)) {
+      throw new FormatError(
+        `that revision is of ${version.name}, which has another format; delete the configuration, and then roll back`,
+      );
+    }
     if (access.trusted) {
       if (sameBytes(bytes, state.bytes)) return state;
       const { reader } = this.#rules;
@@ -155,7 +161,7 @@ export class Plan {
       return { exists: true, bytes, content: content ?? state.content, fault };
     }
     const before = state.content ?? this.#empty();
-    const document = CfgDocument.parse(bytes, kindOf(this.#name));
+    const document = parseFile(this.#name, bytes);
     // Secrets that were written since count as changed, or the diff would tell which guesses were right.
     const unsure = this.drafts.length > 0 || version.latest !== this.baseRevision;
     const touched = [...before.resolved.secretKeys].filter((key) => unsure || version.changedSince.has(key));
@@ -177,6 +183,6 @@ export class Plan {
   }
 
   #empty(): Content {
-    return this.#rules.reader.read(this.#name, new Uint8Array());
+    return this.#rules.reader.read(this.#name, blankFile(this.#name));
   }
 }

@@ -2,7 +2,8 @@
 import { MASK } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
 import type { ConfigAccess } from '../access';
-import { type CfgDocument, FormatError } from '../../properties/document';
+import type { ConfigDocument } from '../../properties/config-document';
+import { FormatError } from '../../properties/document';
 import type { Content, ContentReader } from '../read/reader';
 
 /** One message for every case: which case it was can depend on a secret's value. */
@@ -13,7 +14,7 @@ const FORBIDDEN_PLACEHOLDER =
 export interface Proposal {
   readonly pid: string;
   readonly before: Content;
-  readonly document: CfgDocument;
+  readonly document: ConfigDocument;
   /** Keys whose whole value comes from the caller. */
   readonly written: ReadonlySet<string>;
   readonly appended: ReadonlyMap<string, string>;
@@ -63,7 +64,7 @@ export function resolveGuarded(reader: ContentReader, access: ConfigAccess, prop
   return after;
 }
 
-function mayHavePlaceholders(document: CfgDocument, key: string): boolean {
+function mayHavePlaceholders(document: ConfigDocument, key: string): boolean {
   return String(document.stored(key)?.value).includes('$');
 }
 

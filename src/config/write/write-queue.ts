@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { quoted } from '../../base/printable';
 import type { Catalog } from '../read/catalog';
 import { ConfigError, notFound } from '../errors';
-import type { FileNames } from '../file-names';
+import { type FileNames, jsonFileOf } from '../file-names';
 import { foldCase, identityOf } from '../pid';
 import type { ConfigStore } from '../store/store';
 import type { Applied, Diff } from '../types';
@@ -133,10 +133,10 @@ export class WriteQueue {
     return outcomes;
   }
 
-  #fileFor({ pid, access }: WriteRequest, edit: Edit): string {
+  #fileFor({ pid, access, format }: WriteRequest, edit: Edit): string {
     const existing = this.#catalog.find(pid);
     if (existing) return existing.file.name;
-    const name = edit.kind === 'restore' ? edit.version.name : this.#names.candidates(pid)[0];
+    const name = edit.kind === 'restore' ? edit.version.name : this.#names.candidates(pid, format)[0];
     const twin = this.#catalog.alike(pid)[0];
     const shown = twin && access.mayList(twin.pid) ? twin.pid : undefined;
     if (edit.kind === 'remove' || (edit.kind === 'change' && edit.must === 'exist')) {
@@ -149,9 +149,12 @@ export class WriteQueue {
       );
     }
     if (name === undefined) {
+      const json = jsonFileOf(pid);
       throw new ConfigError(
         'INVALID_PID',
-        `felix.fileinstall.filter would not load the file of ${quoted(pid)}`,
+        format === 'json'
+          ? `${quoted(json)} would not be loaded, because ${this.#names.refusalOf(json)}`
+          : `felix.fileinstall.filter would not load the file of ${quoted(pid)}`,
       );
     }
     return name;
@@ -160,11 +163,13 @@ export class WriteQueue {
 
 /** How many calls at the head of a queue can share a commit. */
 function groupLength(queue: readonly Waiting[], most = Infinity): number {
-  const { identity } = queue[0]!;
+  const { identity, request } = queue[0]!;
   let length = 1;
   for (; length < Math.min(queue.length, most); length++) {
     const next = queue[length]!;
     if (next.identity !== identity || typeof next.request.edit === 'function') break;
+    // The first call names a new file, even if it then creates none.
+    if (next.request.format !== request.format) break;
   }
   return length;
 }

@@ -12,6 +12,7 @@ import { PageSearch } from '../ui/search';
 import { Split } from '../ui/split';
 import { ConfigList } from './config-list';
 import { ConfigView } from './config-view';
+import { useDrafts } from './drafts';
 import { denialsOf } from './permissions';
 
 /** A problem can come and go without a notification, as when the folder cannot be listed. */
@@ -62,8 +63,12 @@ export function ConfigPage({ route }: { route: Route }): VNode {
 /** Only opens the editor. The file comes into being when that is saved. */
 function NewConfiguration({ onClose }: { onClose: () => void }): VNode {
   const [pid, setPid] = useState('');
+  const [json, setJson] = useState(false);
+  const drafts = useDrafts();
   function open(): void {
-    go({ page: 'config', subject: pid.trim().replace(/\.cfg$/, '') });
+    const subject = pid.trim().replace(/\.cfg(?:\.json)?$/, '');
+    drafts.formats.set(subject, json || pid.trim().endsWith('.cfg.json') ? 'json' : undefined);
+    go({ page: 'config', subject });
     onClose();
   }
   const actions = (
@@ -90,6 +95,13 @@ function NewConfiguration({ onClose }: { onClose: () => void }): VNode {
         The file is named after it. For a factory configuration, add an alias:{' '}
         <code>com.acme.db-reports</code>.
       </p>
+      <label>
+        Format
+        <select value={json ? 'json' : 'cfg'} onChange={(event) => setJson(event.currentTarget.value === 'json')}>
+          <option value="cfg">Properties (.cfg)</option>
+          <option value="json">JSON (.cfg.json)</option>
+        </select>
+      </label>
     </Dialog>
   );
 }

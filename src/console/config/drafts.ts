@@ -22,6 +22,8 @@ const NO_EDITS: Draft = new Map();
 /** Unsaved edits by PID. They lie over the live configuration, so a change from elsewhere never touches them. */
 export class Drafts {
   readonly changed = new Signal();
+  /** The format that was chosen for each new configuration. */
+  readonly formats = new Map<string, Change['format']>();
   readonly #byPid = new Map<string, Draft>();
   #user: string | undefined;
 

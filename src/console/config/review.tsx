@@ -9,6 +9,7 @@ import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Failure, Notice } from '../ui/notice';
 import { DiffView } from './diff';
+import { useDrafts } from './drafts';
 
 interface Props {
   pid: string;
@@ -25,8 +26,10 @@ interface Props {
 /** Shows the agent's own dry run, and saves only over the revision that it was made on. */
 export function Review({ pid, change, revision, onSaved, onStale, onRefused, onClose }: Props): VNode {
   const { config } = useAgent();
+  const chosen = useDrafts().formats.get(pid);
+  const options = { ifRevision: revision, ...(revision === '' && chosen && { format: chosen }) };
   const { data: preview, error: refusal } = useLoad(async () => {
-    const { diff } = await config.apply(pid, { ...change, ifRevision: revision, dryRun: true });
+    const { diff } = await config.apply(pid, { ...change, ...options, dryRun: true });
     return { diff, revision };
   }, [revision]);
   const { busy, error: failure, run } = useAction();
@@ -39,7 +42,7 @@ export function Review({ pid, change, revision, onSaved, onStale, onRefused, onC
 
   const ready = !refusal && preview?.revision === revision;
   async function save(): Promise<void> {
-    await config.apply(pid, { ...change, ifRevision: revision });
+    await config.apply(pid, { ...change, ...options });
     onSaved();
   }
   const verb = revision === '' ? 'Create' : 'Save';

@@ -3,6 +3,7 @@ import type { PropertyValue } from '../property-value';
 import type { Stored } from '../entries';
 import { Expansion, type Surroundings } from './expansion';
 import { FormatError } from '../format-error';
+import { mapJsonStrings, templateOfJsonString } from '../json-strings';
 import { MAX_EXPANDED_LENGTH, MAX_PLACEHOLDER_DEPTH } from '../limits';
 import type { ReadKind, Scope } from './scope';
 import { isSimple } from '../template';
@@ -71,11 +72,14 @@ export class Resolver {
       reads: undefined,
       text: undefined,
     };
+    const expand = (item: unknown): string =>
+      stored.nested
+        ? this.#expandInside(key, item as string, outcome, depth)
+        : this.#expand(key, item as string, outcome, depth, !type?.brackets);
     if (Array.isArray(value)) {
-      const expand = (item: unknown): string => this.#expand(key, item as string, outcome, depth);
       outcome.value = holdsText(stored) ? value.map(expand) : [...value];
     } else if (holdsText(stored)) {
-      outcome.text = this.#expand(key, value as string, outcome, depth);
+      outcome.text = expand(value);
       if (outcome.type === type) outcome.value = outcome.text;
     }
     outcome.secret ||= this.#scope.isSecretKey(key, outcome.text ?? outcome.value);
@@ -91,13 +95,25 @@ export class Resolver {
     this.warnings.add(this.#document.lineOf(key) ?? 1, text);
   }
 
-  #expand(key: string, template: string, outcome: Outcome, depth: number): string {
+  /** String by string, so that no value that is read can break out of its quotes. */
+  #expandInside(key: string, json: string, outcome: Outcome, depth: number): string {
+    const before = this.#expanded;
+    const text = mapJsonStrings(json, (each) => this.#expand(key, templateOfJsonString(each), outcome, depth, false));
+    // The names around an unused default may be all that tells of its secret.
+    if (text !== json) outcome.secret ||= this.#scope.isSecretKey(key, json.replace(PLACEHOLDER_SYNTAX, ''));
+    this.#expanded = before + text.length;
+    if (this.#expanded > MAX_EXPANDED_LENGTH) this.#tooLarge(key);
+    return text;
+  }
+
+  /** A `;type=` directive counts only if the template `isWhole` value. */
+  #expand(key: string, template: string, outcome: Outcome, depth: number, isWhole: boolean): string {
     let text = template;
     if (!isSimple(template)) {
       this.#outcomes.set(key, null);
       const expansion = new Expansion(template, this.#surroundings(key, outcome, depth));
       text = expansion.text;
-      if (!outcome.type?.brackets) Object.assign(outcome, expansion.converted);
+      if (isWhole) Object.assign(outcome, expansion.converted);
       // An unused default still shows in the raw text.
       outcome.secret ||= this.#scope.isSecretKey(key, template.replace(PLACEHOLDER_SYNTAX, ''));
     }

@@ -41,13 +41,14 @@ export function auditedConfigArguments(
     if (holds === 'properties') return shortened(maskedMap(given));
     if (holds !== 'change') return shortened(plain(given));
     if (!isRecord(given)) return MASK;
-    const { set, delete: removed, ifRevision, literal, dryRun } = given;
+    const { set, delete: removed, ifRevision, literal, dryRun, format } = given;
     return shortened({
       set: set === undefined ? undefined : maskedMap(set),
       delete: plain(removed),
       ifRevision,
       literal,
       dryRun,
+      format,
     });
   });
 }

@@ -14,7 +14,7 @@ import { transfer } from '../../fleet/transfer';
 
 export default defineCommand({
   summary: "Copy a folder's configurations into etcd",
-  details: "It takes .cfg and .config files byte for byte, and never the agent's own files.",
+  details: "It takes .cfg, .cfg.json and .config files byte for byte, and never the agent's own files.",
   offline: true,
   arguments: { dir: { help: 'The folder to read' } },
   options: STORE_OPTIONS,

@@ -81,7 +81,7 @@ export function isOwnFile(name: string): boolean {
 /** Why a file of this name is not one that a fleet shares, if it is not. A name without a fault is safe as a path. */
 export function nameFault(name: string): string | undefined {
   if (isOwnFile(name)) return "it is one of the agent's own files, which stay local";
-  if (!/\.(cfg|config)$/.test(name)) return 'it is no .cfg or .config file';
+  if (!/\.(cfg|config|cfg\.json)$/.test(name)) return 'it is no .cfg, .cfg.json or .config file';
   const fault = pidFault(stemOf(name));
   return fault && `its name is no valid PID: ${fault}`;
 }
