@@ -1,6 +1,6 @@
 import type { FileKind } from '../properties/document';
 import { spellingsOf } from './pid';
-import type { FileFormat } from './types';
+import type { Change } from './types';
 
 const EXTENSIONS = ['.cfg', '.config'];
 const JSON_EXTENSION = '.cfg.json';
@@ -33,7 +33,7 @@ export class FileNames {
   }
 
   /** The files that could hold this PID, in its own spelling first and with JSON last. */
-  candidates(pid: string, format?: FileFormat): string[] {
+  candidates(pid: string, format?: Change['format']): string[] {
     const stems = [...new Set([pid, ...spellingsOf(pid)])];
     return [
       ...(format === 'json' ? [] : stems.flatMap((stem) => EXTENSIONS.map((end) => stem + end))),

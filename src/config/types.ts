@@ -22,9 +22,6 @@ export interface Configuration {
   readonly raw: Readonly<Properties>;
 }
 
-/** How a file is written: `json` is `<pid>.cfg.json`. */
-export type FileFormat = 'cfg' | 'json';
-
 /** A change that happens whole or not at all. */
 export interface Change {
   /** Values by key. Other keys are kept. */
@@ -37,8 +34,8 @@ export interface Change {
   literal?: boolean;
   /** Give the diff and change nothing. */
   dryRun?: boolean;
-  /** The format of the file, if this change creates it. A file that exists keeps its own. */
-  format?: FileFormat;
+  /** The format of the file, if this change creates it: `json` is `<pid>.cfg.json`. A file that exists keeps its own. */
+  format?: 'cfg' | 'json';
 }
 
 /** Raw values by key; null where the key is absent. */

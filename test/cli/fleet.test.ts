@@ -63,6 +63,29 @@ withEtcd((shared) =>
       if (process.platform !== 'win32') assert.equal(statSync(join(to, 'plain.cfg')).mode & 0o777, 0o600);
     });
 
+    test('a JSON configuration is imported, shared, edited and exported', async (t) => {
+      const { fleet, store } = await storeFor(t, {});
+      const text = '{\r\n  // note\r\n  "port:Integer": 1\r\n}';
+      const from = tempFolder(t, { 'web.cfg.json': text, 'mbean.agent.cfg.json': '{}' });
+      assert.match((await store('import', from)).out, /^1 created, 1 skipped$/m);
+      const options = { properties: { 'felix.fileinstall.filter': '.*\\.(cfg|json)' } };
+      const [one, other] = [await fleet.start(options), await fleet.start(options)];
+      await one.call('setProperty', 'web', 'port', '2');
+      await other.events.next();
+      assert.deepEqual(await other.values('web'), { port: 2 });
+      await other.config.apply('new', { set: { on: true }, format: 'json' });
+      assert.deepEqual(
+        (await other.call('getHistory', 'web')).map(({ diff }) => diff[0].after),
+        [2, 1],
+      );
+      const to = tempFolder(t);
+      assert.equal((await store('export', to)).status, 0);
+      assert.deepEqual(contentsOf(to), {
+        'new.cfg.json': Buffer.from('{\n  "on": true\n}\n'),
+        'web.cfg.json': Buffer.from(text.replace('1', '2')),
+      });
+    });
+
     test('nothing is overwritten unless told to, and what an import replaces stays in history', async (t) => {
       const { fleet, store } = await storeFor(t, { 'a.cfg': 'x=etcd\n', 'db~main.cfg': '' });
       const folder = tempFolder(t, { 'a.cfg': 'x=folder\n' });

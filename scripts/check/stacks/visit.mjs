@@ -113,6 +113,7 @@ async function prepare(base, store, tls) {
   const write = (name, content) => writeFileSync(join(base, 'etc', name), content);
   mkdirSync(join(base, 'etc'), { recursive: true });
   write('users.properties', `ada = ${bcrypt.hashSync('lovelace', 4)},viewer\n`);
+  write('config.properties', 'felix.fileinstall.filter = .*[.](cfg|json)\n');
   if (!store) write('shop.cfg', '# Kept\nsize = 1\n');
   const settings = store ? { MBEAN_AGENT_STORE: store } : {};
   if (!tls) return { settings };
@@ -143,6 +144,10 @@ async function checkWrite({ client, base, store }) {
     writeFileSync(join(base, 'etc/shop.cfg'), 'size = 3\n');
   }
   while ((await size()) !== '3') await sleep(20);
+  // The JSON reader is loaded only now.
+  await client.invoke(CONFIG, 'apply', ['till', { set: { size: 4 }, format: 'json' }]);
+  const till = await client.invoke(CONFIG, 'getProperties', ['till']);
+  assert.deepEqual([till.size, till['felix.fileinstall.filename'].endsWith('till.cfg.json')], [4, true]);
 }
 
 async function checkConsole({ get }) {

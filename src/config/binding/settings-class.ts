@@ -55,7 +55,7 @@ export class SettingsClass<T = unknown> {
     const values: Record<string, unknown> = {};
     for (const [{ name, model }, key] of sources) {
       const value = content!.resolved.values.get(key)!;
-      if (isNested(content!, key) && (model.type.item ?? model.type).kind !== 'string') {
+      if (isNested(content!, key)) {
         put(values, name, fromNested(model.type, value));
         continue;
       }

@@ -1,6 +1,6 @@
 import type { ConfigAccess } from '../access';
 import type { Restorable } from '../read/history-reader';
-import type { FileFormat, Properties } from '../types';
+import type { Change, Properties } from '../types';
 
 export interface ChangeEdit {
   readonly kind: 'change';
@@ -32,5 +32,5 @@ export interface WriteRequest {
   readonly ifRevision?: string;
   readonly dryRun?: boolean;
   /** For a file that is yet to be created. */
-  readonly format?: FileFormat;
+  readonly format?: Change['format'];
 }

@@ -31,6 +31,7 @@ const TYPES = new Map<string, PropertyType | undefined>([
   ...BOXED.map((name) => [`${COLLECTION}<${name}>`, typeNamed(`${name}[]`)] as const),
   [COLLECTION, undefined],
 ]);
+const THOUSANDS = /^[1-9]\d{0,2}\.000$/;
 const DRIVE_PATH = /^[A-Za-z]:[\b\f\n\r\t]\w/;
 
 /** A member's name is a key, and after its first colon a type. */
@@ -129,6 +130,8 @@ function scalarTypeOf(items: readonly JsonNode[]): ScalarType {
 }
 
 function warnOfParts(key: string, node: JsonNode, warnings: Warnings): void {
+  if (node.kind === 'number' && THOUSANDS.test(node.text))
+    warnings.add(node.line, `${quoted(key)} is read with a decimal point; write nothing between thousands`);
   if (node.kind === 'string' && DRIVE_PATH.test(node.text))
     warnings.add(node.line, `a single backslash in ${quoted(key)} is read as an escape; write \\\\ to keep it`);
   if (node.children.length === 0) return;

@@ -83,7 +83,8 @@ test('hidden files, leftovers, folders and pipes are skipped in silence, and JSO
     'a.cfg.bak',
     'users.properties',
     'system.properties',
-    'j.cfg.json',
+    'j.json',
+    'jmx.acl.cfg.json',
     'sub.cfg/c.cfg',
   ];
   const base = tempFolder(t, Object.fromEntries(names.map((name) => [`etc/${name}`, 'x=1\n'])));
@@ -92,7 +93,7 @@ test('hidden files, leftovers, folders and pipes are skipped in silence, and JSO
   assert.deepEqual(await pids(), ['a']);
   assert.deepEqual(
     (await problems()).map(({ file, severity }) => [file, severity]),
-    [['j.cfg.json', 'warning']],
+    [['jmx.acl.cfg.json', 'warning']],
   );
 });
 
