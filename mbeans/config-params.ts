@@ -44,7 +44,11 @@ function text(name: string, holds: Holding, description: string): ConfigParamOpt
   return { name, holds, description, type: String };
 }
 
-export const PID = text('pid', 'pid', "The configuration's PID, which is its file's name without .cfg or .cfg.json");
+export const PID = text(
+  'pid',
+  'pid',
+  "The configuration's PID, which is its file's name without .cfg or .cfg.json",
+);
 export const PROPERTY = text('property', 'key', "The property's key");
 export const FACTORY_PID = text('factoryPid', 'factoryPid', "The factory's PID");
 export const ALIAS = text('alias', 'alias', 'What tells this configuration from the others of its factory');

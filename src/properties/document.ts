@@ -1,6 +1,7 @@
 import { quoted } from '../base/printable';
 import type { PropertyValue } from './property-value';
 import { commentsIn } from './comments';
+import type { ConfigDocument } from './config-document';
 import { byteLength, decode, encode, encodeDetectably, type Encoding, highestCharacter } from './encoding';
 import { type Entry, type FileKind, readEntries, type Stored } from './entries';
 import { escapeKey, escapeText, escapeValue, unescape } from './escapes';
@@ -32,7 +33,7 @@ interface Original {
  * A configuration file that can be edited and printed without loss. Edits are kept beside the original
  * text until `toBytes`, so their cost does not depend on the file's size. An edit that throws changes nothing.
  */
-export class CfgDocument {
+export class CfgDocument implements ConfigDocument {
   readonly #original: Original;
   /** Keys of the original; null once deleted. */
   #changed: Map<string, layout.Written | null> | undefined;

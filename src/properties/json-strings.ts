@@ -21,7 +21,7 @@ export function mapJsonStrings(json: string, change: (text: string) => string): 
   const parts: string[] = [];
   let from = 0;
   for (let start = json.indexOf('"'), end = 0; start >= 0; start = json.indexOf('"', end)) {
-    for (end = start + 1; json[end] !== '"'; ) end += json[end] === '\\' ? 2 : 1;
+    for (end = start + 1; json[end] !== '"';) end += json[end] === '\\' ? 2 : 1;
     const literal = json.slice(start, ++end);
     if (!literal.includes('$')) continue;
     parts.push(json.slice(from, start), JSON.stringify(change(JSON.parse(literal) as string)));

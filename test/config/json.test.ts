@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { test } from 'node:test';
+import { IsInt } from 'class-validator';
 import { ENCODERS } from '../support/cfg';
 import { WITH_JSON } from '../support/json';
 import { failure, MANAGER, testService } from './service';
 
-const withJson = (t, files, options = {}) => testService(t, files, { install: { filter: WITH_JSON }, ...options });
+const withJson = (t, files, options = {}) =>
+  testService(t, files, { install: { filter: WITH_JSON }, ...options });
 const WEB = '{\n  // The port\n  "port:Integer": 80,\n  "db": { "user": "u", "password": "hunter2" }\n}\n';
 const DB = '{"user":"u","password":"hunter2"}';
 
@@ -17,7 +19,10 @@ test('a JSON file is followed, and keeps its last good values while it is broken
   await events.next();
   save('web.cfg.json', WEB.replace('80', '82'));
   assert.deepEqual((await events.next()).keys, ['port']);
-  for (const [text, line] of [[WEB.replace('80,', '83'), 3], ['', 1]] as const) {
+  for (const [text, line] of [
+    [WEB.replace('80,', '83'), 3],
+    ['', 1],
+  ] as const) {
     save('web.cfg.json', text);
     assert.equal((await events.next()).type, 'config.invalid');
     const [problem] = await problems();
@@ -87,7 +92,7 @@ class Mail {
 test('nested values fill objects, classes and lists', async (t) => {
   class Server {
     host = '';
-    port = 0;
+    @IsInt() port = 0;
   }
   class Pool {
     main = new Server();
@@ -102,7 +107,10 @@ test('nested values fill objects, classes and lists', async (t) => {
   const { current } = config.bind('pool', Pool, { fields });
   assert.deepEqual(JSON.parse(JSON.stringify(current)), pool);
   assert.ok(current.others[1] instanceof Server);
-  await assert.rejects(call('setProperty', 'pool', 'main', '{"port":"x"}'), failure('CONFIG_INVALID', /pool.cfg.json:1/));
+  await assert.rejects(
+    call('setProperty', 'pool', 'main', '{"port":"x"}'),
+    failure('CONFIG_INVALID', /pool.cfg.json:1/),
+  );
 });
 
 test('a JSON file gives the same object however it is saved, or a message that names the cause', async (t) => {
@@ -150,7 +158,10 @@ test('a JSON file gives the same object however it is saved, or a message that n
     [`{\\rtf1\\ansi ${clean}}`, /rich text/],
   ];
   const all = [...same, ...explained.map(([text]) => text)];
-  const { config, problems } = await withJson(t, Object.fromEntries(all.map((text, at) => [`m${at}.cfg.json`, text])));
+  const { config, problems } = await withJson(
+    t,
+    Object.fromEntries(all.map((text, at) => [`m${at}.cfg.json`, text])),
+  );
   for (const [at, text] of all.entries()) {
     let current;
     let said = '';

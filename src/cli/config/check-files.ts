@@ -49,8 +49,18 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
     if (FRAMEWORK_FILES.includes(name)) return warnings;
     if (name === USERS_FILE) return checkOwn(etc, [name], reader);
     if (EVERY_CONFIGURATION.admits(name))
-      return inOrder([...checkOwn(etc, [name], reader), ...checkConfigurations(etc, [name], EVERY_CONFIGURATION, reader)]);
-    return [problem(subject, null, 'error', 'is no configuration: its name must end with .cfg, .cfg.json or .config')];
+      return inOrder([
+        ...checkOwn(etc, [name], reader),
+        ...checkConfigurations(etc, [name], EVERY_CONFIGURATION, reader),
+      ]);
+    return [
+      problem(
+        subject,
+        null,
+        'error',
+        'is no configuration: its name must end with .cfg, .cfg.json or .config',
+      ),
+    ];
   } catch (error) {
     return [
       problemIn(
@@ -62,7 +72,12 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
   }
 }
 
-function checkConfigurations(folder: string, names: string[], admitted: FileNames, reader: ContentReader): Problem[] {
+function checkConfigurations(
+  folder: string,
+  names: string[],
+  admitted: FileNames,
+  reader: ContentReader,
+): Problem[] {
   const catalog = new Catalog(reader, admitted, SILENT);
   for (const name of names) catalog.changed(fileIn(folder, name));
   return within(folder, catalog.problems(folder));

@@ -86,8 +86,7 @@ function misfitOf(type: ValueType, value: string): string | undefined {
 export function doubtOf(type: ValueType, key: string, { document, resolved }: Content): string | undefined {
   const value = resolved.values.get(key);
   if (typeof value !== 'string' || resolved.overrides.has(key)) return undefined;
-  if (document.stored(key)?.nested)
-    return undefined;
+  if (document.stored(key)?.nested) return undefined;
   const text = value.trim().slice(0, LONGEST_EXAMINED);
   if (type.kind === 'number' || type.kind === 'integer') {
     return /^[1-9]\d{0,2}\.000$/.test(text)

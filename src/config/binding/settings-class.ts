@@ -121,7 +121,10 @@ export class SettingsClass<T = unknown> {
       if (used.has(key) || typeof value !== 'string' || !isNested(content, key)) continue;
       const wanted = keyInside(key, JSON.parse(value), unfed, resolved.values.size === 1);
       if (wanted !== undefined)
-        warn(key, `is ignored by ${this.name}, since nesting makes no keys; write ${quoted(wanted)} in the outermost object`);
+        warn(
+          key,
+          `is ignored by ${this.name}, since nesting makes no keys; write ${quoted(wanted)} in the outermost object`,
+        );
     }
     for (const [{ model }, key] of sources) {
       const doubt = doubtOf(model.type, key, content);

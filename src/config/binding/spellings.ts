@@ -47,7 +47,12 @@ export function matchKeys<Field extends { readonly name: string }>(
 }
 
 /** The wanted key that a nested value seems to give: `max.size` in `"max": {"size": 1}`, or any in a file's only key. */
-export function keyInside(key: string, value: unknown, wanted: readonly string[], isAlone: boolean): string | undefined {
+export function keyInside(
+  key: string,
+  value: unknown,
+  wanted: readonly string[],
+  isAlone: boolean,
+): string | undefined {
   const gives = (rest: string, inner: unknown): boolean =>
     rest === '' ||
     (typeof inner === 'object' &&

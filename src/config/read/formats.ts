@@ -6,7 +6,8 @@ import { isJsonFile, kindOf } from '../file-names';
 /** Throws `FormatError`. */
 export function parseFile(name: string, bytes: Uint8Array): ConfigDocument {
   if (!isJsonFile(name)) return CfgDocument.parse(bytes, kindOf(name));
-  const { JsonDocument } = require('../../properties/json/document') as typeof import('../../properties/json/document');
+  const { JsonDocument } =
+    require('../../properties/json/document') as typeof import('../../properties/json/document');
   return JsonDocument.parse(bytes);
 }
 

@@ -148,7 +148,11 @@ export class OwnFiles {
     return this.#kinds.find(({ names }) => names.test(name));
   }
 
-  #read(kind: OwnFileKind, name: string, parse: () => ConfigDocument): Reading<unknown> & { content?: Content } {
+  #read(
+    kind: OwnFileKind,
+    name: string,
+    parse: () => ConfigDocument,
+  ): Reading<unknown> & { content?: Content } {
     try {
       const content = this.#reader.resolveOwn(name, parse());
       return { ...kind.read(content), content };

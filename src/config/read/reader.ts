@@ -139,7 +139,11 @@ export class ContentReader {
     );
   }
 
-  #resolve(document: ConfigDocument, isSecretKey: Scope['isSecretKey'], override?: Scope['override']): Content {
+  #resolve(
+    document: ConfigDocument,
+    isSecretKey: Scope['isSecretKey'],
+    override?: Scope['override'],
+  ): Content {
     const { properties, secretProperties, env, secretFiles } = this.#options;
     const scope: Scope = {
       properties,

@@ -97,7 +97,10 @@ function NewConfiguration({ onClose }: { onClose: () => void }): VNode {
       </p>
       <label>
         Format
-        <select value={json ? 'json' : 'cfg'} onChange={(event) => setJson(event.currentTarget.value === 'json')}>
+        <select
+          value={json ? 'json' : 'cfg'}
+          onChange={(event) => setJson(event.currentTarget.value === 'json')}
+        >
           <option value="cfg">Properties (.cfg)</option>
           <option value="json">JSON (.cfg.json)</option>
         </select>

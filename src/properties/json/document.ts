@@ -113,7 +113,9 @@ export class JsonDocument implements ConfigDocument {
   append(key: string, text: string): boolean {
     const raw = this.raw(key) ?? '';
     if (Array.isArray(raw) || this.stored(key)?.nested)
-      throw new FormatError(`${quoted(key)} is ${Array.isArray(raw) ? 'a list' : 'nested'}: set it as a whole`);
+      throw new FormatError(
+        `${quoted(key)} is ${Array.isArray(raw) ? 'a list' : 'nested'}: set it as a whole`,
+      );
     return this.set(key, `${raw}${text}`);
   }
 
@@ -141,7 +143,9 @@ export class JsonDocument implements ConfigDocument {
       throw new FormatError(`${quoted(key)} cannot be a key of a JSON file, where a colon starts the type`);
     checkKeyCount(this.#keyCount + 1);
     const original = this.#original;
-    original.byLowerCase ??= new Map(Array.from(original.entries.keys(), (each) => [each.toLowerCase(), each]));
+    original.byLowerCase ??= new Map(
+      Array.from(original.entries.keys(), (each) => [each.toLowerCase(), each]),
+    );
     const lower = key.toLowerCase();
     const other = this.#added?.get(lower)?.key ?? original.byLowerCase.get(lower);
     if (other !== undefined && this.has(other))

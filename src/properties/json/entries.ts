@@ -27,7 +27,9 @@ const COLLECTION = 'Collection';
 const BOXED = Object.values(TYPE_NAMES);
 const PRIMITIVES = ['int', 'long', 'float', 'double', 'byte', 'short', 'char', 'boolean'];
 const TYPES = new Map<string, PropertyType | undefined>([
-  ...[...BOXED, ...PRIMITIVES].flatMap((name) => [name, `${name}[]`]).map((name) => [name, typeNamed(name)] as const),
+  ...[...BOXED, ...PRIMITIVES]
+    .flatMap((name) => [name, `${name}[]`])
+    .map((name) => [name, typeNamed(name)] as const),
   ...BOXED.map((name) => [`${COLLECTION}<${name}>`, typeNamed(`${name}[]`)] as const),
   [COLLECTION, undefined],
 ]);
@@ -76,7 +78,12 @@ export function readJsonEntries(root: JsonNode, warnings: Warnings): ReadonlyMap
 }
 
 /** Throws `FormatError`, with `line`. */
-export function valueOf(key: string, declared: string | undefined, node: JsonNode, line: number | null): JsonValue {
+export function valueOf(
+  key: string,
+  declared: string | undefined,
+  node: JsonNode,
+  line: number | null,
+): JsonValue {
   const refuse = (message: string): never => {
     throw new FormatError(`${quoted(key)} ${message}`, line);
   };
@@ -89,10 +96,15 @@ export function valueOf(key: string, declared: string | undefined, node: JsonNod
   const isList = node.kind === 'array' && node.children.every((item) => fitsBeside(item, node.children[0]!));
   const items = isList || node.kind === 'null' ? node.children : [node];
   const scalar = stated?.scalar ?? scalarTypeOf(items);
-  const type: PropertyType = stated ?? { scalar, prefix: scalar, brackets: isList || isCollection ? '[]' : '' };
+  const type: PropertyType = stated ?? {
+    scalar,
+    prefix: scalar,
+    brackets: isList || isCollection ? '[]' : '',
+  };
   if (isList && !type.brackets) misfit(key, type, line);
   // Felix would take a mixed list for the text of its one item.
-  if (node.kind === 'array' && !isList && type.brackets) refuse('must have items of one type, and no list among them');
+  if (node.kind === 'array' && !isList && type.brackets)
+    refuse('must have items of one type, and no list among them');
   const nested = items.some(isContainer) || undefined;
   const values = items.map((item): Scalar => {
     if (scalar === 'T') return nested ? printJson(item) : templateOfJsonString(item.text);
@@ -104,7 +116,9 @@ export function valueOf(key: string, declared: string | undefined, node: JsonNod
         : undefined);
     if (value === undefined && /\$[{[]/.test(item.text)) {
       const name = typeName(type);
-      refuse(`has the type ${name}, which takes no placeholder; remove it from the key, and write "$[env:NAME;type=${name}]"`);
+      refuse(
+        `has the type ${name}, which takes no placeholder; remove it from the key, and write "$[env:NAME;type=${name}]"`,
+      );
     }
     return value ?? misfit(key, type, line);
   });
@@ -133,10 +147,14 @@ function warnOfParts(key: string, node: JsonNode, warnings: Warnings): void {
   if (node.kind === 'number' && THOUSANDS.test(node.text))
     warnings.add(node.line, `${quoted(key)} is read with a decimal point; write nothing between thousands`);
   if (node.kind === 'string' && DRIVE_PATH.test(node.text))
-    warnings.add(node.line, `a single backslash in ${quoted(key)} is read as an escape; write \\\\ to keep it`);
+    warnings.add(
+      node.line,
+      `a single backslash in ${quoted(key)} is read as an escape; write \\\\ to keep it`,
+    );
   if (node.children.length === 0) return;
   const counted = membersOf(node);
   const repeated = counted !== node.children && node.children.find((child, at) => child !== counted[at]);
-  if (repeated) warnings.add(repeated.line, `this key inside ${quoted(key)} is repeated; the last one counts`);
+  if (repeated)
+    warnings.add(repeated.line, `this key inside ${quoted(key)} is repeated; the last one counts`);
   for (const child of counted) warnOfParts(key, child, warnings);
 }

@@ -22,7 +22,8 @@ const BY_CODE: Record<string, string> = {
   InvalidUnicode: '\\u must be followed by four hexadecimal digits; in a Windows path, write \\\\ or /',
   InvalidEscapeCharacter: 'a single backslash is read as an escape; write \\\\ to keep it',
   InvalidCharacter: 'a tab or another control character stands inside quotes; write it as \\t or \\uXXXX',
-  UnexpectedEndOfString: 'the quotes are not closed on this line; write \\n for a line break, and \\\\ for a backslash',
+  UnexpectedEndOfString:
+    'the quotes are not closed on this line; write \\n for a line break, and \\\\ for a backslash',
   UnexpectedEndOfComment: 'this comment has no */',
   UnexpectedEndOfNumber: 'this number ends too early',
   ColonExpected: 'a colon must follow the key',

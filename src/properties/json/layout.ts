@@ -135,7 +135,8 @@ class Layout {
 function align(old: JsonNode, value: JsonNode): Slot[] {
   const [before, after] = [old.children, membersOf(value)];
   const isList = old.kind === 'array';
-  if (isList && before.length === after.length) return after.map((item, at) => ({ old: before[at]!, value: item }));
+  if (isList && before.length === after.length)
+    return after.map((item, at) => ({ old: before[at]!, value: item }));
   const nameOf = (node: JsonNode): string => node.key ?? printJson(node);
   const [oldNames, names] = [before.map(nameOf), after.map(nameOf)];
   /** Each list is in descending order. */

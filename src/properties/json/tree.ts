@@ -26,7 +26,12 @@ export interface JsonNode {
   readonly children: readonly JsonNode[];
 }
 
-type Draft = { -readonly [Field in keyof JsonNode]: JsonNode[Field] } & { children: Draft[] };
+type Draft = Omit<JsonNode, 'end' | 'comma' | 'trail' | 'children'> & {
+  end: number;
+  comma: number;
+  trail: number;
+  children: Draft[];
+};
 type Head = Pick<JsonNode, 'key' | 'line' | 'lead' | 'start' | 'keyEnd'>;
 
 const NO_CHILDREN: Draft[] = [];
@@ -138,11 +143,18 @@ export function membersOf({ kind, children }: JsonNode): readonly JsonNode[] {
 }
 
 /** A value on one line, with no comments. By default it is compact, as Felix hands a nested value on. */
-export function printJson(node: JsonNode, quote: (text: string) => string = JSON.stringify, space = ''): string {
+export function printJson(
+  node: JsonNode,
+  quote: (text: string) => string = JSON.stringify,
+  space = '',
+): string {
   if (node.kind === 'string') return quote(node.text);
   if (node.kind !== 'object' && node.kind !== 'array') return node.text;
   const inner = membersOf(node)
-    .map((member) => (member.key === undefined ? '' : `${quote(member.key)}:${space}`) + printJson(member, quote, space))
+    .map(
+      (member) =>
+        (member.key === undefined ? '' : `${quote(member.key)}:${space}`) + printJson(member, quote, space),
+    )
     .join(`,${space}`);
   return node.kind === 'object' ? `{${inner}}` : `[${inner}]`;
 }

@@ -23,7 +23,10 @@ export function nodeFor(
     return json === joined(old.value) ? undefined : parsed(key, json);
   }
   const widened = old && !isFixed(old) ? widen(value, old, literal) : undefined;
-  const next = store(key, widened ?? value, widened === undefined ? old : undefined, { typed: true, literal });
+  const next = store(key, widened ?? value, widened === undefined ? old : undefined, {
+    typed: true,
+    literal,
+  });
   if (next === old) return undefined;
   const type = next.type!;
   const print = (item: Scalar): string => {
@@ -41,10 +44,12 @@ function widen(value: PropertyValue, old: JsonValue, literal: boolean): Property
   const { type } = old;
   if (Array.isArray(old.value) && old.value.length === 0)
     return Array.isArray(value) && value.length > 0 ? value : undefined;
-  if (type.scalar === 'L' && [value].flat().some((item) => String(item).includes('.')))
+  if (type.scalar === 'L' && [value].flat().some((item) => /[.e]/i.test(String(item))))
     return convert(value, { ...type, scalar: 'D' });
   const isPlaceholder = !literal && typeof value === 'string' && /^\$[{[]/.test(value);
-  return isPlaceholder && old.declared === undefined && (type.scalar !== 'T' || type.brackets) ? value : undefined;
+  return isPlaceholder && old.declared === undefined && (type.scalar !== 'T' || type.brackets)
+    ? value
+    : undefined;
 }
 
 /** A nested value is set as the JSON text that it is read as. */

@@ -98,7 +98,9 @@ export class Resolver {
   /** String by string, so that no value that is read can break out of its quotes. */
   #expandInside(key: string, json: string, outcome: Outcome, depth: number): string {
     const before = this.#expanded;
-    const text = mapJsonStrings(json, (each) => this.#expand(key, templateOfJsonString(each), outcome, depth, false));
+    const text = mapJsonStrings(json, (each) =>
+      this.#expand(key, templateOfJsonString(each), outcome, depth, false),
+    );
     // The names around an unused default may be all that tells of its secret.
     if (text !== json) outcome.secret ||= this.#scope.isSecretKey(key, json.replace(PLACEHOLDER_SYNTAX, ''));
     this.#expanded = before + text.length;

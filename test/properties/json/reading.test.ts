@@ -143,7 +143,11 @@ test('a key has the comments directly above it, and after it on its line', () =>
   "b": { /* inner */ "x": 1 },
   "c": 1, /* Before */ "d": 2 // Last
 }`);
-  assert.deepEqual(Object.fromEntries(document.comments()), { a: 'One\nTwo\nAfter', b: 'Block', d: 'Before\nLast' });
+  assert.deepEqual(Object.fromEntries(document.comments()), {
+    a: 'One\nTwo\nAfter',
+    b: 'Block',
+    d: 'Before\nLast',
+  });
 });
 
 test('a file past a limit is refused, when read and when written', () => {

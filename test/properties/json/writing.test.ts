@@ -9,9 +9,14 @@ import { parseJson, readJson } from '../../support/json';
 const anyUnit = fc.integer({ min: 0, max: 0xffff }).map((code) => String.fromCharCode(code));
 const anyText = fc.oneof(textOf([...CFG_PIECES, '//', '/*', '\\$[env:'], 8), fc.string({ unit: anyUnit }));
 const encoder = fc.constantFrom(...Object.values(ENCODERS));
-const key = fc.oneof(fc.constantFrom('a', 'b', 'c'), anyText.map((text) => text.replaceAll(':', '').toLowerCase()));
+const key = fc.oneof(
+  fc.constantFrom('a', 'b', 'c'),
+  anyText.map((text) => text.replaceAll(':', '').toLowerCase()),
+);
 const trivia = textOf([' ', '\t', '\n', '\r\n', '\r', '/* é, "} */', '// ,"\n'], 3);
-const number = fc.oneof(fc.maxSafeInteger(), fc.double({ min: -1e15, max: 1e15, noNaN: true })).map((each) => each || 0);
+const number = fc
+  .oneof(fc.maxSafeInteger(), fc.double({ min: -1e15, max: 1e15, noNaN: true }))
+  .map((each) => each || 0);
 const plain = fc.string().map((text) => text.replaceAll('$', ''));
 const { json } = fc.letrec<any>((tie) => ({
   json: fc.oneof({ maxDepth: 3 }, fc.constantFrom(1, 2, 'x', true, null), tie('list'), tie('object')),
@@ -22,7 +27,10 @@ const { json } = fc.letrec<any>((tie) => ({
 /** JSON with one of `gaps` between any two tokens. */
 function spaced(value, gaps: string[]) {
   let at = 0;
-  return JSON.stringify(value).replace(/"(?:[^"\\]|\\.)*"|[^"[\]{},:]+|./g, (token) => token + gaps[at++ % gaps.length]);
+  return JSON.stringify(value).replace(
+    /"(?:[^"\\]|\\.)*"|[^"[\]{},:]+|./g,
+    (token) => token + gaps[at++ % gaps.length],
+  );
 }
 const gaps = fc.array(trivia, { minLength: 1, maxLength: 7 });
 const rawsOf = (document) => document.keys().map((name) => [name, document.raw(name)]);
@@ -50,7 +58,16 @@ test('any bytes are refused in words, or print as the same bytes', () => {
 });
 
 test('in any encoding, what is set is read back, and no other line changes', () => {
-  const lines = ['// é', '{', '\t"a": "1",', '\t"x:int[]": [1, /* one */', '\t\t2],', '', '\t"y": "${nope:-z}"', '}'];
+  const lines = [
+    '// é',
+    '{',
+    '\t"a": "1",',
+    '\t"x:int[]": [1, /* one */',
+    '\t\t2],',
+    '',
+    '\t"y": "${nope:-z}"',
+    '}',
+  ];
   const edit = fc.record({
     encode: encoder,
     end: fc.constantFrom('\n', '\r\n', '\r'),
@@ -77,7 +94,11 @@ test('in any layout, a change of one value, however deep, changes only its own b
   check(input, ([encode, between, other, name, value]) => {
     const fileWith = (text) => {
       const of = (each) => (each === name ? text : 'old');
-      return { top: of('top'), list: ['x', of('list'), 'y'], nested: { p: other, q: [{ r: of('nested') }, 1] } };
+      return {
+        top: of('top'),
+        list: ['x', of('list'), 'y'],
+        nested: { p: other, q: [{ r: of('nested') }, 1] },
+      };
     };
     const document = parseJson(encode(spaced(fileWith('old'), between)));
     const next = fileWith(value)[name];
@@ -97,24 +118,29 @@ test('in any layout, any nested value can become any other', () => {
 test('in any layout, any edits agree with a map, in memory and once read again', () => {
   const edit = fc.record({ verb: fc.constantFrom('set', 'append', 'delete'), key, value: anyText });
   const start = fc.dictionary(fc.constantFrom('a', 'b', 'c', 'd'), plain);
-  check(fc.tuple(encoder, start, gaps, fc.array(edit, { maxLength: 6 })), ([encode, values, between, edits]) => {
-    const document = parseJson(encode(spaced(values, between)));
-    const model = new Map<string, unknown>(Object.entries(values));
-    for (const { verb, key, value } of edits) {
-      const next = verb === 'append' ? ((model.get(key) as string) ?? '') + value : value;
-      document[verb](key, value);
-      if (verb === 'delete') model.delete(key);
-      // The empty placeholder is the one thing that raw text may spell in more than one way.
-      else model.set(key, next.includes('${}') ? document.raw(key) : next);
-    }
-    assert.deepEqual([rawsOf(document), rawsOf(parseJson(document.toBytes()))], [[...model], [...model]]);
-  });
+  check(
+    fc.tuple(encoder, start, gaps, fc.array(edit, { maxLength: 6 })),
+    ([encode, values, between, edits]) => {
+      const document = parseJson(encode(spaced(values, between)));
+      const model = new Map<string, unknown>(Object.entries(values));
+      for (const { verb, key, value } of edits) {
+        const next = verb === 'append' ? ((model.get(key) as string) ?? '') + value : value;
+        document[verb](key, value);
+        if (verb === 'delete') model.delete(key);
+        // The empty placeholder is the one thing that raw text may spell in more than one way.
+        else model.set(key, next.includes('${}') ? document.raw(key) : next);
+      }
+      assert.deepEqual([rawsOf(document), rawsOf(parseJson(document.toBytes()))], [[...model], [...model]]);
+    },
+  );
 });
 
 test('any number, boolean or list is read back', () => {
   const list = fc.oneof(fc.array(number), fc.array(fc.boolean()), fc.array(plain));
   check(fc.tuple(number, list, fc.array(number), gaps), ([one, items, numbers, between]) => {
-    const document = parseJson(spaced({ n: 1, 'd:Double': 0.5, empty: [], 'ds:double[]': [1, 2, 3] }, between));
+    const document = parseJson(
+      spaced({ n: 1, 'd:Double': 0.5, empty: [], 'ds:double[]': [1, 2, 3] }, between),
+    );
     const expected = { n: one, d: one, empty: items, ds: numbers, added: items, on: one > 0 };
     for (const [name, value] of Object.entries(expected)) document.set(name, value);
     assert.deepEqual(readJson(document.toBytes()), expected);
@@ -133,8 +159,16 @@ test('an edit follows the layout around it, and comments stay', () => {
     ['{"a": 1, "b": 2, "a": 3}', (it) => it.delete('a'), '{"b": 2}'],
     ['{"a": 1, "a": 2}', (it) => it.set('a', 3), '{"a": 1, "a": 3}'],
     ['{}\r\n', (it) => it.set('é', 'é'), '{\r\n  "\\u00E9": "\\u00E9"\r\n}\r\n'],
-    ['{"a": [\n "x", // X\n // Z\n "z"\n]}', (it) => it.set('a', ['x', 'y', 'z']), '{"a": [\n "x", // X\n "y",\n // Z\n "z"\n]}'],
-    ['{"a": {\n "x": 1, // X\n "y": 2\n}}', (it) => it.set('a', '{"x":1,"z":{}}'), '{"a": {\n "x": 1, // X\n "z": {}\n}}'],
+    [
+      '{"a": [\n "x", // X\n // Z\n "z"\n]}',
+      (it) => it.set('a', ['x', 'y', 'z']),
+      '{"a": [\n "x", // X\n "y",\n // Z\n "z"\n]}',
+    ],
+    [
+      '{"a": {\n "x": 1, // X\n "y": 2\n}}',
+      (it) => it.set('a', '{"x":1,"z":{}}'),
+      '{"a": {\n "x": 1, // X\n "z": {}\n}}',
+    ],
     ['{"a": ""}', (it) => it.set('a', '$[env:X] ${y}', { literal: true }), '{"a": "\\\\$[env:X] $${}{y}"}'],
   ] as [string, (it: any) => void, string][]) {
     assert.equal(edited(before, edit), after);
@@ -142,7 +176,8 @@ test('an edit follows the layout around it, and comments stay', () => {
 });
 
 test('a key keeps its type, and a value that does not fit changes nothing', () => {
-  const text = '{"i:Integer": 1, "n": 1, "d": 0.5, "s": "x", "on": true, "l": [1], "o": {"a": 1}, "os": [{}]}';
+  const text =
+    '{"i:Integer": 1, "n": 1, "d": 0.5, "s": "x", "on": true, "l": [1], "o": {"a": 1}, "os": [{}]}';
   for (const [name, value, written] of [
     ['i', '443', '"i:Integer": 443'],
     ['n', '1.5', '"n": 1.5'],

@@ -22,9 +22,17 @@ export default defineCommand({
     force: { short: 'f', help: 'Drop the edit that is under way' },
     factory: { help: 'PID is a factory: edit a configuration of it' },
     alias: { value: 'NAME', help: "That configuration's name; by default a new, random one" },
-    type: { value: 'TYPE', help: 'The format of a new file: cfg, or json for PID.cfg.json', complete: async () => ['cfg', 'json'] },
+    type: {
+      value: 'TYPE',
+      help: 'The format of a new file: cfg, or json for PID.cfg.json',
+      complete: async () => ['cfg', 'json'],
+    },
   },
-  examples: ['config:edit org.apache.karaf.log', 'config:edit --factory --alias main db', 'config:edit --type json my.config'],
+  examples: [
+    'config:edit org.apache.karaf.log',
+    'config:edit --factory --alias main db',
+    'config:edit --type json my.config',
+  ],
   async run({ pid, force, factory, alias, type }, { remote, err }) {
     const format = type === undefined ? undefined : FORMATS.get(type);
     if (type !== undefined && !format) throw usageError(`--type must be cfg or json, not ${quoted(type)}`);
