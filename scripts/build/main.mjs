@@ -9,6 +9,7 @@ await refresh('dist', [...inputs, 'tsconfig.json', 'package.json', 'package-lock
   tsc('-p', 'tsconfig.json');
   chmodSync(join(root, 'dist/src/cli/main.js'), 0o755);
   await import('./watchdog.mjs');
+  await import('./jsonc-parser.mjs');
   await import('./client.mjs');
   await import('./console.mjs');
 });
