@@ -7,6 +7,8 @@ const STRAYS: readonly (readonly [RegExp, string])[] = [
   [CONFLICT, "Git's conflict markers start here; resolve the merge"],
   [/^\\rtf/, 'this is rich text; save the file as plain text'],
   [/^[“”„‘’]/, 'these are typographic quotes; write " instead'],
+  [/^```/, "this is Markdown's code fence; remove it"],
+  [/^(?:NaN|Infinity|undefined)$/, 'JSON has no NaN, Infinity or undefined'],
   [/^['`]/, 'JSON has only double quotes; write " instead'],
   [/^(?:[#!]|<!--|--\s)/, 'only // and /* start a comment in JSON'],
   [/[\p{Cf}\p{Cc}\p{Zs}]/u, 'an invisible character, such as a no-break space, stands outside quotes'],

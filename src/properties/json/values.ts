@@ -44,8 +44,9 @@ function widen(value: PropertyValue, old: JsonValue, literal: boolean): Property
   const { type } = old;
   if (Array.isArray(old.value) && old.value.length === 0)
     return Array.isArray(value) && value.length > 0 ? value : undefined;
-  if (type.scalar === 'L' && [value].flat().some((item) => /[.e]/i.test(String(item))))
-    return convert(value, { ...type, scalar: 'D' });
+  const isFraction = type.scalar === 'L' && [value].flat().some((item) => /[.e]/i.test(String(item)));
+  const fraction = isFraction ? convert(value, { ...type, scalar: 'D' }) : undefined;
+  if (fraction !== undefined) return fraction;
   const isPlaceholder = !literal && typeof value === 'string' && /^\$[{[]/.test(value);
   return isPlaceholder && old.declared === undefined && (type.scalar !== 'T' || type.brackets)
     ? value
