@@ -16,7 +16,7 @@ export function jsonStringOf(template: string): string {
 }
 
 /** Changes each string that may hold a placeholder. `json` is compact JSON, and so is the result. */
-export function mapJsonStrings(json: string, change: (text: string) => string): string {
+export function mapJsonStrings(json: string, change: (text: string, isKey: boolean) => unknown): string {
   if (!json.includes('$')) return json;
   const parts: string[] = [];
   let from = 0;
@@ -24,7 +24,10 @@ export function mapJsonStrings(json: string, change: (text: string) => string): 
     for (end = start + 1; json[end] !== '"';) end += json[end] === '\\' ? 2 : 1;
     const literal = json.slice(start, ++end);
     if (!literal.includes('$')) continue;
-    parts.push(json.slice(from, start), JSON.stringify(change(JSON.parse(literal) as string)));
+    parts.push(
+      json.slice(from, start),
+      JSON.stringify(change(JSON.parse(literal) as string, json[end] === ':')),
+    );
     from = end;
   }
   return parts.join('') + json.slice(from);

@@ -75,7 +75,7 @@ export class Resolver {
     const expand = (item: unknown): string =>
       stored.nested
         ? this.#expandInside(key, item as string, outcome, depth)
-        : this.#expand(key, item as string, outcome, depth, !type?.brackets);
+        : this.#expand(key, item as string, outcome, depth, type?.brackets ? undefined : outcome);
     if (Array.isArray(value)) {
       outcome.value = holdsText(stored) ? value.map(expand) : [...value];
     } else if (holdsText(stored)) {
@@ -98,9 +98,17 @@ export class Resolver {
   /** String by string, so that no value that is read can break out of its quotes. */
   #expandInside(key: string, json: string, outcome: Outcome, depth: number): string {
     const before = this.#expanded;
-    const text = mapJsonStrings(json, (each) =>
-      this.#expand(key, templateOfJsonString(each), outcome, depth, false),
-    );
+    const text = mapJsonStrings(json, (each, isKey) => {
+      const converted: Partial<Outcome> = {};
+      const expanded = this.#expand(
+        key,
+        templateOfJsonString(each),
+        outcome,
+        depth,
+        isKey ? undefined : converted,
+      );
+      return converted.value ?? expanded;
+    });
     // The names around an unused default may be all that tells of its secret.
     if (text !== json) outcome.secret ||= this.#scope.isSecretKey(key, json.replace(PLACEHOLDER_SYNTAX, ''));
     this.#expanded = before + text.length;
@@ -108,14 +116,20 @@ export class Resolver {
     return text;
   }
 
-  /** A `;type=` directive counts only if the template `isWhole` value. */
-  #expand(key: string, template: string, outcome: Outcome, depth: number, isWhole: boolean): string {
+  /** `converted` takes the value and the type that a `;type=` directive gives. */
+  #expand(
+    key: string,
+    template: string,
+    outcome: Outcome,
+    depth: number,
+    converted: Partial<Outcome> | undefined,
+  ): string {
     let text = template;
     if (!isSimple(template)) {
       this.#outcomes.set(key, null);
       const expansion = new Expansion(template, this.#surroundings(key, outcome, depth));
       text = expansion.text;
-      if (isWhole) Object.assign(outcome, expansion.converted);
+      if (converted) Object.assign(converted, expansion.converted);
       // An unused default still shows in the raw text.
       outcome.secret ||= this.#scope.isSecretKey(key, template.replace(PLACEHOLDER_SYNTAX, ''));
     }

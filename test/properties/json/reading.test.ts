@@ -38,12 +38,16 @@ test('placeholders are replaced in every string, and cannot break out of a neste
     host: '${env:HOST:-h}',
     port: '$[env:PORT;type=Integer]',
     urls: ['${host}:${port}'],
-    db: { name: '${env:NAME}', more: ['$[conf:host]', '${'] },
+    db: {
+      name: '${env:NAME}',
+      more: ['$[conf:host]', '${', '$[env:PORT;type=int]'],
+      '$[env:PORT;type=int]': 1,
+    },
     text: '\\$[env:PORT] $${}{host}',
   });
   const { db, ...rest } = readJson(text, { env: { PORT: '80', NAME: '","x":"\\' } });
   assert.deepEqual(rest, { host: 'h', port: 80, urls: ['h:80'], text: '$[env:PORT] ${host}' });
-  assert.deepEqual(JSON.parse(db as string), { name: '","x":"\\', more: ['h', '${'] });
+  assert.deepEqual(JSON.parse(db as string), { name: '","x":"\\', more: ['h', '${', 80], 80: 1 });
   assert.throws(() => readJson('{\n"a": {"b": "${a}"}}'), { message: /refers to itself/, line: 2 });
 });
 
