@@ -7,6 +7,7 @@ import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { kindOf } from '../src/config/file-names';
 import { CfgDocument } from '../src/properties/document';
+import { JsonDocument } from '../src/properties/json/document';
 import { resolve } from '../src/properties/placeholders/resolve';
 import { settingsFileKind } from '../src/agent/settings-file';
 import { cleanEnv } from './cli/run';
@@ -76,7 +77,17 @@ async function loadFile(t, { code }) {
   }
 }
 
-const CHECKS = { ts: runProgram, js: runProgram, json: sendRequest, properties: loadFile };
+function loadJsonFile(_, { code }) {
+  assert.deepEqual(JsonDocument.parse(Buffer.from(code)).warnings, []);
+}
+
+const CHECKS = {
+  ts: runProgram,
+  js: runProgram,
+  json: sendRequest,
+  jsonc: loadJsonFile,
+  properties: loadFile,
+};
 for (const page of PAGES) {
   for (const example of examplesIn(page).filter(({ language }) => language in CHECKS)) {
     test(`the ${example.language} example at ${page}:${example.line} works`, (t) =>

@@ -3,6 +3,7 @@ import { quoted } from '../../base/printable';
 import { FormatError } from '../format-error';
 import { jsonStringOf, mapJsonStrings } from '../json-strings';
 import { checkFileSize } from '../limits';
+import { bracketedItems } from '../placeholders/directives';
 import type { PropertyValue, Scalar } from '../property-value';
 import { storedText } from '../scalars';
 import { templateOfLiteral } from '../template';
@@ -14,10 +15,11 @@ import { type JsonNode, parseJson, printJson } from './tree';
 /** Undefined if `old` means the same already. Throws `FormatError`. */
 export function nodeFor(
   key: string,
-  value: PropertyValue,
+  given: PropertyValue,
   old: JsonValue | undefined,
   literal: boolean,
 ): JsonNode | undefined {
+  const value = (old?.type.brackets && typeof given === 'string' && itemsOf(key, given, old)) || given;
   if (old?.nested) {
     const json = nestedJson(key, value, old, literal);
     return json === joined(old.value) ? undefined : parsed(key, json);
@@ -37,6 +39,13 @@ export function nodeFor(
     return old && isFixed(old) ? JSON.stringify(item) : misfit(key, type);
   };
   return parsed(key, joined(Array.isArray(next.value) ? next.value.map(print) : print(next.value)));
+}
+
+/** A command line has only text, so a list may come in brackets. */
+function itemsOf(key: string, text: string, { nested }: JsonValue): string[] | undefined {
+  if (!nested) return bracketedItems(text);
+  const { kind, children } = parsed(key, text);
+  return kind === 'array' ? children.map((item) => printJson(item)) : undefined;
 }
 
 /** The value, if it may change the type of a key that states none. */

@@ -186,6 +186,8 @@ test('a key keeps its type, and a value that does not fit changes nothing', () =
     ['d', 2, '"d": 2.0'],
     ['s', 5, '"s": "5"'],
     ['on', 'false', '"on": false'],
+    ['l', '[1, 2]', '"l": [1, 2]'],
+    ['os', '[{}, {"a":1}]', '"os": [{}, {"a": 1}]'],
     ['os', ['{"a":1}'], '"os": [{"a": 1}]'],
   ] as [string, any, string][]) {
     assert.ok(edited(text, (it) => it.set(name, value)).includes(written), written);
