@@ -1,5 +1,6 @@
 import { Attribute, type Caller, currentCaller, MBean } from '../src/authoring';
 import type { Member } from '../src/members/member';
+import { WHOLE } from './runtime/metric';
 
 /** How this agent stands with its store. */
 export interface StoreState {
@@ -62,7 +63,7 @@ export class FleetMBean {
 
   @Attribute({
     description: 'The etcd revision of the latest change that this member has',
-    type: Number,
+    ...WHOLE,
     metric: 'gauge',
   })
   get revision(): number {
@@ -71,7 +72,7 @@ export class FleetMBean {
 
   @Attribute({
     description: 'How often this member has read all files: at its start, and after a compaction',
-    type: Number,
+    ...WHOLE,
     metric: 'counter',
   })
   get fullReads(): number {

@@ -1,5 +1,5 @@
 import { Attribute, MBean } from '../../src/authoring';
-import { counter, gauge } from './metric';
+import { counter, gauge, WHOLE } from './metric';
 
 export interface CallCounts {
   readonly connections: number;
@@ -21,7 +21,7 @@ export class AgentFigures {
     this.#counts = counts;
   }
 
-  @Attribute(gauge('The connections that are open'))
+  @Attribute({ ...gauge('The connections that are open'), ...WHOLE })
   get connections(): number {
     return this.#counts.connections;
   }

@@ -1,12 +1,12 @@
 import { Attribute, MBean } from '../../src/authoring';
-import { gauge } from './metric';
+import { gauge, gauges } from './metric';
 
 // Loading it costs a megabyte.
 const v8 = (): typeof import('node:v8') => require('node:v8');
 
 @MBean('nodejs:type=Memory', { className: 'Memory', description: "The process's memory" })
 export class Memory {
-  @Attribute({ ...gauge('The JavaScript heap: used, committed and max', 'bytes'), type: Object })
+  @Attribute(gauges('The JavaScript heap: used, committed and max', 'bytes'))
   get heapMemoryUsage(): { used: number; committed: number; max: number } {
     const heap = v8().getHeapStatistics();
     return { used: heap.used_heap_size, committed: heap.total_heap_size, max: heap.heap_size_limit };
@@ -27,7 +27,7 @@ export class Memory {
     return process.memoryUsage().arrayBuffers;
   }
 
-  @Attribute({ ...gauge("Each of V8's heap spaces: used, committed and available", 'bytes'), type: Object })
+  @Attribute(gauges("Each of V8's heap spaces: used, committed and available", 'bytes'))
   get heapSpaces(): Record<string, { used: number; committed: number; available: number }> {
     return Object.fromEntries(
       v8()

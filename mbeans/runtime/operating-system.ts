@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import * as os from 'node:os';
 import { Attribute, MBean } from '../../src/authoring';
-import { gauge } from './metric';
+import { gauge, WHOLE } from './metric';
 
 const limits = (): typeof import('./process-limits') => require('./process-limits');
 
@@ -23,7 +23,7 @@ export class OperatingSystem {
   @Attribute({ description: 'The architecture, such as x64' })
   readonly arch: string = process.arch;
 
-  @Attribute(gauge('The processors that this process may use'))
+  @Attribute({ ...gauge('The processors that this process may use'), ...WHOLE })
   get availableProcessors(): number {
     return os.availableParallelism();
   }
@@ -53,7 +53,7 @@ export class OperatingSystem {
     return limits().cpuLimit();
   }
 
-  @Attribute({ ...gauge('The files and sockets that are open. Null on Windows'), optional: true })
+  @Attribute({ ...gauge('The files and sockets that are open. Null on Windows'), ...WHOLE, optional: true })
   async getOpenFileDescriptors(): Promise<number | null> {
     const names = await readdir(process.platform === 'linux' ? '/proc/self/fd' : '/dev/fd').catch(() => null);
     // One of them is the listing's own.
@@ -62,6 +62,7 @@ export class OperatingSystem {
 
   @Attribute({
     ...gauge('The most files and sockets that may be open. Null except on Linux'),
+    ...WHOLE,
     optional: true,
   })
   get maxFileDescriptors(): number | null {

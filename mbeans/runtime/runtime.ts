@@ -1,10 +1,10 @@
 import { Attribute, MBean } from '../../src/authoring';
-import { counter, gauge } from './metric';
+import { counter, gauge, gauges, WHOLE } from './metric';
 
 /** It shows neither the environment nor the command line, since both carry secrets. */
 @MBean('nodejs:type=Runtime', { className: 'Runtime', description: 'The Node.js process' })
 export class Runtime {
-  @Attribute(gauge('The process id'))
+  @Attribute({ ...gauge('The process id'), ...WHOLE })
   readonly pid: number = process.pid;
 
   @Attribute({ description: 'The version of Node.js, such as v20.19.0' })
@@ -15,10 +15,10 @@ export class Runtime {
     return process.versions;
   }
 
-  @Attribute(gauge('When the process started, counted from 1970', 'milliseconds'))
+  @Attribute({ ...gauge('When the process started, counted from 1970', 'milliseconds'), ...WHOLE })
   readonly startTime: number = Math.round(performance.timeOrigin);
 
-  @Attribute(gauge('The time since the process started', 'milliseconds'))
+  @Attribute({ ...gauge('The time since the process started', 'milliseconds'), ...WHOLE })
   get uptime(): number {
     return Math.round(process.uptime() * 1000);
   }
@@ -39,7 +39,7 @@ export class Runtime {
     return process.cpuUsage().system / 1000;
   }
 
-  @Attribute({ ...gauge('What keeps the process running, counted by kind'), type: Object })
+  @Attribute(gauges('What keeps the process running, counted by kind'))
   get activeResources(): Record<string, number> {
     const counts: Record<string, number> = {};
     for (const kind of process.getActiveResourcesInfo()) counts[kind] = (counts[kind] ?? 0) + 1;

@@ -92,6 +92,7 @@ export const IsBoolean = single('IsBoolean', () =>
 export const IsObject = single('IsObject', () =>
   require('class-validator/cjs/decorator/typechecker/IsObject'),
 );
+export const IsInt = single('IsInt', () => require('class-validator/cjs/decorator/typechecker/IsInt'));
 export const IsIn = single('IsIn', () => require('class-validator/cjs/decorator/common/IsIn'));
 export const IsOptional = single('IsOptional', () =>
   require('class-validator/cjs/decorator/common/IsOptional'),
