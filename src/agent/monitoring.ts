@@ -20,7 +20,7 @@ import type { AgentServices } from './context';
 export function startMonitoring(services: AgentServices, worker: () => string | null): Route[] {
   registerRuntime(services, startWatchdog(services, worker));
   followMonitors(services);
-  return monitoringRoutes(services.framework.name);
+  return monitoringRoutes(services.framework.name, services.onClose);
 }
 
 /** `worker` gives this process's name in its group. */

@@ -29,7 +29,11 @@ const ROUTES = [
   ['anonymous', '/console.svg'],
   ['deployer', '/rpc', rpcCall('whoami')],
   ['viewer', '/metrics'],
+  ['anonymous', '/jolokia/config'],
   ['deployer', '/jolokia/version'],
+  ['viewer', '/jolokia/notification/register'],
+  ['viewer', '/jolokia/read/hawtio:type=TreeWatcher/Counter'],
+  ['viewer', '/jolokia/exec/jolokia:type=Config/resetHistoryEntries'],
   ['viewer', '/jolokia/list'],
   ['viewer', '/jolokia/search/*:*'],
   ['viewer', `/jolokia/read/${SAMPLE}/Hits`],
@@ -98,7 +102,7 @@ const MONITOR =
 
 test('each route lets in its least role and those above', async (t) => {
   const { origin } = await staffedAgent(t);
-  for (const route of [rpcRoute, ...monitoringRoutes('root'), ...consoleRoutes()]) {
+  for (const route of [rpcRoute, ...monitoringRoutes('root', () => {}), ...consoleRoutes()]) {
     assert.ok(
       ROUTES.some(([, path]) => route.serves(path)),
       `No row for ${route.serves.toString()}`,

@@ -1,13 +1,20 @@
-import type { MBeanConnection } from '../../jmx/runtime/connection';
 import { andThen, type Eventually } from '../../base/eventually';
 import type { OperationModel } from '../../jmx/model/model';
-import { miscounted } from '../../jmx/runtime/overloads';
-import { convert } from './conversion';
-import type { ExecRequest } from './request';
-import { targetOf } from './target';
+import { chooseOperation, miscounted } from '../../jmx/runtime/overloads';
+import { type Answer, selectedJson } from './answer';
+import { type ExecRequest, parseOperation } from './request/request';
+import type { Recorder } from './state/history';
+import { convertFor } from './values/conversion';
+import { UNDECLARED } from './values/types';
+import type { View } from './tools/view';
 
-export function exec(mbeans: MBeanConnection, request: ExecRequest, mostDepth: number): Eventually<unknown> {
-  const mbean = targetOf(mbeans, request.mbean);
+export function exec(
+  view: View,
+  request: ExecRequest,
+  record: Recorder | undefined,
+  mostDepth: number,
+): Eventually<Answer> {
+  const { mbeans, mbean } = view.target(request.mbean);
   const { name, signature } = parseOperation(request.operation);
   const given = request.arguments;
   const candidates = (mbean.model.operations.get(name) ?? []).filter(
@@ -15,7 +22,7 @@ export function exec(mbeans: MBeanConnection, request: ExecRequest, mostDepth: n
       (!signature || each.signature.join() === signature.join()) && miscounted(each, given).length === 0,
   );
   const convertedFor = ({ params }: OperationModel): unknown[] =>
-    given.map((value, index) => convert(value, params[index]!.value.type, mostDepth));
+    given.map((value, at) => convertFor(params[at]!.value, value, request.exact[at], mostDepth));
   const fits = ({ params }: OperationModel, args: readonly unknown[]): boolean =>
     args.every((value, index) => params[index]!.value.fits(value));
   // The registry chooses the overload. Arguments are converted only if none takes them as they are.
@@ -25,19 +32,19 @@ export function exec(mbeans: MBeanConnection, request: ExecRequest, mostDepth: n
   const only = candidates.length === 1 ? candidates[0] : wanted;
   const args = only ? convertedFor(only) : given;
 
-  const result = mbeans.invoke(mbean.name, name, args, signature);
-  // Jolokia's clients expect Karaf's map.
-  const mapped = only?.use?.linesOf;
-  if (!mapped) return result;
-  return andThen(result, (lines) => asMap(lines as string[], () => mbeans.invoke(mbean.name, mapped, args)));
-}
-
-/** `name`, or `name(type,type)`. */
-function parseOperation(text: string): { name: string; signature: string[] | undefined } {
-  const open = text.indexOf('(');
-  if (open < 0 || !text.endsWith(')')) return { name: text, signature: undefined };
-  const types = text.slice(open + 1, -1).split(',');
-  return { name: text.slice(0, open).trim(), signature: types.map((type) => type.trim()).filter(Boolean) };
+  return andThen(mbeans.invoke(mbean.name, name, args, signature), (result) => {
+    // Jolokia's clients expect Karaf's map.
+    const mapped = only?.use?.linesOf;
+    const value = mapped
+      ? selectedJson(
+          asMap(result as string[], () => mbeans.invoke(mbean.name, mapped, args)),
+          UNDECLARED,
+          request,
+        )
+      : selectedJson(result, chooseOperation(mbean, name, args, signature, true).returns.type, request);
+    const subject = { type: 'exec', member: request.operation, path: '' } as const;
+    return { value, history: record?.(mbean.objectName, subject, () => value) };
+  });
 }
 
 /** `lines` are sorted by key. A key may hold `=` too, and then only the properties themselves tell where it ends. */

@@ -25,6 +25,8 @@ export interface ValueType {
   readonly constraint: string;
   /** The type of a list's items. */
   readonly item?: ValueType;
+  /** The types of a class's fields. */
+  fields?(): ReadonlyMap<string, ValueType>;
   /** `within` holds the classes being described, so that a recursive one ends. */
   schema(within: readonly unknown[]): JsonSchema;
   /** The paths of the fields inside it that have no type. */

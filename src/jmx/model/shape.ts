@@ -202,10 +202,20 @@ function typeOf(type: unknown, constraints: readonly Constraint[]): ValueType {
 
 function classType(type: Class): ValueType {
   let shape: Shape | undefined;
+  let fields: Map<string, ValueType> | undefined;
   const shapeOnce = (): Shape => (shape ??= new Shape(type));
   return {
     ...RECORD,
     kind: 'class',
+    fields() {
+      try {
+        fields ??= new Map(shapeOnce().fields.map(({ name, model }) => [name, model.type]));
+      } catch {
+        // Values of a class that cannot be built can still be read.
+        fields = new Map();
+      }
+      return fields;
+    },
     schema: (within) => ({
       ...shapeOnce().schema(within),
       ...(!within.includes(type) && { additionalProperties: false }),

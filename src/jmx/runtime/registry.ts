@@ -29,6 +29,10 @@ export class Registry {
   readonly pacer = new Pacer();
   readonly deadlines: Deadlines;
   readonly log: Logger;
+  /** How often an MBean has come or gone. */
+  changes = 0;
+  /** When one last did, in milliseconds since 1970. */
+  changedAt = 0;
   readonly #byCanonicalName = new Map<string, Registered>();
   readonly #byName = new Map<string, Registered>();
   /** Patterns and other spellings that have been resolved since the last change. */
@@ -125,6 +129,8 @@ export class Registry {
   #announce(type: string, name: string): void {
     this.#bySpelling.clear();
     this.#sorted = undefined;
+    this.changes++;
+    this.changedAt = Date.now();
     emitNotification(this.#delegate, type, { message: name, userData: { name } });
   }
 }

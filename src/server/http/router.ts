@@ -53,6 +53,7 @@ export class Router {
     if (headers.origin !== undefined) {
       // Admission has let through only our own origin and the allowed ones.
       response.setHeader('access-control-allow-origin', headers.origin);
+      response.setHeader('access-control-allow-credentials', 'true');
       response.setHeader('vary', 'origin');
     }
     if (!route.methods.includes(method)) {

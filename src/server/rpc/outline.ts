@@ -63,7 +63,8 @@ export function outline(text: string, mostDepth: number, mostRequests: number): 
   return { text, requests, weight: 2 * text.length + values * VALUE_WEIGHT };
 }
 
-function endOfString(text: string, start: number): number {
+/** Where the string that opens at `start` closes. */
+export function endOfString(text: string, start: number): number {
   for (let end = text.indexOf('"', start + 1); end > 0; end = text.indexOf('"', end + 1)) {
     let backslashes = 0;
     while (text.charCodeAt(end - backslashes - 1) === BACKSLASH) backslashes++;

@@ -1,26 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { defineMBean } from '../../../src/index';
-import { CONFIG, testAgent } from '../../support/agent';
-import { basic, bearer, http } from '../../support/rpc';
+import { CONFIG } from '../../support/agent';
+import { basic, http } from '../../support/rpc';
 import { SAMPLE, Sample } from '../../support/sample';
-import { POOL, registerTwins } from './twins';
+import { served } from './served';
+import { POOL } from './twins';
 
 const Jolokia = require('jolokia.js');
-const USERS = { 'users.properties': 'vera = pw,viewer\nmax = pw,manager\n' };
-
-async function served(t, files = {}, options = {}) {
-  const started = await testAgent(t, { ...USERS, ...files }, options);
-  registerTwins(started.agent);
-  const url = `${started.origin}/jolokia`;
-  const admin = bearer(started.agent.token);
-  const get = async (path, headers = admin) => (await http(url + path, { headers })).json;
-  const post = async (request, headers = admin) => {
-    const body = typeof request === 'string' ? request : JSON.stringify(request);
-    return (await http(url, { method: 'POST', headers, body })).json;
-  };
-  return { ...started, url, admin, get, post };
-}
 
 for (const method of ['get', 'post']) {
   test(`jolokia.js reads, writes, executes, searches and lists by ${method}`, async (t) => {

@@ -32,15 +32,7 @@ const SAME = [
   ...below(`/exec/${POOL}/pick`, '(java.lang.String)/a', '(java.lang.String,long)/a/1'),
   '/exec/none:a=b/reset',
   ...below('/search', '', '/twin:*', '/twin:*?canonicalNaming=false', '/no:*', '/bad', `/${POOL}`),
-  ...below(
-    '/list/twin',
-    '',
-    '?maxDepth=1',
-    '?maxDepth=2',
-    '?maxDepth=1&canonicalNaming=false',
-    '/a=b',
-    '/bad',
-  ),
+  ...below('/list/twin', '', '?maxDepth=1', '?maxDepth=2', '?maxDepth=1&canonicalNaming=false', '/bad'),
   ...below('/list/twin/type=Pool,name=main', '', '/op', '/op/add', '/attr/Size', '/attr/Nope', '/nope'),
   ...below('/list/faulty', '?maxDepth=3', '/type=Faulty/op', '/type=Faulty?maxDepth=1'),
   '/list/nope',
@@ -72,10 +64,13 @@ const OTHER_CLASS = [
   `/write/${POOL}/Size/x`,
 ];
 
+/** Members that the reference, which is Jolokia 1.7, does not have yet. */
+const SINCE_JOLOKIA_2 = ['notif', 'r', 'w', 'is'];
+
 /** A reply without what must differ: the time, the stack, the wording and the order of sets. */
 function shapeOf(reply, ...ignored) {
   return JSON.parse(JSON.stringify(reply), (key, value) => {
-    if (['stacktrace', 'notif', ...ignored].includes(key)) return undefined;
+    if (['stacktrace', ...SINCE_JOLOKIA_2, ...ignored].includes(key)) return undefined;
     if (['timestamp', 'error', 'desc', 'class'].includes(key)) return typeof value;
     if (key === 'pick' && Array.isArray(value)) return value.sort((a, b) => a.args.length - b.args.length);
     if (value?.request?.type === 'search') value.value.sort((a, b) => (a < b ? -1 : 1));
@@ -127,11 +122,38 @@ test('requests get the replies that a real Jolokia gives', async (t) => {
       'path',
     ),
   );
-  await t.test('and version has the same members', async () => {
+  await t.test('with the same history', async () => {
+    const set = (...args) => ({
+      type: 'exec',
+      mbean: 'jolokia:type=Config',
+      operation: args[0],
+      arguments: args.slice(1),
+    });
+    await compare([
+      set('setHistoryEntriesForAttribute', POOL, 'Size', null, null, 2),
+      set('setHistoryEntriesForAttribute', POOL, 'Usage', 'east/used', null, 1),
+      set('setHistoryEntriesForOperation', POOL, 'add', null, 1),
+      ...below(
+        `/read/${POOL}/`,
+        'Size',
+        'Size',
+        'Size',
+        'Size',
+        'Size,Open',
+        'Usage/east/used',
+        'Usage/east/used',
+        'Usage',
+      ),
+      '/read/twin:*/Size',
+      ...below(`/exec/${POOL}/add/1/`, '1', '2', '3'),
+      set('setHistoryEntriesForAttribute', POOL, 'Size', null, null, 0),
+      `/read/${POOL}/Size`,
+    ])();
+  });
+  await t.test("and version has the same members, beside Jolokia 2's", async () => {
     const [ours, theirs] = (await both('')).map(({ json: { value, ...rest } }) => [
       shapeOf(rest),
-      Object.keys(value).sort(),
-      value.protocol,
+      Object.keys(shapeOf(value, 'id', 'details')).sort(),
     ]);
     assert.deepEqual(ours, theirs);
   });

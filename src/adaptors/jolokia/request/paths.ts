@@ -1,6 +1,6 @@
 // Jolokia's paths: their escaping, and what they select in a value.
-import { put } from '../../jmx/json';
-import { MASK } from '../../secrets/mask';
+import { put } from '../../../jmx/json';
+import { MASK } from '../../../secrets/mask';
 
 /** Splits at slashes. `!` makes the next character literal, and slashes at either end mean nothing. */
 export function splitPath(text: string): string[] {
@@ -29,10 +29,16 @@ export function childOf(value: unknown, key: string): unknown {
   return has ? (value as Record<string, unknown>)[key] : undefined;
 }
 
+/** Whether this is what a `Date` has become. Its path `time` gives milliseconds since 1970. */
+export function isDate(value: unknown): value is string {
+  return typeof value === 'string' && value.length <= 27 && new Date(value).toJSON() === value;
+}
+
 /** Undefined if nothing matches. A `*` keeps its level, with the entries in which the rest matches. */
 export function select(value: unknown, path: readonly string[], from = 0): unknown {
   const key = path[from];
   if (key === undefined || value === undefined || value === MASK) return value;
+  if (key === 'time' && isDate(value)) return select(Date.parse(value), path, from + 1);
   if (key !== '*') return select(childOf(value, key), path, from + 1);
   if (typeof value !== 'object' || value === null) return undefined;
   const kept = Object.entries(value)

@@ -1,4 +1,4 @@
-import type { Options } from './options';
+import type { Options } from '../request/options';
 
 /** Cuts the values of one reply down to `maxDepth`, `maxCollectionSize` and `maxObjects`. */
 export class Trimmer {

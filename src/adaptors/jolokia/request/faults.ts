@@ -1,8 +1,14 @@
 // Errors in Jolokia's terms: a status, and the name of a Java exception.
-import { errorBody } from '../../jmx/runtime/connection';
-import { type ErrorKind, EXCEPTION_CODES, type JmxError, jmxError, STANDARD_CODES } from '../../jmx/errors';
-import type { ErrorBody } from '../../jmx/info';
-import { HttpError } from '../../server/http/http-error';
+import { errorBody } from '../../../jmx/runtime/connection';
+import {
+  type ErrorKind,
+  EXCEPTION_CODES,
+  type JmxError,
+  jmxError,
+  STANDARD_CODES,
+} from '../../../jmx/errors';
+import type { ErrorBody } from '../../../jmx/info';
+import { HttpError } from '../../../server/http/http-error';
 
 type Fault = readonly [status: number, exception: string];
 

@@ -8,6 +8,11 @@ export interface Options {
   readonly ignoreErrors: boolean;
   readonly canonicalNaming: boolean;
   readonly includeRequest: boolean;
+  readonly listCache: boolean;
+  readonly listKeys: boolean;
+  /** In seconds since 1970. */
+  readonly ifModifiedSince: number;
+  readonly serializeLong: 'number' | 'string';
 }
 
 export const DEFAULT_OPTIONS: Options = {
@@ -17,6 +22,10 @@ export const DEFAULT_OPTIONS: Options = {
   ignoreErrors: false,
   canonicalNaming: true,
   includeRequest: true,
+  listCache: false,
+  listKeys: false,
+  ifModifiedSince: 0,
+  serializeLong: 'number',
 };
 
 /** `base`, with what a query or a `config` gives. Other keys are ignored, as Jolokia ignores those that it does not know. */
@@ -25,6 +34,7 @@ export function optionsWith(base: Options, given: Readonly<Record<string, unknow
     const value = given[key] ?? fallback;
     const text = typeof value === 'object' ? '' : String(value as string);
     if (typeof fallback === 'boolean') return [key, /^(true|yes|on|1)$/i.test(text)];
+    if (key === 'serializeLong') return [key, text.toLowerCase() === 'string' ? 'string' : 'number'];
     if (!/^\d{1,15}$/.test(text)) throw badRequest(`${key} must be a whole number`);
     return [key, Number(text)];
   });
