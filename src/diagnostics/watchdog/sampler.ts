@@ -11,9 +11,13 @@ const SPARE_FRAMES = 16;
 export const EXPRESSION_NAME = 'mbean-agent-watchdog';
 const MATCHING = ['match', 'matchAll', 'replace', 'replaceAll', 'search', 'split'];
 
-/** Throws if this Node has no inspector. */
+/** Throws if this process has no inspector. */
 export function createSampler(): () => Sample {
   const inspector = require('node:inspector') as typeof import('node:inspector');
+  // Where this throws, a thread that connects would abort the process.
+  const trial = new inspector.Session();
+  trial.connect();
+  trial.disconnect();
   const OwnError = runInNewContext('Error') as ErrorConstructor;
   OwnError.stackTraceLimit = MOST_FRAMES + SPARE_FRAMES;
   OwnError.prepareStackTrace = (_, sites) => sites;

@@ -36,6 +36,8 @@ export class Watcher {
   constructor(threshold: number, options: WatcherOptions) {
     // A thread's inspector reaches only the main thread, whose stack would be the wrong one.
     if (!isMainThread) throw new Error('the agent is not on the main thread');
+    // Its thread would get no inspector, and would not be bound by the permissions.
+    if ('permission' in process) throw new Error("the process runs under Node's permission model");
     const sample = createSampler();
     const { stateFolder, log } = options;
     this.#options = options;

@@ -293,6 +293,21 @@ test('a stall that cannot be stored is still printed, counted and listed', async
   assert.ok(listed.some(inFunction('crunchNumbers')));
 });
 
+test("under Node's permission model it says that it cannot run, and a block does no harm", async (t) => {
+  const known = (flag) => process.allowedNodeEnvironmentFlags.has(flag);
+  const model = known('--permission') ? '--permission' : '--experimental-permission';
+  const allowed = [
+    '--allow-fs-read=*',
+    '--allow-fs-write=*',
+    '--allow-worker',
+    ...['--allow-net'].filter(known),
+  ];
+  const app = await watchedFolder(t).start({ execArgv: [model, ...allowed] });
+  await app.log.next((line) => /The watchdog cannot start: .*permission model/.test(line));
+  app.send('for (const end = Date.now() + 1500; Date.now() < end; );');
+  await app.done();
+});
+
 test('the newest 100 records are kept', async (t) => {
   const old = Array.from({ length: 120 }, (_, n) => `20200101T000000${String(n).padStart(3, '0')}Z-1-a.json`);
   const files = [...old, `${old[0]}.tmp`, 'notes.txt'].map((name) => [`data/mbean/stalls/${name}`, '{}']);
