@@ -131,26 +131,23 @@ function judge(what, value, target, units, note = '') {
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 async function measure() {
+  const watched = [...Object.keys(KINDS).slice(1).entries()];
   const [off, ...idlers] = await withHosts(() => {}, idle);
-  const sets = [];
-  while (sets.length < SETS) sets.push(await withHosts((each) => rateOf(each, quick ? 200 : 3000), busy));
-  const base = Math.round(mean(sets.map(([rate]) => rate)));
-  console.log(
-    `Off: ${off.percent.toFixed(2)}% of a core and ${off.megabytes.toFixed(1)} MB idle, ${base} requests a second`,
-  );
-  for (const [n, kind] of Object.keys(KINDS).slice(1).entries()) {
+  console.log(`Idle, off: ${off.percent.toFixed(2)}% of a core and ${off.megabytes.toFixed(1)} MB`);
+  for (const [n, kind] of watched) {
     judge(`Idle CPU added, ${kind}`, idlers[n].percent - off.percent, TARGETS.idlePercent, '%');
     judge(`Memory added, ${kind}`, idlers[n].megabytes - off.megabytes, TARGETS.megabytes, ' MB');
+  }
+
+  const sets = [];
+  while (sets.length < SETS) sets.push(await withHosts((each) => rateOf(each, quick ? 200 : 3000), busy));
+  console.log(`Busy, off: ${Math.round(mean(sets.map(([rate]) => rate)))} requests a second`);
+  for (const [n, kind] of watched) {
     const losses = sets.map((rates) => 100 * (1 - rates[n + 1] / rates[0]));
     const loss = mean(losses);
     const error = Math.sqrt(mean(losses.map((each) => (each - loss) ** 2)) / (SETS - 1));
-    judge(
-      `Rate lost, ${kind}`,
-      loss,
-      TARGETS.ratePercent,
-      '%',
-      SETS > 1 ? ` (standard error ${error.toFixed(2)})` : '',
-    );
+    const note = SETS > 1 ? ` (standard error ${error.toFixed(2)})` : '';
+    judge(`Rate lost, ${kind}`, loss, TARGETS.ratePercent, '%', note);
   }
 }
 
