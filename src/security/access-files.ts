@@ -1,11 +1,15 @@
 import { asWarning, type Finding, type OwnFileKind, type OwnFiles } from '../config/read/own-files';
 import type { CfgDocument } from '../properties/document';
+import type { MBeanModel } from '../jmx/model/model';
+import { ObjectName } from '../jmx/object-name';
 import type { Gate } from './gate';
 import { misfitsIn } from './rules/misfits';
 import { RuleBook } from './rules/rule-book';
 import { parseRules, type Rules } from './rules/rules';
 import { type DigestSettings, digestSettings } from './users/digest';
 import { type User, usersIn } from './users/users';
+
+const ALL = ObjectName.parse('*:*');
 
 export const USERS: OwnFileKind<ReadonlyMap<string, User>> = {
   names: /^users\.properties$/,
@@ -57,7 +61,10 @@ export function followAccessFiles(files: OwnFiles, gate: Gate): void {
     gate.rules = new RuleBook(new Map(byPid));
   });
   files.addCheck(RULE_FILES, (rules) => {
-    const named = gate.registry.query().filter((mbean) => gate.rules.of(mbean).includes(rules));
-    return misfitsIn(rules, new Set(named.map(({ model }) => model)));
+    // Each scrape asks, for each file, in one step of the event loop.
+    const models = new Set<MBeanModel>();
+    for (const mbean of gate.registry.candidates(ALL))
+      if (!models.has(mbean.model) && gate.rules.of(mbean).includes(rules)) models.add(mbean.model);
+    return misfitsIn(rules, models);
   });
 }

@@ -38,7 +38,7 @@ async function compare(lab, pools, scrapes, target) {
       for (let n = 0; n < scrapes; n++) await scrape(side);
       return { value: (performance.now() - began) / scrapes };
     });
-  await interleave(sides, lab.pick(3, 0), measure);
+  await interleave(sides, lab.pick(8, 0), measure);
   const results = await interleave(sides, lab.rounds(7), measure);
   const [ours, peer] = sides.map(({ label }, index) => seriesOf(label, results[index]));
   const cpu = results.map((rounds) =>

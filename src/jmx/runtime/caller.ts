@@ -14,11 +14,11 @@ export function currentCaller(): Caller {
 }
 
 /** Runs code for a caller. If it returns a promise, nothing passes for the application until that settles. */
-export function runAs<T>(caller: Caller, code: () => T): T {
+export function runAs<T, A = undefined>(caller: Caller, code: (argument: A) => T, argument?: A): T {
   const outer = state.caller;
   state.caller = caller;
   try {
-    const result = code();
+    const result = code(argument as A);
     if (result instanceof Promise && caller !== LOCAL) {
       const count = (step: number): number => (state.suspendedCalls = (state.suspendedCalls ?? 0) + step);
       count(1);

@@ -26,6 +26,18 @@ export interface ReadLimits {
   readonly allowance: Allowance;
 }
 
+/** One run of a getter, a setter or an operation. */
+interface Run<A> {
+  readonly mbean: Registered;
+  readonly name: string;
+  readonly result: ValueModel;
+  readonly code: (instance: object, argument: A) => unknown;
+  readonly argument: A;
+  readonly limits: ReadLimits | undefined;
+  readonly isSealed: boolean;
+  readonly secrets: Recogniser | undefined;
+}
+
 type NamedValues = readonly (readonly [name: string, value: unknown])[];
 
 /** Runs MBeans' code for one caller: permission first, then validation, then the call, then masking. */
@@ -60,7 +72,8 @@ export class Calls {
 
   /** Covers the whole call, since constraints, constructors and listeners are the application's code too. */
   #asCaller<T>(mbean: Registered, call: () => T): T {
-    return (mbean.builtIn ? runAs : runAsAndFollow)(this.#guard.caller, call);
+    const { caller } = this.#guard;
+    return mbean.builtIn ? runAs(caller, call) : runAsAndFollow(caller, call);
   }
 
   #write(mbean: Registered, values: NamedValues): Eventually<null> {
@@ -247,40 +260,41 @@ export class Calls {
     isSealed = result.secret,
   ): Eventually<unknown> {
     const secrets = this.#guard.secretsOf(mbean);
-    const outcome = runAs(this.#guard.caller, () => {
-      try {
-        const value = code(mbean.instance, argument);
-        if (!isThenable(value)) return this.#show(value, mbean, name, result, secrets, limits);
-        return Promise.resolve(value)
-          .then((late) => {
-            const show = (): unknown => this.#show(late, mbean, name, result, secrets, limits);
-            // Many calls may wait for one promise, and their copies must not all be made at once.
-            return typeof late === 'object' ? this.#registry.pacer.run(show) : show();
-          })
-          .catch((thrown: unknown) => {
-            throw shownFailure(name, thrown, isSealed, secrets);
-          });
-      } catch (thrown) {
-        throw shownFailure(name, thrown, isSealed, secrets);
-      }
-    });
+    const run = { mbean, name, result, code, argument, limits, isSealed, secrets };
+    const outcome = runAs(this.#guard.caller, this.#attempt<A>, run);
     if (!(outcome instanceof Promise)) return outcome;
     return this.#registry.deadlines.race(outcome, `${name} of ${mbean.name}`, limits?.timeout);
   }
 
-  #show(
-    value: unknown,
-    mbean: Registered,
-    name: string,
-    model: ValueModel,
-    secrets: Recogniser | undefined,
-    limits: ReadLimits | undefined,
-  ): unknown {
-    if (isShownAsItIs(value, name, model, secrets)) return value;
+  /** Makes no closure for a plain value, since a scrape comes here once for each series. */
+  readonly #attempt = <A>(run: Run<A>): unknown => {
+    try {
+      const value = run.code(run.mbean.instance, run.argument);
+      return isThenable(value) ? this.#showLater(value, run) : this.#show(value, run);
+    } catch (thrown) {
+      throw shownFailure(thrown, run);
+    }
+  };
+
+  #showLater<A>(promised: PromiseLike<unknown>, run: Run<A>): Promise<unknown> {
+    // Many calls may wait for one promise, and their copies must not all be made at once.
+    const show = (value: unknown): unknown =>
+      typeof value === 'object'
+        ? this.#registry.pacer.run(() => this.#show(value, run))
+        : this.#show(value, run);
+    return Promise.resolve(promised)
+      .then(show)
+      .catch((thrown: unknown) => {
+        throw shownFailure(thrown, run);
+      });
+  }
+
+  #show<A>(value: unknown, { mbean, name, result, secrets, limits }: Run<A>): unknown {
+    if (isShownAsItIs(value, name, result, secrets)) return value;
     const allowance = limits?.allowance ?? new Allowance();
     const { used } = allowance;
     try {
-      return present(value, name, model, secrets, this.#copying(mbean, name, allowance));
+      return present(value, name, result, secrets, this.#copying(mbean, name, allowance));
     } catch (thrown) {
       // One value that is too large spoils no other.
       allowance.used = used;
@@ -290,12 +304,7 @@ export class Calls {
   }
 }
 
-function shownFailure(
-  name: string,
-  thrown: unknown,
-  isSealed: boolean,
-  secrets: Recogniser | undefined,
-): Error {
+function shownFailure<A>(thrown: unknown, { name, isSealed, secrets }: Run<A>): Error {
   const error = failure(name, thrown);
   if (isSealed) seal(error);
   return secrets ? maskError(error, secrets) : error;
