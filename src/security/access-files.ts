@@ -1,6 +1,5 @@
 import { asWarning, type Finding, type OwnFileKind, type OwnFiles } from '../config/read/own-files';
 import type { CfgDocument } from '../properties/document';
-import type { MBeanModel } from '../jmx/model/model';
 import { ObjectName } from '../jmx/object-name';
 import type { Gate } from './gate';
 import { misfitsIn } from './rules/misfits';
@@ -60,11 +59,7 @@ export function followAccessFiles(files: OwnFiles, gate: Gate): void {
     );
     gate.rules = new RuleBook(new Map(byPid));
   });
-  files.addCheck(RULE_FILES, (rules) => {
-    // Each scrape asks, for each file, in one step of the event loop.
-    const models = new Set<MBeanModel>();
-    for (const mbean of gate.registry.candidates(ALL))
-      if (!models.has(mbean.model) && gate.rules.of(mbean).includes(rules)) models.add(mbean.model);
-    return misfitsIn(rules, models);
-  });
+  files.addCheck(RULE_FILES, (rules) =>
+    misfitsIn(rules, gate.rules.modelsUnder(rules, gate.registry.candidates(ALL))),
+  );
 }

@@ -1,3 +1,4 @@
+import type { MBeanModel } from '../../jmx/model/model';
 import type { Registered } from '../../jmx/runtime/registered';
 import { MBeanRules } from './mbean-rules';
 import type { Rules } from './rules';
@@ -12,6 +13,7 @@ export class RuleBook {
   /** MBeans under the same files share their rules, and so their decisions. */
   readonly #byFiles = new Map<string, MBeanRules>();
   readonly #byMBean = new WeakMap<Registered, MBeanRules>();
+  readonly #models = new WeakMap<readonly Registered[], Map<MBeanRules, Set<MBeanModel>>>();
 
   /** `files` is keyed by PID. An unreadable one allows admins alone. */
   constructor(files: ReadonlyMap<string, Rules | 'unreadable'>) {
@@ -26,6 +28,19 @@ export class RuleBook {
     if (!rules)
       this.#byMBean.set(mbean, (rules = this.forMBean(mbean.objectName.domain, mbean.objectName.entries)));
     return rules;
+  }
+
+  /** The models of the MBeans that a file names. Each scrape asks, so `mbeans` is gone through once and must not change. */
+  modelsUnder(file: Rules, mbeans: readonly Registered[]): Set<MBeanModel> {
+    let byRules = this.#models.get(mbeans);
+    if (!byRules) {
+      this.#models.set(mbeans, (byRules = new Map<MBeanRules, Set<MBeanModel>>()));
+      for (const mbean of mbeans) {
+        const rules = this.of(mbean);
+        if (!byRules.get(rules)?.add(mbean.model)) byRules.set(rules, new Set([mbean.model]));
+      }
+    }
+    return new Set([...byRules].flatMap(([rules, models]) => (rules.includes(file) ? [...models] : [])));
   }
 
   /** `properties` are the object name's, as it was registered. */
