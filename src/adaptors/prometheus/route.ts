@@ -9,18 +9,14 @@ import type { AddedSource } from './sources';
 export class MetricsRoute implements GuardedRoute {
   readonly methods = ['GET', 'HEAD'];
   readonly #sources = new Set<AddedSource>();
-  #scraper: Scraper | undefined;
+  #scraper: Promise<Scraper> | undefined;
 
   // Own properties, since a group copies the route.
   readonly serves = (path: string): boolean => path === '/metrics';
 
   readonly handle = async (exchange: Exchange, session: Session): Promise<void> => {
-    if (!this.#scraper) {
-      this.#scraper = new (require('./scrape') as typeof import('./scrape')).Scraper(this.#sources);
-      // Loading it has used up this turn of the host's event loop.
-      await nextTurn();
-    }
-    await this.#scraper.handle(exchange, session);
+    const scraper = await (this.#scraper ??= loadScraper(this.#sources));
+    await scraper.handle(exchange, session);
   };
 
   /** Returns the source's removal. */
@@ -34,7 +30,19 @@ export class MetricsRoute implements GuardedRoute {
     return () => void this.#sources.delete(added);
   }
 
-  close(): void {
-    this.#scraper?.close();
+  async close(): Promise<void> {
+    (await this.#scraper)?.close();
   }
+}
+
+/** In several turns, since loading it at once would stall the host's event loop. */
+async function loadScraper(sources: ReadonlySet<AddedSource>): Promise<Scraper> {
+  for (const load of [() => require('./sources'), () => require('./places'), () => require('./reply')]) {
+    await nextTurn();
+    load();
+  }
+  await nextTurn();
+  const { Scraper } = require('./scrape') as typeof import('./scrape');
+  await nextTurn();
+  return new Scraper(sources);
 }
