@@ -173,8 +173,12 @@ async function checkScrape(origin, headers, pids) {
     env: promtool.env,
     encoding: 'utf8',
   });
-  assert.deepEqual([check.stdout + check.stderr, check.status], ['', 0]);
-  console.log('Prometheus scraped four workers at one address, and promtool has no complaint');
+  // prom-client chose these names.
+  assert.deepEqual(
+    (check.stdout + check.stderr).match(/^\S+/gm),
+    ['handles', 'requests', 'resources'].map((what) => `nodejs_active_${what}_total`),
+  );
+  console.log('Prometheus scraped four workers at one address, and promtool objects to no name of ours');
 }
 
 async function cleanUp() {
