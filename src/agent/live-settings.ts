@@ -1,7 +1,5 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Finding, OwnFileKind, OwnFiles } from '../config/read/own-files';
+import type { OwnFileKind, OwnFiles } from '../config/read/own-files';
 import { plainReader } from '../config/read/reader';
 import type { Logger } from '../base/logger';
 import type { Folders } from '../settings/folders';
@@ -9,11 +7,11 @@ import type { Framework } from '../settings/framework';
 import { serviceLinkWarning } from '../settings/service-links';
 import { readSettings, type Settings, SETTINGS_FILE, unknownSetting } from '../settings/settings';
 import type { AgentOptions } from './options';
+import { pemFindings } from './pem-files';
 import { readSettingsFile, settingsFileKind } from './settings-file';
 
 /** The keys that apply at once. The others need a restart. */
 const LIVE = /^(limits\.|metrics\.|allowed|watchdog$)/;
-const PEM_FILES = ['tls.cert', 'tls.key', 'tls.ca', 'store.tls.cert', 'store.tls.key', 'store.tls.ca'];
 
 export interface LiveSettings {
   /** One object, which changes in place. */
@@ -69,13 +67,7 @@ export function liveSettings(
       }
       for (const listener of listeners) listener();
     });
-    files.addCheck(kind, (file) =>
-      PEM_FILES.flatMap((key): Finding[] => {
-        const path = String((file.values.get(key) as string | undefined) ?? '').trim();
-        if (!path || existsSync(resolve(folders.base, path))) return [];
-        return [{ severity: 'warning', line: file.lineOf(key) ?? null, message: `${key} names no file` }];
-      }),
-    );
+    files.addCheck(kind, (file) => pemFindings(file, folders.base));
   };
   return {
     settings: settings as Settings,

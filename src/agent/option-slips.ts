@@ -35,6 +35,7 @@ export function optionSlips(options: AgentOptions, folders: Folders, env: NodeJS
     });
   if (options.path !== undefined && !options.server)
     slips.push('The option path has no effect without the option server');
+  if (options.server) slips.push(...serverSlips(options, options.server));
 
   // The default may well be missing, until the first write. A file in the folder's place stops the start.
   const stated = options.etc || env.KARAF_ETC ? 'etc' : 'base';
@@ -42,5 +43,26 @@ export function optionSlips(options: AgentOptions, folders: Folders, env: NodeJS
   const origin = options[stated] ? `The option ${stated}` : env[variable] && `The variable ${variable}`;
   if (origin && !existsSync(folders[stated]))
     slips.push(`${origin} names no folder, so no configuration is read from it: ${folders[stated]}`);
+  return slips;
+}
+
+/** Throws if the option is no server at all. */
+function serverSlips(options: AgentOptions, server: NonNullable<AgentOptions['server']>): string[] {
+  if (typeof server.on !== 'function' || typeof server.address !== 'function') {
+    throw new TypeError(
+      "The option server must be one of Node's servers, not an application or a promise: " +
+        "pass what Express's app.listen() returns, Fastify's app.server, or Nest's app.getHttpServer()",
+    );
+  }
+  const unused = [
+    ...(['host', 'port'] as const).filter((key) => options[key] !== undefined).map((key) => `option ${key}`),
+    ...Object.keys(options.settings ?? {})
+      .filter((key) => /^(?:host$|port$|tls\.)/.test(key))
+      .map((key) => `setting ${key}`),
+  ];
+  const slips = unused.map((what) => `The ${what} has no effect with the option server, which listens by itself`);
+  // Node does not export the class.
+  if (server.constructor?.name === 'Http2Server')
+    slips.push('The option server is an HTTP/2 server without TLS, where no WebSocket or browser can reach the agent');
   return slips;
 }

@@ -11,11 +11,12 @@ import {
   type SettingSources,
   readSettings,
   settingFault,
+  settingSlip,
   unknownSetting,
 } from '../settings/settings';
 import { messageOf } from '../base/thrown';
 
-type SettingsFile = NonNullable<SettingSources['file']>;
+export type SettingsFile = NonNullable<SettingSources['file']>;
 
 /** How an agent was launched, which is taken to be how it will be launched next. */
 export interface Launch extends Omit<SettingSources, 'file'> {
@@ -67,6 +68,8 @@ export function settingsFileKind(launch?: Launch): OwnFileKind<SettingsFile> {
         // With no launch, the placeholder may well have a value where the agent runs.
         else if (fault) report(!launch && resolved.incompleteKeys.has(key) ? 'warning' : 'error', key, fault);
         else valid.set(key, value);
+        const slip = fault ? undefined : settingSlip(key, text);
+        if (slip) report('warning', key, slip);
       }
       const file = { values: valid, lineOf };
       checkCombinations(readSettings({ options: {}, env: {}, ...launch, file }), launch, report);

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { andThen, type Eventually } from './eventually';
 
 /** How long the agent works before it lets its host's event loop turn. */
@@ -87,6 +88,7 @@ export function inSlices<T>(items: Iterable<T>, visit: (item: T) => void): Event
   return slice();
 }
 
+/** Not by the global `setImmediate`, which a test's fake timers may have stopped. */
 export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
+  return setImmediate();
 }

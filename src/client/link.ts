@@ -47,7 +47,9 @@ export class Link {
     socket.addEventListener('error', ({ error }) => (failure ??= error));
     this.#closed = new Promise((resolve) => {
       socket.addEventListener('close', ({ code, reason }) => {
-        const said = code === 1006 ? '' : ` (${`${code} ${reason}`.trim()})`;
+        // The agent's WebSocket library gives no reason with this code.
+        const why = reason || (code === 1009 ? 'A message was larger than limits.message' : '');
+        const said = code === 1006 ? '' : ` (${`${code} ${why}`.trim()})`;
         this.#end('DROPPED', `The connection to the agent was lost${said}`, code, failure);
         resolve();
       });

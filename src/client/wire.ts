@@ -2,6 +2,7 @@ import { JmxError, STANDARD_CODES } from '../jmx/errors';
 import type { ErrorBody } from '../jmx/info';
 import type { MethodName } from '../protocol/methods';
 import { quoted } from '../base/printable';
+import { isBytes, isMap, isSet } from '../base/realms';
 
 export interface Request {
   readonly method: MethodName;
@@ -80,11 +81,11 @@ function toWire(this: Record<string, unknown>, key: string, value: unknown): unk
   if (typeof value === 'string') return value;
   if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-  if (value instanceof Map) return Object.fromEntries(value);
-  if (value instanceof Set) return [...value];
+  if (isMap(value)) return Object.fromEntries(value);
+  if (isSet(value)) return [...value];
   // A Buffer's `toJSON` has already replaced `value`.
   const original = this[key];
-  if (original instanceof Uint8Array)
+  if (isBytes(original))
     return btoa(Array.from(original, (byte) => String.fromCharCode(byte)).join(''));
   return value;
 }

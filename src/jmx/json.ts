@@ -1,3 +1,4 @@
+import { isArrayBuffer, isBytes, isError, isMap, isSet } from '../base/realms';
 import { Allowance, COST } from './allowance';
 import { jmxError } from './errors';
 
@@ -62,18 +63,18 @@ export function toJson(value: unknown, copying = new Copying()): unknown {
 function objectToJson(value: object, copying: Copying): unknown {
   const { allowance } = copying;
   const inner = (item: unknown): unknown => toJson(item, copying);
-  if (value instanceof Uint8Array) {
+  if (isBytes(value)) {
     // Asked for first, so that no text is made of bytes that are too many.
     allowance.take(value.length);
     allowance.used -= value.length;
     return inner(Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64'));
   }
-  if (value instanceof ArrayBuffer) return inner(new Uint8Array(value));
-  if (Array.isArray(value) || value instanceof Set || ArrayBuffer.isView(value)) {
+  if (isArrayBuffer(value)) return inner(new Uint8Array(value));
+  if (Array.isArray(value) || isSet(value) || ArrayBuffer.isView(value)) {
     return Array.from(value as Iterable<unknown>, (item) => inner(item));
   }
   // Before `toJSON`, which in many libraries' errors gives the stack.
-  if (value instanceof Error) return inner({ name: value.name, message: value.message });
+  if (isError(value)) return inner({ name: value.name, message: value.message });
   const { toJSON, then } = value as { toJSON?: unknown; then?: unknown };
   if (then) watch(value, copying.rejected);
   if (typeof toJSON === 'function') return inner(toJSON.call(value));
@@ -83,7 +84,7 @@ function objectToJson(value: object, copying: Copying): unknown {
     allowance.take(COST.key + name.length);
     put(copy, name, inner(item));
   };
-  if (value instanceof Map) for (const [name, item] of value) member(String(name), item);
+  if (isMap(value)) for (const [name, item] of value) member(String(name), item);
   else for (const name of Object.keys(value)) member(name, (value as Record<string, unknown>)[name]);
   return copy;
 }

@@ -34,6 +34,8 @@ interface ProcessState {
   mbeanHosts?: Set<MBeanHost>;
   /** What `getAgent` chooses from. */
   agents?: Set<object>;
+  /** The prefixes at which agents are attached to each of the application's servers. */
+  prefixes?: WeakMap<object, string[]>;
 }
 
 const KEY = Symbol.for('mbean-agent.process-state.v1');

@@ -98,7 +98,7 @@ export class ModuleAgent {
     for (const unregister of this.#unregisters.splice(0)) unregister();
   }
 
-  /** The last hook, so that the application's last requests can still use the configurations. */
+  /** The last kind of hook, so that the application's last requests can still use the configurations. */
   async onApplicationShutdown(): Promise<void> {
     this.onModuleDestroy();
     for (const binding of this.#bindings.splice(0)) binding.close();

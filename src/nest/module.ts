@@ -1,7 +1,7 @@
 import { quoted } from '../base/printable';
 import { ModuleAgent } from './module-agent';
 import type { FeatureOptions, MBeanModuleAsyncOptions, MBeanModuleOptions } from './options';
-import { type DiscoveryService, type HttpAdapterHost, nestCore } from './peer';
+import { type DiscoveryService, type HttpAdapterHost, nestCore, nestLogger } from './peer';
 
 /** The token that injects the `Agent`, in any module. */
 export const MBEAN_AGENT = 'mbean-agent:agent';
@@ -25,6 +25,11 @@ const agents = new WeakMap<object, Promise<ModuleAgent>>();
 
 /** Gives a Nest application an agent, and registers each provider that has `@MBean`. */
 export class MBeanModule {
+  /** Nest makes an instance only if the class itself is imported, which starts nothing. */
+  constructor() {
+    nestLogger().warn('MBeanModule does nothing by itself: import MBeanModule.forRoot() in the root module');
+  }
+
   /** Starts the agent, or adopts the preloaded one. Import it once, in the root module. */
   static forRoot(options: MBeanModuleOptions = {}): DynamicModule {
     return MBeanModule.forRootAsync({ useFactory: () => options });

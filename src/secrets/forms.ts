@@ -13,19 +13,19 @@ const LEAD_IN = new RegExp(
     /\bidentified (?:with \w{1,40} )?by +(?=\S)/,
     /\b(?:password|passphrase|secret) +(?:is +)?(?=['"])/,
     /\b(?:login \S{1,100}\s+password|requirepass|masterauth) +(?=\S)/,
-    /(?<!\S)(?:-u ?|--(?:proxy-)?user[ =])['"]?[a-z][^\s:]{0,63}:(?=\S)/,
+    /(?<![^\s"'=])(?:-u ?|--(?:proxy-)?user[ =])['"]?[a-z][^\s:]{0,63}:(?=\S)/,
     /\b(?:mysql|mysqldump|mysqladmin|mariadb) (?:.{0,100}? )?-p(?=[^\s\d]|\d{6})/,
     /\b(?:sshpass|login|mongo[a-z]{0,7}|sqlcmd|mosquitto_[ps]ub) (?:.{0,100}? )?-p +(?=\S)/,
     /\b(?:redis-cli (?:.{0,100}? )?-a|ldap[a-z]{3,6} (?:.{0,100}? )?-w) +(?=\S)/,
     /\b(?:(?:7z[ar]?|unrar|rar) (?:.{0,100}? )?-p|(?:un)?zip (?:.{0,100}? )?-p +)(?=\S)/,
     /\b(?:smbclient|rpcclient|net) (?:.{0,100}? )?(?:-u ?|--user=)[^\s%]{1,64}%(?=\S)/,
     /\b(?:sqlplus|sqlldr|rman|(?:exp|imp)dp) (?:[\w-]{1,20} ){0,4}(?:userid=)?\w{1,128}\/(?=[^\s@])/,
-    /(?<![^\s"'])\w{1,128}\/(?=\S{1,128} as sys(?:dba|oper))/,
+    /(?<![^\s"'=])\w{1,128}\/(?=\S{1,128} as sys(?:dba|oper))/,
     /\b(?:nats|rediss?):\/\/(?=[^\s/:@]{1,200}@)/,
     /\bjdbc:oracle:\w{1,10}:[^\s/@:]{1,128}\/(?=[^@])/,
     /LoginModule .{0,100}?\buser_\w{1,64}=(?=")/,
     // A line of .pgpass.
-    /(?<![^\s"'])[\w.*-]{1,255}:(?:\d{4,5}|\*):[a-z*][\w-]{0,63}:[a-z*][\w-]{0,63}:(?=\S)/,
+    /(?<![^\s"'=])[\w.*-]{1,255}:(?:\d{4,5}|\*):[a-z*][\w-]{0,63}:[a-z*][\w-]{0,63}:(?=\S)/,
   ]
     .map(({ source }) => source)
     .join('|'),
@@ -42,6 +42,8 @@ const CREDENTIAL = new RegExp(
     // A PEM block in Base64.
     /LS0tLS1CRUdJTi/,
     /hooks\.slack\.com\/[a-z]+\/\w|discord(?:app)?\.com\/api\/webhooks\/\w|office\.com\/webhook|(?:bot)?\d{6,12}:AA[\w-]{20}/,
+    // Services that take their key in the URL's path.
+    /(?:infura\.io|alchemy(?:api)?\.(?:com|io))\/(?:ws\/)?v\d\/\w|quiknode\.pro\/\w|hc-ping\.com\/\w|hooks\.zapier\.com\/hooks\/\w/,
     // Hashed and encrypted passwords.
     /\$(?:2[aby]\$\d\d|argon2(?:id|i|d)|scrypt|pbkdf2[\w-]{0,10}|apr1)\$|\$[156y]\$[\w./=]{2,20}\$/,
     /\{(?:CRYPT|S?SHA\d{0,3}|bcrypt|scrypt|noop|cipher)\}\S|ENC\(\S|OBF:\w/,
@@ -57,6 +59,8 @@ const BEFORE_WORD =
   /(?:pass(?:w(?:or)?d|phrase)|pwd?|secret|token|(?:access|api|private|secret)[_. -]?key)[ \t]+['"]?(?=([a-z\d!@#%^&*+]{7,100}))/gi;
 /** A key that no name gives away, as in a URL's `?code=…`. */
 const LONG_PARAMETER = /(?<![\w.-])([\w.-]+)=(?=([A-Za-z\d]{24,100}))/g;
+/** A key in place of a resource's name, straight after an API's version. */
+const AFTER_VERSION = /\/v\d{1,2}\/(?=([A-Za-z\d]{24}))/g;
 const IDENTIFIER = /(?<!app)id$|sha|hash|digest|sum|commit|rev|version|tag|public|pub|print|cursor|name/i;
 const SCHEME = /\b(basic|token|apikey|negotiate|ntlm|ssws) +([\w+/-]{4,400})/gi;
 /** In Karaf's lists of Maven repositories, an `@` starts a flag. */
@@ -64,7 +68,7 @@ const LOGIN_END = /@(?!(?:id|update|checksum)=|(?:snapshots|noreleases|multi)(?!
 const BEFORE_AT = /(?<![^\s@])[^\s@]+@(?=(\S{1,20}))/g;
 /** A name, and what joins it to a value: `=`, `:`, `=>`, an encoded `=`, a `value` field, a tag's end or a space. */
 const NAMED =
-  /(?<![\w.-])([\w.-]+)(?![\w.-])(?:(?:\\?["'])?\]?[ \t]*(=>?|:|%3D)|\\?["'],?\s*(?:\\?["'])?(value)(?:\\?["'])?\s*[=:]|(>)|(?<=(?<![^\s"'[])-[\w.-]+)(?:["'], ?|[ \t]+)(?![\s-]))/gi;
+  /(?<![\w.-])([\w.-]+)(?![\w.-])(?:(?:\\?["'])?\]?[ \t]*(=>?|:|%3D)|\\?["'],?\s*(?:\\?["'])?(value)(?:\\?["'])?\s*[=:]|(>)|(?<=(?<![^\s"'[=])-[\w.-]+)(?:["'], ?|[ \t]+)(?![\s-]))/gi;
 
 const WORD_END = /\s/g;
 /** A connection string's value may hold spaces, so only the next setting or the line's end ends it. */
@@ -86,6 +90,9 @@ export function* secretsIn(text: string, suspicionOf: (name: string) => Suspicio
   );
   yield* search(text, LONG_PARAMETER, (match) =>
     looksRandom(match[2]!) && !IDENTIFIER.test(match[1]!) ? valueAt(text, endOf(match), WORD_END) : undefined,
+  );
+  yield* search(text, AFTER_VERSION, (match) =>
+    looksRandom(match[1]!) ? valueAt(text, endOf(match), WORD_END) : undefined,
   );
   if (text.includes('"kty"'))
     yield* search(text, /"(?:[kdpq]|d[pq]|qi)"\s*:\s*(?=")/g, (match) =>

@@ -27,7 +27,7 @@ const LAST_NOUN = endsWith(`
 const LIKELY_NOUN = endsWith(`
   [a-z]*(?<!o)auths? authorization authorisation bearer jwt cookies? salt t?otp hmac sas pat
   (?:recovery|backup|access|auth|authorization|security|activation).codes?
-  web.?hook(?:.ur[il])? (?:ssl|tls|ssh|gpg|pgp|client|server|session|cookie|service).?key
+  otlp.(?:[a-z]+.)?headers honeycomb.team web.?hook(?:.ur[il])? (?:ssl|tls|ssh|gpg|pgp|client|server|session|cookie|service).?key
 `);
 const MAYBE_NOUN = endsWith(
   `[a-z]*key sig signature seed iv encrypt signing login licen[cs]e authentication [a-z]*session.?id`,
@@ -65,7 +65,7 @@ const COUNTED = / (?:max|min|num|total|count) (?:[a-z]+ )*(?:token|secret|creden
 
 /** Most names have none of these, and need not be taken apart. */
 const HINT =
-  /pass|kennwort|senha|code|login|encrypt|iv$|pw|psw|secret|cred|token|key|pin|psk|pepper|mnemonic|seed|info|community|auth|bearer|jwt|cookie|salt|otp|hmac|sas|pat|hook|sig|licen|session/i;
+  /pass|kennwort|senha|code|login|encrypt|iv$|pw|psw|secret|cred|token|key|pin|psk|pepper|mnemonic|seed|info|community|auth|bearer|jwt|cookie|salt|otp|hmac|sas|pat|hook|sig|licen|session|otlp|honeycomb/i;
 const LONGEST = 200;
 
 export function suspicionOf(name: string): Suspicion {
@@ -76,6 +76,8 @@ export function suspicionOf(name: string): Suspicion {
   if (NOUN.test(bare)) {
     if (MEASURE.test(bare) || COUNTED.test(words)) return 'measure';
     if (LABEL.test(bare)) return 'label';
+    // Mostly a mode or a switch, as in `password_encryption`.
+    if (/ (?:encryption|authentication)$/.test(bare)) return 'likely';
     // It may be the header's name or its value.
     if (bare.endsWith(' header')) return 'key';
     return SWITCH.test(bare) ? 'switch' : 'secret';
@@ -83,6 +85,8 @@ export function suspicionOf(name: string): Suspicion {
   const core = bare.replace(FILLER, '');
   if (LAST_NOUN.test(core)) return SWITCH.test(core) ? 'switch' : 'secret';
   if (LIKELY_NOUN.test(core)) return 'likely';
+  // A broker's topic, or a pager service's credential.
+  if (core.endsWith(' routing key')) return 'label';
   if (HARMLESS_KEY.test(core)) return 'none';
   if (MAYBE_NOUN.test(core)) return 'key';
   return core.endsWith(' keys') ? 'label' : 'none';

@@ -8,7 +8,7 @@ const KEY_FILE = /^[\w./~:\\-]+\.(?:pem|key|crt|der|p8|p12|pfx|jks|json|txt|conf
 /** In lower case, since Base64 can start with a slash too. */
 const PATH = /^(?:file:|classpath:|~|\.{1,2})?\/[a-z._-]+\/[a-z\d./_-]+$/;
 const AMOUNT =
-  /^(?:-?[\d.,_]{1,20} ?[a-z%]{0,12}|(?:\d+[dhms]){2,4}|P[\dTYMWDHS.]+|\d{4}-\d\d-\d\d[\dT :.Z+-]*)$/i;
+  /^(?:-?[\d.,_]{1,20} ?[a-z%]{0,12}(?:\/(?:s|sec|second|m|min|minute|h|hour|d|day))?|(?:\d+[dhms]){2,4}|P[\dTYMWDHS.]+|\d{4}-\d\d-\d\d[\dT :.Z+-]*)$/i;
 const ALGORITHM = /sha\d|pbkdf|argon|pkcs|aes\d|rsa\d|base\d\d|oauth|x509|25519|utf\d/i;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
 

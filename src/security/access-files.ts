@@ -2,7 +2,7 @@ import { asWarning, type Finding, type OwnFileKind, type OwnFiles } from '../con
 import type { CfgDocument } from '../properties/document';
 import { ObjectName } from '../jmx/object-name';
 import type { Gate } from './gate';
-import { misfitsIn } from './rules/misfits';
+import { misfitsIn, slipsIn } from './rules/misfits';
 import { RuleBook } from './rules/rule-book';
 import { parseRules, type Rules } from './rules/rules';
 import { type DigestSettings, digestSettings } from './users/digest';
@@ -38,7 +38,7 @@ export const RULE_FILES: OwnFileKind<Rules> = {
       findings.push({ severity: 'error', key, line, message }),
     );
     // The rule that was left out may be the one that closes something.
-    return { value: findings.length === 0 ? rules : undefined, findings };
+    return { value: findings.length === 0 ? rules : undefined, findings: [...findings, ...slipsIn(rules)] };
   },
 };
 

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { Server, Socket } from 'node:net';
 import { codeOf, messageOf } from '../base/thrown';
+import { processState } from '../jmx/process-state';
 import { Admission } from './http/admission';
 import { Budget } from './http/budget';
 import type { ServerContext } from './http/context';
@@ -35,7 +36,29 @@ export interface Endpoint {
 
 /** Serves under a path prefix of the application's own server, which stays as it was after `close`. */
 export function attach(server: Server, path: string, options: EndpointOptions): Endpoint {
-  return serve(server, `/${path}`.replace(/\/+/g, '/').replace(/\/$/, ''), undefined, options);
+  const prefix = `/${path}`.replace(/\/+/g, '/').replace(/\/$/, '');
+  const prefixes = (processState.prefixes ??= new WeakMap<object, string[]>());
+  const taken = prefixes.get(server) ?? [];
+  // The agent that attached last sees each request first.
+  const hidden = taken.find((other) => `${other}/`.startsWith(`${prefix}/`));
+  if (hidden !== undefined) {
+    options.log.warn(
+      `Another agent serves ${hidden || '/'} on this server, and cannot be reached until this one closes: give each its own path`,
+    );
+  }
+  const endpoint = serve(server, prefix, undefined, options);
+  prefixes.set(server, taken);
+  taken.push(prefix);
+  return {
+    server,
+    get url() {
+      return endpoint.url;
+    },
+    async close() {
+      await endpoint.close();
+      taken.splice(taken.indexOf(prefix), 1);
+    },
+  };
 }
 
 /** Listens on the settings' address, unless `how` has another port. Relative TLS files start at `base`. */
@@ -144,6 +167,8 @@ function serve(
       departure?.undo();
       await sockets.suspend(0);
       unmount();
+      departure?.release();
+      admission.release();
     },
   };
 }

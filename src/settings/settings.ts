@@ -57,6 +57,9 @@ const KEYS = {
   'limits.idleTimeout': setting(read.duration, 60_000),
 };
 
+/** Under a lower limit no client could send the write that raises it again, so a lower value counts as this. */
+const FLOORS: Readonly<Record<string, number>> = { 'limits.message': 1024, 'limits.buffered': 64 * 1024 };
+
 export type Settings = { readonly [Key in keyof typeof KEYS]: (typeof KEYS)[Key]['fallback'] };
 
 export interface SettingSources {
@@ -84,7 +87,8 @@ export function readSettings({ options, env, file }: SettingSources): Settings {
         .find(([text]) => text) ?? [];
     const fault = settingFault(key, text);
     if (fault) throw new Error(`Bad setting in ${where}: ${fault}`);
-    return [key, text ? reader(text) : fallback];
+    const value = text ? reader(text) : fallback;
+    return [key, key in FLOORS ? Math.max(value as number, FLOORS[key]!) : value];
   });
   return Object.fromEntries(entries) as Settings;
 }
@@ -103,6 +107,20 @@ export function settingFault(key: string, text: string | undefined): string | un
   } catch (error) {
     return `${key} must be ${messageOf(error)}`;
   }
+}
+
+/** Why a valid text is unlikely to do what was meant, if it is. */
+export function settingSlip(key: string, text: string): string | undefined {
+  if (!text || !Object.hasOwn(KEYS, key)) return undefined;
+  const { reader } = KEYS[key as keyof Settings];
+  const floor = FLOORS[key];
+  if (floor && (reader(text) as number) < floor)
+    return `${key} is so low that it would lock every client out, and counts as ${floor / 1024}KiB; is a unit such as MiB missing?`;
+  if (/^\d{1,2}$/.test(text) && (reader === read.size || reader === read.duration))
+    return `${key} has no unit, so it counts ${reader === read.size ? 'bytes' : 'milliseconds'}; add the unit that you mean`;
+  if (key === 'allowedHosts' && /[/*@;]|[^,\s]\s+[^,\s]/.test(text))
+    return `${key} has an entry that matches no request: write names such as ops.example.org, with commas between them and no scheme, path or *`;
+  return undefined;
 }
 
 /** `limits.callTimeout` is MBEAN_AGENT_LIMITS_CALLTIMEOUT, and also MBEAN_AGENT_LIMITS_CALL_TIMEOUT. */

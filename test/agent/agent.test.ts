@@ -215,3 +215,12 @@ test('the version that the agent reports is that of the package', async (t) => {
     version,
   );
 });
+
+test("it closes while a test's fake timers have stopped the global ones", async (t) => {
+  const { agent } = await testAgent(t);
+  for (const name of ['setImmediate', 'setTimeout'] as const)
+    t.mock.method(globalThis, name, () => ({ unref() {} }));
+  await agent.close();
+  t.mock.restoreAll();
+  await assert.rejects(agent.config.apply('a', { set: { b: '1' } }), /closed/);
+});

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { generateKeyPairSync, X509Certificate } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { rootCertificates } from 'node:tls';
 import { run } from '../cli/run';
 import { staffedAgent } from '../security/cast';
 import { testAgent } from '../support/agent';
@@ -102,13 +104,40 @@ test('settings that would stop the next start are refused, but a pair is written
   await set('tls.key', 'key.pem');
   await set('host', '192.0.2.1');
   for (const name of ['cert.pem', 'key.pem']) writeFileSync(join(base, name), '');
-  assert.deepEqual(await listed(), []);
+  assert.deepEqual(await listed(), [
+    'mbean.agent.cfg:1 warning tls.cert names a file that holds no PEM certificate',
+    'mbean.agent.cfg:2 warning tls.key names a file that holds no PEM private key',
+  ]);
+  const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  const cert = rootCertificates.find((pem) => new X509Certificate(pem).publicKey.asymmetricKeyType === 'rsa');
+  writeFileSync(join(base, 'cert.pem'), cert!);
+  writeFileSync(join(base, 'key.pem'), privateKey.export({ type: 'pkcs8', format: 'pem' }));
+  const mismatch = /:2:? warning:? tls\.key and tls\.cert cannot be used together/;
+  assert.match((await listed()).join(), mismatch);
+  assert.match((await run(['config:check', '--base', base])).out, mismatch);
   await assert.rejects(call('delete', 'mbean.agent', ['tls.cert', 'tls.key']), invalid(/beyond loopback/));
 
   const proxied = await agentWith(t, {}, { insecure: true });
   await proxied.call('setProperty', 'mbean.agent', 'host', '192.0.2.1');
   const open = await agentWith(t, {}, { insecure: true, auth: false });
   await assert.rejects(open.call('setProperty', 'mbean.agent', 'host', '192.0.2.1'), invalid(/--no-auth/));
+});
+
+test('a valid setting that cannot do what was meant is a warning, and the agent starts', async (t) => {
+  const { call, listed } = await agentWith(t, { 'mbean.agent.cfg': 'limits.message = 8\n' });
+  assert.match((await listed()).join(), /:1 warning limits\.message .* counts as 1KiB/);
+  for (const [key, value, warning] of [
+    ['limits.idleTimeout', '60', /has no unit, so it counts milliseconds/],
+    ['limits.unsent', '16', /has no unit, so it counts bytes/],
+    ['allowedHosts', 'https://x.example.org', /matches no request/],
+    ['allowedHosts', 'a.example.org b.example.org', /matches no request/],
+    ['allowedHosts', '*.example.org', /matches no request/],
+    ['allowedHosts', 'a.example.org:8443 , [::2]', /^$/],
+    ['limits.idleTimeout', '60s', /^$/],
+  ] as const) {
+    await call('update', 'mbean.agent', { [key]: value });
+    assert.match((await listed()).join(), warning, value);
+  }
 });
 
 test('a monitor is built, and changed to another kind, one key at a time', async (t) => {

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { MASK, maskMessage } from '../../src/secrets/mask';
 import { BUILT_IN } from '../../src/secrets/recogniser';
-import { HARMLESS, LEAK, SECRET_VALUES, SECRETS } from './settings';
+import { HARMLESS, LEAK, MASKED_IN_DOUBT, SECRET_VALUES, SECRETS } from './settings';
 
 const isSecret = ({ name, value }) => BUILT_IN.isSecret(name, value);
 
@@ -20,6 +20,18 @@ test('no part of a secret stays in a message, and what leads up to it does', () 
   const masked = messages.map((message) => maskMessage(message, BUILT_IN));
   assert.deepEqual(
     masked.filter((message) => LEAK.test(message) || !message.startsWith('cannot use ')),
+    [],
+  );
+});
+
+test('the harmless settings that look like secrets are masked', () => {
+  assert.deepEqual(MASKED_IN_DOUBT.filter(isSecret), MASKED_IN_DOUBT);
+});
+
+test('a secret setting stays hidden where a message quotes it with its name', () => {
+  const masked = SECRETS.map(({ name, value }) => maskMessage(`bad ${name}=${value}`, BUILT_IN));
+  assert.deepEqual(
+    masked.filter((message) => LEAK.test(message)),
     [],
   );
 });

@@ -22,6 +22,13 @@ function rows(text: string): { name: string; value: string }[] {
 
 /** Secret by what the value holds, under any name. */
 export const SECRET_VALUES = rows(String.raw`
+# Keys in a URL's path or in a vendor's header
+rpc.url = https://mainnet.infura.io/v3/¤
+rpc.url = wss://eth-mainnet.g.alchemy.com/v2/§
+rpc.url = https://shop.quiknode.pro/¤/
+rpc.url = https://rpc.example.org/v1/¤
+ping = https://hc-ping.com/§
+extra = x-honeycomb-team=§
 # JDBC
 url = jdbc:oracle:thin:app/§@db:1521/x
 url = jdbc:oracle:thin:app/§@//db.example.org:1521/sales
@@ -197,6 +204,11 @@ repos = https://ada:§@nexus.example.org/public@id=nexus@snapshots
 
 /** Secret by the name. */
 export const SECRET_NAMES = rows(String.raw`
+OTEL_EXPORTER_OTLP_HEADERS = x-honeycomb-team=§
+OTEL_EXPORTER_OTLP_TRACES_HEADERS = x-vendor=§
+pagerduty.routing_key = §
+PROXY_PASS = §
+password.encryption = §
 password = 1234
 password = true
 dbPwd = §
@@ -493,4 +505,15 @@ repos = http://nexus:8081/repository/public@id=nexus
 repos = file:${'$'}{karaf.home}/system@id=system.repository@snapshots
 repos = file:/opt/karaf/system@id=system.repository@snapshots
 repos = file:system@id=system
+password_encryption = scram-sha-256
+PasswordAuthentication = no
+token.bucket.rate = 100/s
+amqp.routing_key = orders.created
+api.url = https://api.example.org/v2/subscriptionNotifications
+`);
+
+/** Harmless, but masked: a secret can have the same name or the same shape. */
+export const MASKED_IN_DOUBT = rows(String.raw`
+proxy_pass = http://backend:8080
+login.error = Wrong password: please try again
 `);

@@ -14,6 +14,7 @@ import type { Folders } from '../../settings/folders';
 import { loadFramework } from '../../settings/framework';
 import { codeOf, messageOf } from '../../base/thrown';
 import { ownFileKinds } from '../../agent/own-file-kinds';
+import { pemFindings } from '../../agent/pem-files';
 import { settingsFileKind } from '../../agent/settings-file';
 
 const FRAMEWORK_FILES = ['config.properties', 'system.properties'];
@@ -36,11 +37,13 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
     // The variables of a CI job are not those of the agent, so their overrides would only mislead.
     const reader = plainReader(framework, folders, env);
     const warnings = framework.warnings.map((warning) => problemIn(warning, 'warning', etc));
+    // Files that are checked by their path may be meant for another machine, which has the PEM files.
+    const base = path === undefined ? folders.base : undefined;
     if (isFolder) {
       const folder = path ?? framework.fileInstall.dir;
       const admitted = new FileNames(framework.fileInstall.filter);
       const names = readdirSync(folder).filter((name) => admitted.admits(name));
-      const own = checkOwn(etc, readdirSync(etc), reader);
+      const own = checkOwn(etc, readdirSync(etc), reader, base);
       const others = checkConfigurations(folder, names, admitted, reader);
       const groups = resolve(folder) === resolve(etc) ? [[...own, ...others]] : [own, others];
       return [...warnings, ...groups.flatMap(inOrder)];
@@ -83,8 +86,10 @@ function checkConfigurations(
   return within(folder, catalog.problems(folder));
 }
 
-function checkOwn(etc: string, names: string[], reader: ContentReader): Problem[] {
-  const ownFiles = new OwnFiles(ownFileKinds(settingsFileKind()), reader, SILENT);
+function checkOwn(etc: string, names: string[], reader: ContentReader, base?: string): Problem[] {
+  const settings = settingsFileKind();
+  const ownFiles = new OwnFiles(ownFileKinds(settings), reader, SILENT);
+  if (base !== undefined) ownFiles.addCheck(settings, (file) => pemFindings(file, base));
   for (const name of names.filter(isOwnFile)) ownFiles.changed(fileIn(etc, name));
   return within(etc, ownFiles.problems({ trusted: true }));
 }

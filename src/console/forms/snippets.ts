@@ -1,7 +1,7 @@
 // A call as text to run elsewhere. No credential and no secret argument is ever part of it.
 import type { JsonSchema } from '../../client/browser';
 import { maskArguments } from '../../secrets/mask';
-import { BUILT_IN } from '../../secrets/recogniser';
+import { BUILT_IN, type Recogniser } from '../../secrets/recogniser';
 import { printable } from '../../base/printable';
 import { textOf } from './schema';
 
@@ -33,8 +33,8 @@ export interface Target {
 const UNPASTABLE = /((?:(?!\n)[\p{Cc}\p{Bidi_Control}\u2028\u2029])+)/u;
 
 /** Adds the secrets that the recogniser finds to those that the MBean has marked. */
-export function markSecrets(args: readonly Argument[]): Argument[] {
-  const masked = maskArguments(args, BUILT_IN);
+export function markSecrets(args: readonly Argument[], secrets: Recogniser = BUILT_IN): Argument[] {
+  const masked = maskArguments(args, secrets);
   return args.map((arg, at) => ({
     ...arg,
     secret: arg.secret || (arg.value !== '' && masked[at] !== arg.value),

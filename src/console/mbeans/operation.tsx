@@ -17,6 +17,7 @@ import { formatNumber, formatTime } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { Failure, Notice } from '../ui/notice';
 import { Value } from '../ui/value';
+import { markConfigSecrets } from './config-secrets';
 
 interface Props {
   mbean: string;
@@ -83,6 +84,10 @@ function OperationForm({ mbean, operation, overloaded }: Props): VNode {
     });
   }
 
+  function copy(call: Call): void {
+    run(async () => setAsking({ to: 'copy', call: await markConfigSecrets(client, call) }));
+  }
+
   function submit(event: Event): void {
     event.preventDefault();
     if (!denied && !busy)
@@ -117,7 +122,7 @@ function OperationForm({ mbean, operation, overloaded }: Props): VNode {
           <Button
             look="quiet"
             icon="copy"
-            onClick={() => withCall((call) => setAsking({ to: 'copy', call }))}
+            onClick={() => withCall(copy)}
           >
             Copy as…
           </Button>

@@ -1,3 +1,4 @@
+import { isMap, isSet } from '../../base/realms';
 import { convertTo, type ValueType } from './scalar-types';
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -14,7 +15,7 @@ export function listOf(item: ValueType, asSet = false): ValueType {
     untyped: (path, within) => item.untyped?.(path, within) ?? [],
     schema: (within) =>
       item.kind === 'any' ? { type: 'array' } : { type: 'array', items: item.schema(within) },
-    fits: (value) => Array.isArray(value) || value instanceof Set,
+    fits: (value) => Array.isArray(value) || isSet(value),
     convert(value, path, findings) {
       const items = [...(value as unknown[])].map((each, index) =>
         convertTo(item, each, `${path}.${index}`, findings),
@@ -35,5 +36,5 @@ export const RECORD: ValueType = {
 
 export const MAP: ValueType = {
   ...RECORD,
-  convert: (value) => (value instanceof Map ? value : new Map(Object.entries(value as object))),
+  convert: (value) => (isMap(value) ? value : new Map(Object.entries(value as object))),
 };

@@ -21,6 +21,7 @@ import {
   paramsOf,
 } from './declarations';
 import type { Descriptor, Impact, NotificationInfo } from '../info';
+import { messageOf } from '../../base/thrown';
 import { ValueModel } from './shape';
 import { didYouMeanProperty, slipsOf } from './slips';
 
@@ -184,8 +185,9 @@ function attributeOf(mbean: object, declaration: AttributeDeclaration): Attribut
   const decorated = constraintsOfClass(Object.getPrototypeOf(mbean)).filter(
     ({ propertyName }) => propertyName === key,
   );
-  const value = new ValueModel(options, emitted(isMethod ? 'returntype' : 'type', owner, key), decorated);
-  const { roles, units, metric, description = '' } = options;
+  const value = valueModelOf(mbean, key, options, emitted(isMethod ? 'returntype' : 'type', owner, key), decorated);
+  const { units, metric, description = '' } = options;
+  const roles = rolesOf(options);
   return {
     name,
     description,
@@ -213,6 +215,20 @@ function attributeOf(mbean: object, declaration: AttributeDeclaration): Attribut
     get,
     set,
   };
+}
+
+/** Names the member in the error of a bad type or constraint. */
+function valueModelOf(mbean: object, member: string, ...args: ConstructorParameters<typeof ValueModel>): ValueModel {
+  try {
+    return new ValueModel(...args);
+  } catch (cause) {
+    throw new TypeError(`${messageOf(cause)} (at ${mbean.constructor?.name ?? 'Object'}.${member})`, { cause });
+  }
+}
+
+/** Roles that are no list leave the member to admins. */
+function rolesOf({ roles }: { roles?: readonly string[] }): readonly string[] | undefined {
+  return roles && !Array.isArray(roles) ? [] : roles;
 }
 
 /** `hits`, `#hits` and the method `getHits` are all `Hits`. */
@@ -275,20 +291,20 @@ function operationOf(mbean: object, declaration: OperationDeclaration): Operatio
   const params = Array.from({ length }, (_, index) => ({
     name: stated[index]?.name ?? `p${index + 1}`,
     description: stated[index]?.description ?? '',
-    value: new ValueModel(stated[index], types[index]),
+    value: valueModelOf(mbean, `${key}, parameter ${index + 1}`, stated[index], types[index]),
     holds: stated[index]?.holds,
   }));
-  const { name = key.replace(/^#/, ''), description = '', impact = 'UNKNOWN', roles } = options;
+  const { name = key.replace(/^#/, ''), description = '', impact = 'UNKNOWN' } = options;
   return {
     name,
     description,
     impact,
-    roles,
+    roles: rolesOf(options),
     params,
     signature: params.map(({ value }) => value.type.javaType),
     changes: impact !== 'INFO',
     // TypeScript emits the same for `void` as for an inferred result, so only a stated `type: null` is void.
-    returns: new ValueModel(options.returns, emitted('returntype', owner, key)),
+    returns: valueModelOf(mbean, `${key}, its result`, options.returns, emitted('returntype', owner, key)),
     call: (target, args) => methodOf(target).apply(target, args),
   };
 }

@@ -1,3 +1,4 @@
+import { isBytes, isDate } from '../../base/realms';
 import type { Findings } from './findings';
 import type { JsonSchema } from '../info';
 
@@ -112,7 +113,7 @@ export const SCALARS = {
     words: 'an ISO 8601 date',
     constraint: 'isDate',
     schema: () => ({ type: 'string', format: 'date-time' }),
-    fits: (value) => value instanceof Date || isIsoDate(value),
+    fits: (value) => isDate(value) || isIsoDate(value),
     convert: (value) => new Date(value as string),
   },
   bytes: {
@@ -122,7 +123,7 @@ export const SCALARS = {
     constraint: 'isBase64',
     schema: () => ({ type: 'string', contentEncoding: 'base64' }),
     fits: (value) =>
-      value instanceof Uint8Array ||
+      isBytes(value) ||
       (typeof value === 'string' && value.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(value)),
     convert: (value) => (typeof value === 'string' ? Buffer.from(value, 'base64') : value),
   },

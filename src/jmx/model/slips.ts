@@ -7,13 +7,14 @@ import { chainOf, type Declaration, decoratorSlipsOf, keysWithParams, paramsOf }
 import type { Impact } from '../info';
 import type { AttributeOptions, MBeanDescription, Value } from './options';
 
-/** For each option, the words that it takes, or `LIST`, or `ANY`. */
-type Known<Options> = Record<keyof Options, readonly string[] | typeof LIST | typeof ANY>;
+/** For each option, the values that it takes, or `LIST`, or `ANY`. */
+type Known<Options> = Record<keyof Options, readonly (string | boolean)[] | typeof LIST | typeof ANY>;
 const ANY = 'any';
 const LIST = 'list';
+const FLAG = [true, false];
 
 const MEMBER = { name: ANY, description: ANY, roles: LIST } as const;
-const VALUE: Known<Value> = { type: ANY, constraints: ANY, optional: ANY, secret: ANY, description: ANY };
+const VALUE: Known<Value> = { type: ANY, constraints: ANY, optional: FLAG, secret: FLAG, description: ANY };
 const PARAM: Known<ConfigParamOptions> = { ...VALUE, name: ANY, holds: ANY };
 const IMPACTS: Impact[] = ['INFO', 'ACTION', 'ACTION_INFO', 'UNKNOWN'];
 const OPTIONS: {
@@ -25,7 +26,7 @@ const OPTIONS: {
   attribute: {
     ...VALUE,
     ...MEMBER,
-    writable: ANY,
+    writable: FLAG,
     metric: ['counter', 'gauge', 'histogram', 'info'],
     units: ANY,
   },

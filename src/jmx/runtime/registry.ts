@@ -40,7 +40,8 @@ export class Registry {
   #sorted: Registered[] | undefined;
   readonly #delegate = new MBeanServerDelegate();
   readonly #disconnects = new Set<() => void>();
-  readonly #warnedOf = new WeakSet<MBeanModel>();
+  /** The warnings that were logged, by class, or by model for an object that has no class. */
+  readonly #warned = new WeakMap<object, Set<string>>();
 
   constructor(callTimeout: () => number = () => DEFAULT_CALL_TIMEOUT, log: Logger = new AgentLog()) {
     this.log = log;
@@ -60,8 +61,13 @@ export class Registry {
     if (this.#byCanonicalName.has(objectName.canonicalName))
       throw new Error(`An MBean is already registered as ${quoted(name)}`);
 
-    if (!this.#warnedOf.has(model)) for (const warning of model.warnings) this.log.warn(`${name} ${warning}`);
-    this.#warnedOf.add(model);
+    const type: object | undefined = instance.constructor;
+    const kind = typeof type === 'function' && type.name !== 'Object' ? type : model;
+    for (const warning of model.warnings) {
+      const warned = this.#warned.get(kind) ?? new Set();
+      if (!warned.has(warning)) this.log.warn(`${name} ${warning}`);
+      this.#warned.set(kind, warned.add(warning));
+    }
 
     const entry: Registered = { name, objectName, instance, model, builtIn };
     const disconnect = connectOutlet(instance, (type, details) =>

@@ -1,3 +1,4 @@
+import { isDate } from '../../base/realms';
 import type { Action } from '../../jmx/model/model';
 import { allowedByDefault, hasAny } from './roles';
 import { PidRules, READ, WRITE } from './pid-rules';
@@ -144,7 +145,7 @@ export function covers(wildcard: string, member: string): boolean {
 function textOf(value: unknown): string {
   if (value === null || value === undefined) return '';
   if (Array.isArray(value)) return `[${value.map(textOf).join(', ')}]`;
-  if (value instanceof Date) return value.toJSON() ?? '';
+  if (isDate(value)) return value.toJSON() ?? '';
   if (typeof value !== 'object') return String(value as string);
   const entries = Object.entries(value).map(([key, item]) => `${key}=${textOf(item)}`);
   return `{${entries.join(', ')}}`;

@@ -14,28 +14,41 @@ const ANY_ARGUMENT = '/.*/';
 
 type Members = ReadonlyMap<string, readonly Action[]>;
 
+/** The mistakes that show in the file alone, whichever MBeans there are. */
+export function slipsIn(rules: Rules): Finding[] {
+  const slipOf = (rule: Rule): string | undefined => {
+    const subject = `the rule ${spell(rule.name, rule.signature, rule.args && rule.written)}`;
+    if (isFailedPidRule(rule)) {
+      const cure = asPidRules(rule);
+      return `${subject} has no effect, since only ${READ} and ${WRITE} start with @, and each takes one test${cure ? `; write ${cure}` : ''}`;
+    }
+    const lost = rule.lostEscape;
+    return lost && `${subject} has lost the backslash of ${lost}, since the file drops a single one; write \\${lost}`;
+  };
+  return allOf(rules)
+    .filter((rule) => rule.lostEscape ?? isFailedPidRule(rule))
+    .slice(0, MOST_MISFITS)
+    .map((rule) => ({ severity: 'warning', line: rule.line, message: slipOf(rule)! }));
+}
+
 /** `models` are those of the registered MBeans that the file names. With none, its MBeans may be yet to come. */
-export function misfitsIn({ byName, wildcards }: Rules, models: ReadonlySet<MBeanModel>): Finding[] {
-  const unusual = [...[...byName.values()].flat(), ...wildcards].filter(({ name }) => !CUSTOMARY.has(name));
+export function misfitsIn(rules: Rules, models: ReadonlySet<MBeanModel>): Finding[] {
+  const unusual = allOf(rules).filter((rule) => !CUSTOMARY.has(rule.name) && !isFailedPidRule(rule));
   if (unusual.length === 0) return [];
   const members = membersOf(models);
   const names = [...members.keys()];
   const hasPids = [...models].some(({ configurations }) => configurations);
   const fits = (rule: Rule): boolean => {
-    if (rule.name.startsWith('@') && !members.has(rule.name)) return hasPids && isPidRule(rule);
+    if (isPidRule(rule)) return hasPids;
     if (models.size === 0) return true;
     if (rule.name.includes('*')) return names.some((name) => covers(rule.name, name));
     return members.get(rule.name)?.some((action) => takes(action, rule)) ?? false;
   };
   const cureFor = (rule: Rule): string => {
-    const pidRule = nearest(rule.name.replace(/^@?/, '@').replaceAll('*', ''), [READ, WRITE]);
-    if (pidRule && rule.name.startsWith('@')) {
-      const place = hasPids ? '' : ' in jmx.acl.org.apache.karaf.config.cfg';
-      return `; write ${spell(pidRule, undefined, rule.written.slice(0, 1))}${place}`;
-    }
+    if (isPidRule(rule)) return `; write ${asPidRules(rule)} in jmx.acl.org.apache.karaf.config.cfg`;
     const spellings = rule.name.includes('*') ? wildcardsLike(rule, names) : namedLike(rule, members);
-    if (spellings.length === 0 && pidRule && hasPids)
-      spellings.push(spell(pidRule, undefined, rule.written.slice(0, 1)));
+    const pidRules = asPidRules(rule);
+    if (spellings.length === 0 && pidRules && hasPids) spellings.push(pidRules);
     return spellings.length > 0 ? `; write ${[...new Set(spellings)].join(' or ')}` : '';
   };
   return unusual
@@ -48,6 +61,22 @@ export function misfitsIn({ byName, wildcards }: Rules, models: ReadonlySet<MBea
         `the rule ${spell(rule.name, rule.signature, rule.args && rule.written)} has no effect, since it fits ` +
         `no member of the MBeans that this file names${cureFor(rule)}`,
     }));
+}
+
+function allOf({ byName, wildcards }: Rules): Rule[] {
+  return [...[...byName.values()].flat(), ...wildcards];
+}
+
+function isFailedPidRule(rule: Rule): boolean {
+  return rule.name.startsWith('@') && !isPidRule(rule);
+}
+
+/** The `@read` or `@write` rules that it resembles, one for each PID that it tests. */
+function asPidRules({ name, written }: Rule): string | undefined {
+  const meant = nearest(name.replace(/^@?/, '@').replaceAll('*', ''), [READ, WRITE]);
+  if (!meant) return undefined;
+  const tests = written.filter((test, at) => at === 0 || test !== ANY_ARGUMENT);
+  return tests.map((test) => spell(meant, undefined, [test])).join(' and ') || meant;
 }
 
 function membersOf(models: ReadonlySet<MBeanModel>): Members {

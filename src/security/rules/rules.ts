@@ -9,6 +9,8 @@ export interface Rule extends Selector {
   /** Empty allows nobody. `*` is any user. */
   readonly roles: readonly string[];
   readonly line: number;
+  /** The first escape in its regular expressions whose backslash the file's syntax has dropped, such as `\d`. */
+  readonly lostEscape?: string | undefined;
 }
 
 /** The rules of one `jmx.acl*.cfg` file. */
@@ -45,7 +47,9 @@ export function parseRules(
         ? String(values?.get(key) ?? document.stored(key)!.value)
         : afterSeparator(rest, rest === tail);
       const identity = JSON.stringify([selector.name, selector.signature, selector.args?.map(spell)]);
-      rules.set(identity, { ...selector, roles: rolesIn(roles), line });
+      const hasPattern = selector.args?.some((test) => typeof test !== 'string');
+      const lostEscape = hasPattern ? lostEscapeIn(source + separator + value) : undefined;
+      rules.set(identity, { ...selector, roles: rolesIn(roles), line, lostEscape });
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       const malformed = new FormatError(`malformed rule: ${error.message}`, line);
@@ -54,6 +58,12 @@ export function parseRules(
     }
   }
   return indexed(rules.values());
+}
+
+/** The escapes that are left out mean the same to both syntaxes, or are needed in a key. */
+function lostEscapeIn(source: string): string | undefined {
+  const patterns = source.slice(source.indexOf('/'), source.lastIndexOf('/'));
+  return patterns.match(/\\./g)?.find((escape) => /(?![tnrfu])[A-Za-z\d.*+?|^$()[\]{}]/.test(escape));
 }
 
 /** After a whole key, as in any property, a space is separator enough. */

@@ -7,6 +7,7 @@ import type { Credentials } from '../../protocol/methods';
 import { sameText } from '../../security/login/same-text';
 import type { Session } from '../../security/session';
 import { messageOf } from '../../base/thrown';
+import { CloseListeners } from './close-listeners';
 import { hostFault, siteFault } from './browser-checks';
 import type { ServerContext } from './context';
 import { HttpError } from './http-error';
@@ -25,6 +26,7 @@ export class Admission {
   readonly #context: ServerContext;
   readonly #host: string | undefined;
   readonly #visitors = new Map<Socket, Visitor>();
+  readonly #closings = new CloseListeners();
 
   /** `host` is the address that the agent listens on. On an application's server there is none, and each socket's own counts. */
   constructor(context: ServerContext, host: string | undefined) {
@@ -73,6 +75,11 @@ export class Admission {
     );
   }
 
+  /** Lets go of the sockets that are still open. */
+  release(): void {
+    this.#closings.release();
+  }
+
   #exposureFault(socket: Socket): string | undefined {
     const { settings, gate } = this.#context;
     if (gate.open) return 'Without authentication the agent answers only on loopback';
@@ -100,7 +107,7 @@ export class Admission {
     if (socket.destroyed) return visitor;
     this.#visitors.set(socket, visitor);
     counters.connections++;
-    socket.once('close', () => {
+    this.#closings.add(socket, () => {
       this.#visitors.delete(socket);
       counters.connections--;
     });

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Session, Http2Stream } from 'node:http2';
 import type { Server, Socket } from 'node:net';
+import { CloseListeners } from '../http/close-listeners';
 import type { Router } from '../http/router';
 import { GOODBYE_MS } from '../websocket/channel';
 import type { Sockets } from '../websocket/sockets';
@@ -15,6 +16,7 @@ export class Departure {
   /** Each connection that has asked the agent something, with the last reply that it still waits for. */
   readonly #awaited = new Map<Socket, ServerResponse | undefined>();
   readonly #sessions = new Set<Http2Session>();
+  readonly #closings = new CloseListeners();
   /** Leaves the server as it was. */
   readonly undo: () => void;
 
@@ -40,15 +42,22 @@ export class Departure {
   /** As the router's, and remembers what the request holds open. */
   route(request: IncomingMessage, response: ServerResponse, url: string): void {
     const { socket } = request;
-    if (!this.#awaited.has(socket)) socket.once('close', () => this.#awaited.delete(socket));
+    if (!this.#awaited.has(socket)) this.#closings.add(socket, () => this.#awaited.delete(socket));
     this.#awaited.set(socket, response);
     response.once('close', () => {
       if (this.#awaited.get(socket) === response) this.#awaited.set(socket, undefined);
     });
     const session = (request as { stream?: Http2Stream }).stream?.session;
-    if (session && !this.#sessions.has(session))
-      this.#sessions.add(session.once('close', () => this.#sessions.delete(session)));
+    if (session && !this.#sessions.has(session)) {
+      this.#sessions.add(session);
+      this.#closings.add(session, () => this.#sessions.delete(session));
+    }
     this.#router.route(request, response, url);
+  }
+
+  /** Lets go of the connections that are still open, once no more requests are routed. */
+  release(): void {
+    this.#closings.release();
   }
 }
 

@@ -6,6 +6,7 @@ import { test } from 'node:test';
 import { IsIn, IsInt, IsNotEmpty, IsOptional, ValidateNested } from 'class-validator';
 import { transformSync } from 'esbuild';
 import * as api from '../../../src/index';
+import { staffedAgent } from '../../security/cast';
 import { testAgent } from '../../support/agent';
 import { root } from '../../support/project';
 import { compileProject, userProject } from '../../support/user-project';
@@ -210,4 +211,37 @@ test("the README's example gives the same MBean, with no warning, under tsc and 
   assert.equal(byEsbuild, byTsc);
   assert.doesNotMatch(byTsc, /WARN|java\.lang\.Object/);
   assert.match(readFileSync(join(cwd, 'etc/com.acme.cache.cfg'), 'utf8'), /800/);
+});
+
+test('a flag that is no boolean gets a warning, once for all the instances of a class', async (t) => {
+  class Pool {
+    n = 1;
+  }
+  const { agent, log } = await testAgent(t, {}, { port: false });
+  const n: any = { type: Number, writable: 'false' };
+  for (const name of ['a', 'b']) agent.register(defineMBean(new Pool(), { attributes: { n } }), `a:name=${name}`);
+  assert.deepEqual(log.all, ['warn a:name=a has a bad writable on the attribute n: it must be one of true, false']);
+});
+
+test('roles that are no list leave the member to admins', async (t) => {
+  const { agent, as } = await staffedAgent(t);
+  const attributes: any = { a: { roles: 'admin' }, b: { roles: '*' }, c: { roles: true } };
+  agent.register(defineMBean({ a: 1, b: 1, c: 1 }, { attributes }), NAME);
+  const [viewer, admin] = [await as('viewer'), await as('admin')];
+  for (const name of ['A', 'B', 'C']) {
+    await assert.rejects(async () => viewer.call('getAttribute', NAME, name), /may not/);
+    assert.equal(await admin.call('getAttribute', NAME, name), 1);
+  }
+});
+
+test('the error of a bad type or constraint names the member', async (t) => {
+  class Pool {
+    n = 1;
+    grow() {}
+  }
+  for (const [description, message] of [
+    [{ attributes: { n: { type: 'number' } } }, /A type must be .*\(at Pool\.n\)/],
+    [{ operations: { grow: { params: [{ constraints: [IsInt] }] } } }, /\(at Pool\.grow, parameter 1\)/],
+  ] as any)
+    await assert.rejects(register(t, defineMBean(new Pool(), description)), message);
 });

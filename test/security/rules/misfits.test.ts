@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { defineMBean } from '../../../src/index';
+import { run } from '../../cli/run';
 import { CONFIG, testAgent } from '../../support/agent';
 import { staffedAgent } from '../cast';
 
@@ -80,4 +81,24 @@ test('the warning follows the MBeans that are registered', async (t) => {
     counts.push((await problemsOf(agent)).length);
   }
   assert.deepEqual(counts, [0, 1, 0]);
+});
+
+test('a lost backslash and a failed PID rule are warnings, also with no agent running', async (t) => {
+  const cases = [
+    [String.raw`@write[/db\d+/]`, String.raw`\\d`],
+    [String.raw`setProperty[/a\\.b/,/c\.d/,/.*/]`, String.raw`\\.`],
+    ['@wirte["app"]', '@write["app"]'],
+    ['@write["app","b"]', '@write["app"] and @write["b"]'],
+  ];
+  const sound = [String.raw`@read[/db\\d+/]`, String.raw`@read[/a\:b\u0041/]`];
+  const file = fileOf([...cases.map(([rule]) => rule), ...sound]);
+  const { agent, base } = await testAgent(t, { [CONFIG_RULES]: file });
+  const { status, out } = await run(['config:check', '--strict', '--json', '--base', base]);
+  assert.equal(status, 1);
+  for (const problems of [await problemsOf(agent), JSON.parse(out)]) {
+    assert.deepEqual(
+      problems.map((each) => [each.line, each.severity, cureIn(each)]),
+      cases.map(([, cure], at) => [at + 1, 'warning', cure]),
+    );
+  }
 });

@@ -49,3 +49,10 @@ test("the console's page loads", async () => {
   expect(await (await fetch(page)).text()).toContain('console.js');
   expect((await fetch(new URL('console.js', page))).status).toBe(200);
 });
+
+test('an agent closes under fake timers', async () => {
+  const other = await startAgent({ base: mkdtempSync(path.join(__dirname, 'base-')), port: 0, logger });
+  jest.useFakeTimers();
+  await expect(other.close()).resolves.toBeUndefined();
+  jest.useRealTimers();
+});

@@ -166,6 +166,11 @@ test("it attaches below a path in a test's application, whose server comes after
   assert.equal(await client.getAttribute(CACHE, 'Hits'), 7);
 });
 
+test('the bare module, which starts nothing, gets a warning', async () => {
+  opened.push(await NestFactory.createApplicationContext(moduleOf({ imports: [MBeanModule] }), { logger }));
+  assert.match(lines.join(), /^warn .*import MBeanModule\.forRoot\(\)/);
+});
+
 test('two applications in one process have an agent each', async () => {
   const [a, b] = await Promise.all(
     ['a', 'b'].map((name) => boot({ imports: [root({ port: 0, name })], providers: [Cache] })),
