@@ -60,9 +60,13 @@ function serverSlips(options: AgentOptions, server: NonNullable<AgentOptions['se
       .filter((key) => /^(?:host$|port$|tls\.)/.test(key))
       .map((key) => `setting ${key}`),
   ];
-  const slips = unused.map((what) => `The ${what} has no effect with the option server, which listens by itself`);
+  const slips = unused.map(
+    (what) => `The ${what} has no effect with the option server, which listens by itself`,
+  );
   // Node does not export the class.
   if (server.constructor?.name === 'Http2Server')
-    slips.push('The option server is an HTTP/2 server without TLS, where no WebSocket or browser can reach the agent');
+    slips.push(
+      'The option server is an HTTP/2 server without TLS, where no WebSocket or browser can reach the agent',
+    );
   return slips;
 }

@@ -33,7 +33,10 @@ export function pemFindings(file: SettingsFile, base: string): Finding[] {
     try {
       (require('node:tls') as typeof import('node:tls')).createSecureContext({ cert, key });
     } catch (error) {
-      warn(`${prefix}.key`, `and ${prefix}.cert cannot be used together (${codeOf(error) ?? 'refused by TLS'})`);
+      warn(
+        `${prefix}.key`,
+        `and ${prefix}.cert cannot be used together (${codeOf(error) ?? 'refused by TLS'})`,
+      );
     }
   }
   return findings;

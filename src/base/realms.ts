@@ -10,7 +10,8 @@ export const isMap = (value: unknown): value is Map<unknown, unknown> =>
 export const isSet = (value: unknown): value is Set<unknown> =>
   value instanceof Set || hasTag(value, '[object Set]');
 
-export const isDate = (value: unknown): value is Date => value instanceof Date || hasTag(value, '[object Date]');
+export const isDate = (value: unknown): value is Date =>
+  value instanceof Date || hasTag(value, '[object Date]');
 
 export const isError = (value: unknown): value is Error =>
   value instanceof Error || hasTag(value, '[object Error]');

@@ -4,6 +4,9 @@ import type { MethodName } from '../protocol/methods';
 import { quoted } from '../base/printable';
 import { isBytes, isMap, isSet } from '../base/realms';
 
+/** For ws. An agent allows larger replies than ws does by default, so the limit is about that of a string. */
+export const SOCKET_OPTIONS = { perMessageDeflate: false, maxPayload: 500 * 2 ** 20 } as const;
+
 export interface Request {
   readonly method: MethodName;
   readonly params?: readonly unknown[] | object;
@@ -85,7 +88,6 @@ function toWire(this: Record<string, unknown>, key: string, value: unknown): unk
   if (isSet(value)) return [...value];
   // A Buffer's `toJSON` has already replaced `value`.
   const original = this[key];
-  if (isBytes(original))
-    return btoa(Array.from(original, (byte) => String.fromCharCode(byte)).join(''));
+  if (isBytes(original)) return btoa(Array.from(original, (byte) => String.fromCharCode(byte)).join(''));
   return value;
 }

@@ -25,7 +25,9 @@ test('a reply of over 100 MiB, which the agent allows, reaches the client', asyn
 });
 
 test('limits that lack their unit can be taken back, and a message past the limit names it', async (t) => {
-  const { agent, read } = await testAgent(t, { 'mbean.agent.cfg': 'limits.message = 1\nlimits.buffered = 1\n' });
+  const { agent, read } = await testAgent(t, {
+    'mbean.agent.cfg': 'limits.message = 1\nlimits.buffered = 1\n',
+  });
   const refused = (await clientOf(t, agent)).invoke(CONFIG, 'getProperties', ['x'.repeat(2000)]);
   await assert.rejects(refused, /1009 .*limits\.message/);
   const client = await clientOf(t, agent);

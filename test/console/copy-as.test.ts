@@ -195,3 +195,27 @@ browserTest('a secret that is not marked, but recognised, is not copied either',
     assert.match(texts[0], new RegExp(`${name} "\\$\\{SECRET_VALUE:\\?\\}"$`));
   }
 });
+
+browserTest('a value that a bound class or the secretPattern makes secret is not copied', async (t, tab) => {
+  class Shop {
+    word = '';
+  }
+  await tab.start({
+    hash: `#/mbeans/${encodeURIComponent('org.apache.karaf:type=config,name=root')}?tab=operations`,
+    prepare: async (agent) => {
+      agent.config.bind('shop', Shop, { fields: { word: { secret: true } } });
+      await agent.config.apply('mbean.agent', { set: { secretPattern: 'hush' } });
+    },
+  });
+  await tab.press(/^setProperty/);
+  await tab.field('pid').fill('shop');
+  await tab.field('value').fill('swordfish');
+  const copied = [];
+  for (const key of ['word', 'very.HUSH', 'colour']) {
+    await tab.field('key').fill(key);
+    await tab.press('Copy as…');
+    copied.push((await tab.group('JSON-RPC').locator('pre').textContent()).includes('swordfish'));
+    await tab.confirm('Close');
+  }
+  assert.deepEqual(copied, [false, false, true]);
+});

@@ -3,6 +3,7 @@
 import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
 import { DEFAULT_TIMEOUT, openClient } from '../../client/client';
+import { SOCKET_OPTIONS } from '../../client/wire';
 import type { Client, ConnectOptions } from '../../client/types';
 import { call } from '../../members/group/conversation';
 import { byWorker, type GroupProcess } from '../../members/group/roster';
@@ -39,7 +40,7 @@ export async function connectToGroup(
   const dial = (): WebSocket =>
     new WebSocket('ws://localhost/rpc', {
       createConnection: () => socket.resume(),
-      perMessageDeflate: false,
+      ...SOCKET_OPTIONS,
     });
   return openClient(url, options, dial);
 }

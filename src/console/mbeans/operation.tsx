@@ -119,11 +119,7 @@ function OperationForm({ mbean, operation, overloaded }: Props): VNode {
           <Button look="primary" icon="play" submit busy={busy} denied={denied}>
             Run
           </Button>
-          <Button
-            look="quiet"
-            icon="copy"
-            onClick={() => withCall(copy)}
-          >
+          <Button look="quiet" icon="copy" onClick={() => withCall(copy)}>
             Copy as…
           </Button>
         </div>

@@ -185,7 +185,13 @@ function attributeOf(mbean: object, declaration: AttributeDeclaration): Attribut
   const decorated = constraintsOfClass(Object.getPrototypeOf(mbean)).filter(
     ({ propertyName }) => propertyName === key,
   );
-  const value = valueModelOf(mbean, key, options, emitted(isMethod ? 'returntype' : 'type', owner, key), decorated);
+  const value = valueModelOf(
+    mbean,
+    key,
+    options,
+    emitted(isMethod ? 'returntype' : 'type', owner, key),
+    decorated,
+  );
   const { units, metric, description = '' } = options;
   const roles = rolesOf(options);
   return {
@@ -218,11 +224,17 @@ function attributeOf(mbean: object, declaration: AttributeDeclaration): Attribut
 }
 
 /** Names the member in the error of a bad type or constraint. */
-function valueModelOf(mbean: object, member: string, ...args: ConstructorParameters<typeof ValueModel>): ValueModel {
+function valueModelOf(
+  mbean: object,
+  member: string,
+  ...args: ConstructorParameters<typeof ValueModel>
+): ValueModel {
   try {
     return new ValueModel(...args);
   } catch (cause) {
-    throw new TypeError(`${messageOf(cause)} (at ${mbean.constructor?.name ?? 'Object'}.${member})`, { cause });
+    throw new TypeError(`${messageOf(cause)} (at ${mbean.constructor?.name ?? 'Object'}.${member})`, {
+      cause,
+    });
   }
 }
 

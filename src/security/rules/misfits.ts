@@ -23,7 +23,10 @@ export function slipsIn(rules: Rules): Finding[] {
       return `${subject} has no effect, since only ${READ} and ${WRITE} start with @, and each takes one test${cure ? `; write ${cure}` : ''}`;
     }
     const lost = rule.lostEscape;
-    return lost && `${subject} has lost the backslash of ${lost}, since the file drops a single one; write \\${lost}`;
+    return (
+      lost &&
+      `${subject} has lost the backslash of ${lost}, since the file drops a single one; write \\${lost}`
+    );
   };
   return allOf(rules)
     .filter((rule) => rule.lostEscape ?? isFailedPidRule(rule))

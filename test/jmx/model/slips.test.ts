@@ -219,8 +219,11 @@ test('a flag that is no boolean gets a warning, once for all the instances of a 
   }
   const { agent, log } = await testAgent(t, {}, { port: false });
   const n: any = { type: Number, writable: 'false' };
-  for (const name of ['a', 'b']) agent.register(defineMBean(new Pool(), { attributes: { n } }), `a:name=${name}`);
-  assert.deepEqual(log.all, ['warn a:name=a has a bad writable on the attribute n: it must be one of true, false']);
+  for (const name of ['a', 'b'])
+    agent.register(defineMBean(new Pool(), { attributes: { n } }), `a:name=${name}`);
+  assert.deepEqual(log.all, [
+    'warn a:name=a has a bad writable on the attribute n: it must be one of true, false',
+  ]);
 });
 
 test('roles that are no list leave the member to admins', async (t) => {

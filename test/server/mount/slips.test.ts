@@ -37,7 +37,8 @@ test('an agent that hides another on the same server gets a warning', async (t) 
     return warnings.join();
   };
   const first = await attach(t, { server, path: '/ops/a' });
-  for (const path of ['ops/a/', '/ops', '/']) assert.match(await warningsAt(path), /Another agent serves \/ops\/a /);
+  for (const path of ['ops/a/', '/ops', '/'])
+    assert.match(await warningsAt(path), /Another agent serves \/ops\/a /);
   assert.equal(await warningsAt('/op'), '');
   await first.agent.close();
   assert.equal(await warningsAt('/ops/a'), '');
