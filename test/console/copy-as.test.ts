@@ -212,7 +212,7 @@ browserTest('a value that a bound class or the secretPattern makes secret is not
   await tab.field('value').fill('swordfish');
   const copied = [];
   for (const key of ['word', 'very.HUSH', 'colour']) {
-    await tab.field('key').fill(key);
+    await tab.field('property').fill(key);
     await tab.press('Copy as…');
     copied.push((await tab.group('JSON-RPC').locator('pre').textContent()).includes('swordfish'));
     await tab.confirm('Close');

@@ -20,11 +20,20 @@ export async function markConfigSecrets(client: Client, call: Call): Promise<Cal
   const marked = Object.entries(schema?.properties ?? {})
     .filter(([, { writeOnly }]) => writeOnly)
     .map(([key]) => `^${key.replace(/\W/g, '\\$&')}$`);
-  const sources = [marked.join('|'), typeof chosen === 'string' ? chosen.trim() : ''].filter(Boolean);
+  const sources = [marked.join('|'), typeof chosen === 'string' ? chosen.trim() : ''].filter(isPattern);
   // The first argument is a PID, which is no secret.
   const rest = sources.reduce(
     (args, source) => markSecrets(args, new Recogniser(pattern(source))),
     call.args.slice(1),
   );
   return { ...call, args: [call.args[0]!, ...rest] };
+}
+
+/** Not if a hand edit has broken it, or if it is masked since it matches its own name. */
+function isPattern(source: string): boolean {
+  try {
+    return source !== '' && !!pattern(source);
+  } catch {
+    return false;
+  }
 }
