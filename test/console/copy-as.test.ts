@@ -200,13 +200,11 @@ browserTest('a value that a bound class or the secretPattern makes secret is not
   class Shop {
     word = '';
   }
-  await tab.start({
+  const { agent } = await tab.start({
     hash: `#/mbeans/${encodeURIComponent('org.apache.karaf:type=config,name=root')}?tab=operations`,
-    prepare: async (agent) => {
-      agent.config.bind('shop', Shop, { fields: { word: { secret: true } } });
-      await agent.config.apply('mbean.agent', { set: { secretPattern: 'hush' } });
-    },
   });
+  agent.config.bind('shop', Shop, { fields: { word: { secret: true } } });
+  await agent.config.apply('mbean.agent', { set: { secretPattern: 'hush' } });
   await tab.press(/^setProperty/);
   await tab.field('pid').fill('shop');
   await tab.field('value').fill('swordfish');
