@@ -1,7 +1,16 @@
 // The parameters that the ConfigMBean's operations share.
+import type { TrialPlan } from '../src/config/trial-types';
 import type { Change, HistoryPage, Properties } from '../src/config/types';
 import type { ConfigParamOptions, Holding } from '../src/jmx/model/config-use';
-import { IsBoolean, IsIn, IsObject, IsOptional, IsString, ValidateBy } from '../src/jmx/model/validators';
+import {
+  IsArray,
+  IsBoolean,
+  IsIn,
+  IsObject,
+  IsOptional,
+  IsString,
+  ValidateBy,
+} from '../src/jmx/model/validators';
 
 function isPropertyValue(value: unknown): boolean {
   const isScalar = (item: unknown): boolean =>
@@ -38,6 +47,23 @@ const IsCount = ValidateBy({
 class PageArgument implements HistoryPage {
   @IsOptional() @IsCount limit?: number;
   @IsOptional() @IsString() before?: string;
+}
+
+const IsTime = ValidateBy({
+  name: 'isTime',
+  validator: {
+    validate: (time: unknown) => typeof time === 'string' || typeof time === 'number',
+    defaultMessage: () => '$property must be a time, such as 2m',
+  },
+});
+
+/** The service checks what the values mean. */
+class PlanArgument implements TrialPlan {
+  @IsTime for!: string | number;
+  @IsOptional() @IsArray() steps?: (number | string)[];
+  @IsOptional() @IsArray() members?: (number | string)[];
+  @IsOptional() @IsArray() @IsString({ each: true }) guards?: string[];
+  @IsOptional() @IsString() then?: TrialPlan['then'];
 }
 
 function text(name: string, holds: Holding, description: string): ConfigParamOptions {
@@ -85,4 +111,10 @@ export const PAGE: ConfigParamOptions = {
   description: 'At most limit entries, all older than the revision in before',
   type: PageArgument,
   optional: true,
+};
+export const PLAN: ConfigParamOptions = {
+  name: 'plan',
+  holds: 'plain',
+  description: 'for: the length of each step, such as 2m. Optionally steps, members, guards and then',
+  type: PlanArgument,
 };

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import {
   Attribute,
+  type AttributeOptions,
   type Caller,
   currentCaller,
   emitNotification,
@@ -9,6 +10,8 @@ import {
   type Value,
 } from '../src/authoring';
 import type { ManagedConfigs } from '../src/config/service/managed';
+import type { ManagedTrials, TrialEvent } from '../src/config/trial/managed';
+import type { Trial, TrialPlan } from '../src/config/trial-types';
 import type {
   Applied,
   Change,
@@ -32,6 +35,8 @@ import * as the from './config-params';
 export interface ConfigSource {
   as(caller: Caller): ManagedConfigs;
   onChange(listener: (event: ConfigEvent) => void): unknown;
+  trialsAs(caller: Caller): ManagedTrials;
+  onTrial(listener: (event: TrialEvent) => void): unknown;
 }
 
 type Options = ConfigOperationOptions;
@@ -81,6 +86,19 @@ function revealing(edits: (args: Arguments) => RuledCall[]): ConfigUse {
   return { reads: true, writes: true, amountsTo: (args) => [...edits(args), ...listing(args)] };
 }
 
+/** Whoever may not `apply` a change may not try it either. */
+function trying(args: Arguments): RuledCall[] {
+  return [['apply', args?.slice(0, 2)], ...editsOf(args)];
+}
+
+/** The service goes on to check the caller's right to the trial's own change. */
+const ENDS_TRIAL: Options = { returns: { type: Object }, use: revealing(() => [['apply', undefined]]) };
+
+function endings(state: Trial['state']): AttributeOptions {
+  const description = `How many trials were ${state} since this process started`;
+  return { description, type: Number, metric: 'counter' };
+}
+
 const OPTIONS: ConfigMBeanOptions = {
   className: 'ConfigMBean',
   description: 'The configuration files: read them, change them and undo changes',
@@ -88,8 +106,11 @@ const OPTIONS: ConfigMBeanOptions = {
   notifications: [
     {
       name: 'javax.management.Notification',
-      description: 'A configuration changed, or its file cannot be read',
-      types: ['config.created', 'config.updated', 'config.deleted', 'config.invalid'],
+      description: 'A configuration changed, its file cannot be read, or a trial has moved on',
+      types: [
+        ...['created', 'updated', 'deleted', 'invalid'].map((type) => `config.${type}`),
+        ...['started', 'step', 'committed', 'reverted', 'aborted'].map((type) => `trial.${type}`),
+      ],
     },
   ],
 };
@@ -104,6 +125,7 @@ export class ConfigMBean {
       const what = type === 'config.invalid' ? 'cannot be read' : `was ${type.slice('config.'.length)}`;
       emitNotification(this, type, { message: `The configuration ${userData.pid} ${what}`, userData });
     });
+    source.onTrial(({ type, message, ...userData }) => emitNotification(this, type, { message, userData }));
   }
 
   @Attribute({ description: 'All PIDs, sorted', type: [String] })
@@ -114,6 +136,31 @@ export class ConfigMBean {
   @Attribute({ description: 'Unreadable files, broken schemas and warnings', type: [Object] })
   get problems(): Problem[] {
     return this.#service.problems();
+  }
+
+  @Attribute({ description: 'The running trials and the last 100 that ended, newest first', type: [Object] })
+  get trials(): Trial[] | Promise<Trial[]> {
+    return this.#trials.list();
+  }
+
+  @Attribute({ description: 'How many trials are running', type: Number, metric: 'gauge' })
+  get trialsRunning(): number {
+    return this.#trials.count('running');
+  }
+
+  @Attribute(endings('committed'))
+  get trialsCommitted(): number {
+    return this.#trials.count('committed');
+  }
+
+  @Attribute(endings('reverted'))
+  get trialsReverted(): number {
+    return this.#trials.count('reverted');
+  }
+
+  @Attribute(endings('aborted'))
+  get trialsAborted(): number {
+    return this.#trials.count('aborted');
   }
 
   @Operation(reads('Whether a configuration exists', [the.PID], { type: Boolean }))
@@ -276,6 +323,34 @@ export class ConfigMBean {
   )
   clearHistory(pid: string): Promise<void> {
     return this.#service.clearHistory(pid);
+  }
+
+  @Operation(
+    changes(
+      'Runs a change on some members, and stores it only if it passes',
+      [the.PID, the.CHANGE, the.PLAN],
+      {
+        returns: { type: Object },
+        use: revealing(trying),
+      },
+    ),
+  )
+  startTrial(pid: string, change: Change, plan: TrialPlan): Promise<Trial> {
+    return this.#trials.start(pid, change, plan);
+  }
+
+  @Operation(changes('Ends the running trial, and stores its change', [the.PID], ENDS_TRIAL))
+  commitTrial(pid: string): Promise<Trial> {
+    return this.#trials.commit(pid);
+  }
+
+  @Operation(changes('Ends the running trial, and takes its change back', [the.PID], ENDS_TRIAL))
+  abortTrial(pid: string): Promise<Trial> {
+    return this.#trials.abort(pid);
+  }
+
+  get #trials(): ManagedTrials {
+    return this.#source.trialsAs(currentCaller());
   }
 
   get #service(): ManagedConfigs {

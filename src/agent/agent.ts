@@ -4,6 +4,7 @@ import { ConfigMBean } from '../../mbeans/config';
 import { MetricsRoute } from '../adaptors/prometheus/route';
 import { managedBy } from '../config/service/managed';
 import { openConfigurations } from '../config/service/open';
+import { LazyTrials } from '../config/trial/managed';
 import { MBeanServer } from '../jmx/runtime/mbean-server';
 import { hostProcessMBeans } from '../jmx/runtime/process-mbeans';
 import { Registry } from '../jmx/runtime/registry';
@@ -23,6 +24,8 @@ import type { GroupPart } from './group';
 import { type LiveSettings, liveSettings } from './live-settings';
 import { joinMembers } from './members';
 import { startMonitoring } from './monitoring';
+import { followMonitors } from './monitors';
+import { offerTrials } from './trials';
 import type { Agent, AgentOptions } from './options';
 import { optionSlips } from './option-slips';
 import { ownFileKinds } from './own-file-kinds';
@@ -74,9 +77,16 @@ export async function launch(
     const metrics = new MetricsRoute();
     steps.push(() => metrics.close());
     const routes = [metrics, ...startMonitoring(services, () => group?.worker ?? null), ...consoleRoutes()];
+    const guards = followMonitors(services);
     const entrance = new Entrance(services, routes, token, group);
     await entrance.open(options);
-    await joinMembers(services, fleet, group, () => entrance.url);
+    const members = await joinMembers(services, fleet, group, () => entrance.url);
+    await offerTrials(services, {
+      members,
+      guards,
+      board: fleet?.trialBoard(),
+      inGroup: group !== undefined,
+    });
     // After the built-in MBeans, so that none of theirs can find its name taken.
     steps.push(hostProcessMBeans(services.registry));
     group?.open();
@@ -192,10 +202,13 @@ async function openServices(
   onClose(() => gate.close());
   followAccessFiles(ownFiles, gate);
 
+  const trials = new LazyTrials();
   const configMBean = new ConfigMBean({
     as: (caller) => managedBy(gate.configAccessOf(caller), configurations),
     onChange: (listener) => configurations.publicApi.onChange(listener),
+    trialsAs: (caller) => trials.as(gate.configAccessOf(caller)),
+    onTrial: (listener) => (trials.onEvent = listener),
   });
   registry.register(configMBean, `org.apache.karaf:type=config,name=${framework.name}`);
-  return { ...context, configurations, ownFiles, gate };
+  return { ...context, configurations, ownFiles, gate, trials };
 }

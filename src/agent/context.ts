@@ -1,5 +1,6 @@
 import type { Configurations } from '../config/service/configurations';
 import type { OwnFiles } from '../config/read/own-files';
+import type { LazyTrials } from '../config/trial/managed';
 import type { Registry } from '../jmx/runtime/registry';
 import type { Counters } from '../base/counters';
 import type { AgentLog } from '../base/logger';
@@ -32,4 +33,5 @@ export interface AgentServices extends AgentContext {
   readonly configurations: Configurations;
   readonly ownFiles: OwnFiles;
   readonly gate: Gate;
+  readonly trials: LazyTrials;
 }

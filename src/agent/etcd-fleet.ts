@@ -2,6 +2,8 @@ import type { StoreState } from '../../mbeans/fleet';
 import type { OpenOptions } from '../config/service/open';
 import { addressOf } from '../config/store/etcd/address';
 import { EtcdStore } from '../config/store/etcd/etcd-store';
+import type { Board } from '../config/trial/board';
+import { EtcdBoard } from '../config/trial/etcd-board';
 import type { Members, Self } from '../members/member';
 import { Membership } from '../members/membership';
 import type { AgentContext } from './context';
@@ -11,6 +13,7 @@ export interface Fleet {
   /** Like `join`, for use once the store is open. */
   readonly state: StoreState;
   join(self: Self): Promise<Members>;
+  trialBoard(): Board;
 }
 
 export function etcdFleet({ settings, folders, stateFolder, log, onClose }: AgentContext): Fleet {
@@ -27,6 +30,8 @@ export function etcdFleet({ settings, folders, stateFolder, log, onClose }: Agen
       revision: () => store.replicator.mirror.lastChange,
       fullReads: () => store.replicator.listings,
     },
+
+    trialBoard: () => new EtcdBoard(store.replicator),
 
     async join(self) {
       const membership = new Membership(store.replicator, self, log);

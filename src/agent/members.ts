@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { FleetState, StoreState } from '../../mbeans/fleet';
-import { LOCAL_ACCESS } from '../config/service/configurations';
+import { LOCAL_ACCESS } from '../config/access';
 import { alone, type Members, type Self } from '../members/member';
 import type { Settings } from '../settings/settings';
 import type { AgentServices } from './context';

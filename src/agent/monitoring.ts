@@ -1,4 +1,3 @@
-import { Monitor } from '../../mbeans/monitor';
 import { AgentFigures } from '../../mbeans/runtime/agent-metrics';
 import { Diagnostics } from '../../mbeans/runtime/diagnostics';
 import { EventLoop } from '../../mbeans/runtime/event-loop';
@@ -10,16 +9,12 @@ import { Runtime } from '../../mbeans/runtime/runtime';
 import { monitoringRoutes } from '../adaptors/routes';
 import { DiagnosticFiles } from '../diagnostics/files';
 import { Watchdog } from '../diagnostics/watchdog/watchdog';
-import type { Monitors } from '../monitor/monitors';
-import { VIEWER } from '../security/rules/roles';
 import type { Route } from '../server/http/exchange';
-import { MONITOR_FILES } from './own-file-kinds';
 import type { AgentServices } from './context';
 
-/** Registers the runtime MBeans and the monitors, and returns the routes that monitoring tools use. */
+/** Registers the runtime MBeans, and returns the routes that monitoring tools use. */
 export function startMonitoring(services: AgentServices, worker: () => string | null): Route[] {
   registerRuntime(services, startWatchdog(services, worker));
-  followMonitors(services);
   return monitoringRoutes(services.framework.name, services.onClose);
 }
 
@@ -54,24 +49,4 @@ function registerRuntime(
     new AgentFigures(framework.name, counters),
   ];
   for (const mbean of mbeans) registry.register(mbean);
-}
-
-function followMonitors({ ownFiles, registry, gate, log, onClose }: AgentServices): void {
-  let monitors: Monitors | undefined;
-  let closed = false;
-  // Loaded with the first monitor file.
-  const loaded = (): Monitors =>
-    (monitors ??= new (require('../monitor/monitors') as typeof import('../monitor/monitors')).Monitors({
-      register: (state, name) => registry.register(new Monitor(state), name),
-      mbeans: gate.connectionFor({ user: 'monitor', roles: [VIEWER] }),
-      log,
-    }));
-  ownFiles.follow(MONITOR_FILES, (files) => {
-    if (!closed && (monitors || files.size > 0)) loaded().update(files);
-  });
-  // The files are followed for a while after this, and must start nothing.
-  onClose(() => {
-    closed = true;
-    monitors?.close();
-  });
 }

@@ -7,6 +7,7 @@ import type {
   Problem,
   Properties,
 } from '../config/types';
+import type { Trial, TrialPlan } from '../config/trial-types';
 import type { JsonSchema } from '../jmx/info';
 
 /** For `client.proxy<ConfigMBean>('org.apache.karaf:type=config,name=*')`. */
@@ -15,6 +16,8 @@ export interface ConfigMBean {
   getConfigs(): Promise<string[]>;
   /** The attribute `Problems`. */
   getProblems(): Promise<Problem[]>;
+  /** The attribute `Trials`: those that run and the last 100 that ended, newest first. */
+  getTrials(): Promise<Trial[]>;
 
   /** Whether there is a configuration with this PID. */
   exists(pid: string): Promise<boolean>;
@@ -61,4 +64,11 @@ export interface ConfigMBean {
   rollback(pid: string, revision: string): Promise<void>;
   /** Erases every earlier version. By default, only an admin may. */
   clearHistory(pid: string): Promise<void>;
+
+  /** Runs a change on some members, and stores it only if it passes. Resolves once the first of them run it. */
+  startTrial(pid: string, change: Change, plan: TrialPlan): Promise<Trial>;
+  /** Ends the running trial, and stores its change. */
+  commitTrial(pid: string): Promise<Trial>;
+  /** Ends the running trial, and takes its change back. */
+  abortTrial(pid: string): Promise<Trial>;
 }

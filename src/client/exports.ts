@@ -38,4 +38,5 @@ export type {
   Subscription,
   Violation,
 } from '../jmx/info';
+export type { Trial, TrialPlan } from '../config/trial-types';
 export type { Push } from '../protocol/methods';

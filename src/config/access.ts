@@ -1,3 +1,5 @@
+import type { Change } from './types';
+
 /** What one caller may do with configurations. The gate supplies it, and the service enforces it. */
 export interface ConfigAccess {
   /** Goes into history and notifications. */
@@ -10,6 +12,19 @@ export interface ConfigAccess {
   mayList(pid: string): boolean;
   /** Throws, and so refuses the write, unless the caller may change the PID that would really be written. */
   checkWrite(pid: string): void;
+  /** Throws unless the access rules let the caller make this very change. */
+  checkChange(pid: string, change: Change): void;
   /** The error to throw for a write that this caller's role forbids. */
   denial(reason: string): Error;
 }
+
+/** The application that embeds the agent. */
+export const LOCAL_ACCESS: ConfigAccess = {
+  user: 'local',
+  trusted: true,
+  mayRead: () => true,
+  mayList: () => true,
+  checkWrite: () => {},
+  checkChange: () => {},
+  denial: (reason) => new Error(reason),
+};

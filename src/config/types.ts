@@ -20,6 +20,8 @@ export interface Configuration {
   readonly properties: Readonly<Properties>;
   /** The same keys, with their placeholders unresolved. */
   readonly raw: Readonly<Properties>;
+  /** A trial's id, while this member runs its candidate. `revision` is then still that of the stored file. */
+  readonly trial?: string;
 }
 
 /** A change that happens whole or not at all. */
@@ -95,6 +97,8 @@ export interface ConfigEvent {
   user: string | null;
   /** `api` for a call, and `file` for a hand edit. */
   origin: Origin;
+  /** A trial's id, if its candidate has come into force on this member or has left it. The file has not changed. */
+  trial?: string;
 }
 
 /** Something wrong with a file or a binding. */

@@ -21,6 +21,8 @@ export interface Member {
   readonly since: string;
   /** Of mbean-agent. */
   readonly version: string;
+  /** Set if it can run a trial, which a member of version 0.1.0 cannot. */
+  readonly trials?: true;
   /** The id of its group, if it is a process of one. */
   readonly group?: string;
   /** What follows `/workers/` for it in that group: its number, or `primary`. */
@@ -60,6 +62,7 @@ export function describeSelf(self: Self): Omit<Member, 'self' | 'upToDate'> {
     host: hostname(),
     since,
     version: VERSION,
+    trials: true,
     ...self.place(),
   };
 }
@@ -79,13 +82,24 @@ export type MemberRecord = Omit<Member, 'self' | 'upToDate'> & { readonly revisi
 /** Undefined for a value that is no record, since anyone may have written it. */
 export function decodeMember(value: Buffer): MemberRecord | undefined {
   try {
-    const { id, name, url, rejected, host, since, version, revision, group, worker } = JSON.parse(
+    const { id, name, url, rejected, host, since, version, revision, trials, group, worker } = JSON.parse(
       value.toString(),
     );
     const texts = [id, name, url === null ? '' : url, host, since, version, ...rejected];
     if (!Array.isArray(rejected) || texts.some((text) => typeof text !== 'string')) return undefined;
     const place = typeof group === 'string' && typeof worker === 'string' && { group, worker };
-    return { id, name, url, rejected, host, since, version, revision: Number(revision), ...place };
+    return {
+      id,
+      name,
+      url,
+      rejected,
+      host,
+      since,
+      version,
+      revision: Number(revision),
+      ...(trials === true && { trials }),
+      ...place,
+    };
   } catch {
     return undefined;
   }

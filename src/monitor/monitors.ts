@@ -13,6 +13,8 @@ export interface MonitorServices {
   /** What the monitors observe through. */
   readonly mbeans: MBeanConnection;
   readonly log: Logger;
+  /** Called after each sample of any monitor. */
+  onSample(this: void): void;
 }
 
 /** Keeps one monitor for each monitor file. A bad file has one too, which says what is wrong. */
@@ -42,13 +44,19 @@ export class Monitors {
     }
   }
 
+  /** By name. */
+  all(): Map<string, Observer> {
+    return new Map([...this.#running].map(([name, { monitor }]) => [name, monitor]));
+  }
+
   close(): void {
     for (const { monitor } of this.#running.values()) monitor.stop();
   }
 
   #start(name: string): Observer {
-    const { register, mbeans, log } = this.#services;
+    const { register, mbeans, log, onSample } = this.#services;
     const monitor = new Observer(name, mbeans, log);
+    monitor.onSample = onSample;
     const value = /[,=:"*?\n]/.test(name) ? ObjectName.quote(name) : name;
     let registration: Registration | undefined;
     try {

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Distribution, observedSince, percentileOf } from '../jmx/distribution';
 import type { MBeanConnection } from '../jmx/runtime/connection';
 import type { Logger } from '../base/logger';
+import { quoted } from '../base/printable';
 import type { Definition } from './definition';
 import { type PercentileSample, type SampleFault, type Sample, sampleEach } from './sampling';
 import { CounterTrigger, GaugeTrigger, StringTrigger, type Trigger } from './triggers';
@@ -17,6 +18,10 @@ interface Observed {
 /** Samples what one monitor file names, and announces each crossing and each failure. */
 export class Observer {
   onAlarm: (type: string, message: string, userData: object) => void = () => {};
+  /** Called after each sample of all that it observes. */
+  onSample = (): void => {};
+  /** When the last sample that could have fired began, by `performance.now()`. */
+  sampledAt = -Infinity;
   readonly #name: string;
   readonly #mbeans: MBeanConnection;
   readonly #log: Logger;
@@ -56,6 +61,14 @@ export class Observer {
     return [...this.#observed.values()].some(({ trigger }) => trigger.firing);
   }
 
+  /** What makes it fire, or null. */
+  get alarm(): string | null {
+    const [name, observed] = [...this.#observed].find(([, { trigger }]) => trigger.firing) ?? [];
+    if (!observed) return null;
+    const { derived } = observed.trigger;
+    return `${this.observedAttribute} of ${name} is ${typeof derived === 'string' ? quoted(derived) : derived}`;
+  }
+
   get derivedGauge(): unknown {
     const sound = [...this.#observed.values()].filter(({ failure }) => !failure);
     return (sound.find(({ trigger }) => trigger.firing) ?? sound[0])?.trigger.derived ?? null;
@@ -89,6 +102,8 @@ export class Observer {
   async #observe(definition: Definition): Promise<void> {
     const current = (): boolean => this.#definition === definition;
     const gone = new Set(this.#observed.keys());
+    const began = performance.now();
+    const known = new Set([...this.#observed].flatMap(([name, { failure }]) => (failure ? [] : name)));
     await sampleEach(this.#mbeans, definition, (name, sample) => {
       gone.delete(name);
       if (current()) this.#take(definition, name, sample);
@@ -96,6 +111,12 @@ export class Observer {
     if (!current()) return;
     for (const name of gone) this.#observed.delete(name);
     this.#schedule(definition, definition.period);
+    // A difference or a percentile takes two samples.
+    const compares = (name: string, { distribution }: Observed): boolean =>
+      known.has(name) ||
+      !(distribution || ('differenceMode' in definition.rule && definition.rule.differenceMode));
+    if ([...this.#observed].some(([name, observed]) => compares(name, observed))) this.sampledAt = began;
+    this.onSample();
   }
 
   #take(definition: Definition, name: string, sample: Sample): void {

@@ -61,6 +61,13 @@ export class ConfigPolicy {
     return false;
   }
 
+  /** Whether some operation that takes a PID and then a change would be allowed with these. */
+  mayChange(pid: string, change: unknown): boolean {
+    return [...this.#model.operations.values()]
+      .flat()
+      .some((each) => each.params[1]?.holds === 'change' && this.allows(each, [pid, change]));
+  }
+
   #allowsAsSpelled(operation: Action, args: Arguments, pid: string | undefined): boolean {
     const [held, rules] = [this.#held, this.#rules];
     const { reads, writes, amountsTo } = operation.use!;

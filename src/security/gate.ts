@@ -1,5 +1,4 @@
-import type { ConfigAccess } from '../config/access';
-import { LOCAL_ACCESS } from '../config/service/configurations';
+import { type ConfigAccess, LOCAL_ACCESS } from '../config/access';
 import { LOCAL } from '../jmx/runtime/caller';
 import type { MBeanConnection } from '../jmx/runtime/connection';
 import { jmxError } from '../jmx/errors';

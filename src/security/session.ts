@@ -142,6 +142,9 @@ export class Session implements Guard {
         const why = !isAdmin() && isProtectedPid(pid) ? ', which is protected: only an admin may' : '';
         throw this.#denial(`change ${quoted(pid)}${why}`);
       },
+      checkChange: (pid, change) => {
+        if (!policy().mayChange(pid, change)) throw this.#denial(`make this change to ${quoted(pid)}`);
+      },
       denial: (reason) => denial(this.#caller, `is refused: ${reason}`),
     };
   }

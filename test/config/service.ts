@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigMBean } from '../../mbeans/config';
 import { managedBy } from '../../src/config/service/managed';
-import { LOCAL_ACCESS } from '../../src/config/service/configurations';
+import { LOCAL_ACCESS } from '../../src/config/access';
 import { BUILT_IN } from '../../src/secrets/recogniser';
 import { openConfigurations } from '../../src/config/service/open';
 import { jmxError } from '../../src/jmx/errors';

@@ -68,9 +68,9 @@ const CALLS = {
 const MEMBERS = {
   config: {
     viewer:
-      'Configs Problems exists() listProperties() getProperty() getProperties() getConfiguration() listConfigurations() getHistory() getSchema()',
+      'Configs Problems Trials TrialsRunning TrialsCommitted TrialsReverted TrialsAborted exists() listProperties() getProperty() getProperties() getConfiguration() listConfigurations() getHistory() getSchema()',
     manager:
-      'create() setProperty() appendProperty() deleteProperty() update() append() delete() createFactoryConfiguration() apply() rollback()',
+      'create() setProperty() appendProperty() deleteProperty() update() append() delete() createFactoryConfiguration() apply() rollback() startTrial() commitTrial() abortTrial()',
     admin: 'getComments() clearHistory()',
   },
   MBeanServerDelegate: { viewer: 'MBeanServerId ImplementationName ImplementationVersion' },

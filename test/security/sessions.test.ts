@@ -32,11 +32,7 @@ test("a caller that is no session's own has no access, whatever it calls itself"
   const options = { registry, token: 'token', secrets: BUILT_IN, counters: {}, log: inboxLogger() };
   const [gate, otherGate] = [new Gate(options as any), new Gate(options as any)];
   t.after(() => [gate, otherGate, registry].forEach((each) => each.close()));
-  const service = { publicApi: { onChange() {} } };
-  registry.register(
-    new ConfigMBean(service as any, (caller) => gate.configAccessOf(caller)),
-    'a:type=config',
-  );
+  registry.register(new ConfigMBean({ onChange() {}, onTrial() {} } as any), 'a:type=config');
   const callerAt = async (each) => (await each.login({ token: 'token' }, 'here')).caller;
   const own = await callerAt(gate);
   assert.ok(gate.configAccessOf(own).trusted);

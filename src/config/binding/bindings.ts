@@ -1,6 +1,6 @@
 import type { Logger } from '../../base/logger';
 import { quoted } from '../../base/printable';
-import type { Catalog } from '../read/catalog';
+import type { InForce } from '../read/in-force';
 import { ConfigError } from '../errors';
 import { checkPid, factoryPidOf, identityOf } from '../pid';
 import { describeProblem } from '../read/problems';
@@ -14,14 +14,14 @@ import { type Breach, SettingsClass } from './settings-class';
 export class Bindings {
   /** By a PID's identity, or by `factoryPid/`. */
   readonly #bound = new Map<string, LiveBinding[]>();
-  readonly #catalog: Catalog;
+  readonly #inForce: InForce;
   readonly #reader: ContentReader;
   readonly #log: Logger;
   readonly #report: (thrown: unknown) => void;
 
   /** `report` is told of a listener that failed. */
-  constructor(catalog: Catalog, reader: ContentReader, log: Logger, report: (thrown: unknown) => void) {
-    this.#catalog = catalog;
+  constructor(inForce: InForce, reader: ContentReader, log: Logger, report: (thrown: unknown) => void) {
+    this.#inForce = inForce;
     this.#reader = reader;
     this.#log = log;
     this.#report = report;
@@ -35,11 +35,11 @@ export class Bindings {
     const binding = new LiveBinding(target, settings, this.#report);
     if (settings.secretKeys.length > 0) {
       this.#reader.markSecret(pid, isFactory, settings.secretKeys);
-      this.#catalog.reresolve((entry) => binding.covers(entry.pid));
+      this.#inForce.reresolve((entry) => binding.covers(entry.pid));
     }
-    const members = isFactory ? this.#catalog.all().map((entry) => entry.pid) : [pid];
+    const members = isFactory ? this.#inForce.all().map((entry) => entry.pid) : [pid];
     for (const member of members.filter((each) => binding.covers(each))) {
-      const entry = this.#catalog.find(member);
+      const entry = this.#inForce.stored(member);
       const fault = entry?.fault && describeProblem({ file: entry.file.name, ...entry.fault });
       const cause = fault ?? summaryOf(binding.take(member, entry, false), entry?.file.name, entry?.content);
       if (cause)
@@ -47,6 +47,9 @@ export class Bindings {
           'CONFIG_INVALID',
           `Cannot bind ${quoted(member)} to ${settings.name}: ${cause}`,
         );
+      // After the stored value, which is what it goes back to.
+      const candidate = this.#inForce.find(member);
+      if (candidate?.trial) binding.take(member, candidate, false);
     }
 
     const key = isFactory ? `${pid}/` : identityOf(pid);
@@ -68,8 +71,8 @@ export class Bindings {
 
   /** Passes a configuration's new state on. */
   changed(pid: string): void {
-    const entry = this.#catalog.find(pid);
-    if (entry?.fault) return;
+    const entry = this.#inForce.find(pid);
+    if (entry?.fault) return this.#of(pid).forEach((binding) => binding.leaveTrial(pid));
     for (const binding of this.#of(pid)) {
       const breaches = summaryOf(binding.take(pid, entry, true), entry?.file.name, entry?.content, 'logged');
       if (breaches)
@@ -89,13 +92,19 @@ export class Bindings {
           keys.includes(key) || !old.some((was) => was.key === key && was.constraint === constraint),
       );
       if (caused.length > 0) {
-        const file = this.#catalog.find(pid)?.file.name;
+        const file = this.#inForce.find(pid)?.file.name;
         throw new ConfigError(
           'CONFIG_INVALID',
           `Cannot change ${quoted(pid)}: ${summaryOf(caused, file, after)}`,
         );
       }
     }
+  }
+
+  /** Why a class that is bound to the PID has kept an earlier value, if one has. */
+  breachOf(pid: string): string | undefined {
+    const breaches = this.#of(pid).flatMap(({ broken }) => broken.get(identityOf(pid))?.breaches ?? []);
+    return summaryOf(breaches, undefined, undefined, 'logged') || undefined;
   }
 
   locationOf(pid: string): string | null {
@@ -111,7 +120,7 @@ export class Bindings {
     const bindings = [...this.#bound.values()].flat();
     const errors = bindings.flatMap(({ broken, settings }) =>
       [...broken.values()].flatMap(({ pid, breaches }) => {
-        const entry = this.#catalog.find(pid);
+        const entry = this.#inForce.find(pid);
         return breaches.map(({ lineKey, message }): Problem => ({
           pid,
           file: entry?.file.name ?? `${pid}.cfg`,
@@ -128,7 +137,7 @@ export class Bindings {
   }
 
   #warnings(pid: string, { settings }: LiveBinding): Problem[] {
-    const entry = this.#catalog.find(pid);
+    const entry = this.#inForce.find(pid);
     if (!entry?.content || entry.fault) return [];
     const { content, file } = entry;
     const claimed = new Set(this.#of(pid).flatMap((binding) => binding.settings.sourcesIn(content)));

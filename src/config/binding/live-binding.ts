@@ -11,6 +11,8 @@ export interface BindingTarget {
   readonly location: string;
 }
 
+type Value = [pid: string, value: unknown];
+
 /** Keeps one application's view of a configuration, or of a factory's, at its last good value. */
 export class LiveBinding {
   readonly target: BindingTarget;
@@ -21,7 +23,9 @@ export class LiveBinding {
   /** The warnings that stand and have been logged, by the identity of the PID. */
   readonly warned = new Map<string, ReadonlySet<string>>();
   /** The last good value of each configuration, by the identity of its PID. */
-  readonly #values = new Map<string, [pid: string, value: unknown]>();
+  readonly #values = new Map<string, Value>();
+  /** What each value was before a trial, whose candidate must never stay on as the last good value. */
+  readonly #beforeTrial = new Map<string, Value | undefined>();
   #current: unknown;
 
   constructor(target: BindingTarget, settings: SettingsClass, report: (thrown: unknown) => void) {
@@ -47,18 +51,32 @@ export class LiveBinding {
   take(pid: string, entry: CatalogEntry | undefined, announce: boolean): Breach[] | undefined {
     const identity = identityOf(pid);
     const built = entry || !this.target.isFactory ? this.settings.build(entry?.content) : undefined;
+    if (entry?.trial && !this.#beforeTrial.has(identity))
+      this.#beforeTrial.set(identity, this.#values.get(identity));
     if (built?.breaches) {
       this.broken.set(identity, { pid, breaches: built.breaches });
+      if (!entry?.trial) this.leaveTrial(pid);
       return built.breaches;
     }
     this.broken.delete(identity);
-    const next: [string, unknown] | undefined = built && [this.target.isFactory ? pid : '', built.value];
-    if (isDeepStrictEqual(next, this.#values.get(identity))) return undefined;
+    if (!entry?.trial) this.#beforeTrial.delete(identity);
+    this.#set(identity, built && [this.target.isFactory ? pid : '', built.value], announce);
+    return undefined;
+  }
+
+  /** Goes back to the value before a trial, if there was a trial, since the stored file gives none. */
+  leaveTrial(pid: string): void {
+    const identity = identityOf(pid);
+    const before = this.#beforeTrial.get(identity);
+    if (this.#beforeTrial.delete(identity)) this.#set(identity, before, true);
+  }
+
+  #set(identity: string, next: Value | undefined, announce: boolean): void {
+    if (isDeepStrictEqual(next, this.#values.get(identity))) return;
     const previous = announce ? this.current : undefined;
     if (next) this.#values.set(identity, next);
     else this.#values.delete(identity);
     this.#current = undefined;
     if (announce) this.listeners.call(this.current, previous);
-    return undefined;
   }
 }

@@ -10,4 +10,6 @@ export interface CatalogEntry {
   readonly content: Content | undefined;
   /** Why the present file cannot be read. */
   readonly fault: { readonly line: number | null; readonly message: string } | undefined;
+  /** The id of the trial whose candidate this is. */
+  readonly trial?: string;
 }

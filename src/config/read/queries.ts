@@ -1,6 +1,6 @@
 import { jmxError } from '../../jmx/errors';
 import type { ConfigAccess } from '../access';
-import type { Catalog } from './catalog';
+import type { InForce } from './in-force';
 import type { CatalogEntry } from './entry';
 import { ConfigError, notFound } from '../errors';
 import { matches } from '../filter/match';
@@ -12,12 +12,12 @@ import type { Views } from './views';
 
 /** Reads of the present configurations. All are answered from memory. */
 export class Queries {
-  readonly #catalog: Catalog;
+  readonly #inForce: InForce;
   readonly #views: Views;
   readonly #filterDepth: number;
 
-  constructor(catalog: Catalog, views: Views, filterDepth: number) {
-    this.#catalog = catalog;
+  constructor(inForce: InForce, views: Views, filterDepth: number) {
+    this.#inForce = inForce;
     this.#views = views;
     this.#filterDepth = filterDepth;
   }
@@ -27,7 +27,7 @@ export class Queries {
   }
 
   find(access: ConfigAccess, pid: string): Configuration | undefined {
-    const entry = pidFault(pid) ? undefined : this.#catalog.find(pid);
+    const entry = pidFault(pid) ? undefined : this.#inForce.find(pid);
     return entry?.content && this.#views.of(entry, access.trusted);
   }
 
@@ -36,7 +36,7 @@ export class Queries {
     const found = this.find(access, pid);
     if (found) return found;
     checkPid(pid);
-    const entry = this.#catalog.find(pid);
+    const entry = this.#inForce.find(pid);
     if (!entry?.fault) throw notFound(pid, this.#listable(access));
     throw new ConfigError('CONFIG_INVALID', describeProblem({ file: entry.file.name, ...entry.fault }));
   }
@@ -45,7 +45,7 @@ export class Queries {
   comments(access: ConfigAccess, pid: string): Record<string, string> {
     if (!access.trusted) throw access.denial("only an admin may read a file's comments");
     this.get(access, pid);
-    return Object.fromEntries(this.#catalog.find(pid)!.content!.document.comments());
+    return Object.fromEntries(this.#inForce.find(pid)!.content!.document.comments());
   }
 
   /** The filter sees what the caller sees, so it cannot test a secret. */
@@ -58,11 +58,11 @@ export class Queries {
   }
 
   #readable(access: ConfigAccess): CatalogEntry[] {
-    return this.#catalog.all().filter((entry) => entry.content && access.mayRead(entry.pid));
+    return this.#inForce.all().filter((entry) => entry.content && access.mayRead(entry.pid));
   }
 
   #listable(access: ConfigAccess): string[] {
-    return this.#catalog.all().flatMap(({ pid, content }) => (content && access.mayList(pid) ? [pid] : []));
+    return this.#inForce.all().flatMap(({ pid, content }) => (content && access.mayList(pid) ? [pid] : []));
   }
 
   #parse(text: string): Filter {

@@ -27,7 +27,11 @@ export class Views {
     return view;
   }
 
-  #build({ pid, file, content }: CatalogEntry, location: string | null, masks: boolean): Configuration {
+  #build(
+    { pid, file, content, trial }: CatalogEntry,
+    location: string | null,
+    masks: boolean,
+  ): Configuration {
     const { document, resolved } = content!;
     const factoryPid = factoryPidOf(pid);
     const supplied = {
@@ -52,6 +56,7 @@ export class Views {
       readOnly: file.readOnly,
       properties: collect((key) => resolved.values.get(key)),
       raw: collect((key) => document.raw(key)),
+      ...(trial && { trial }),
     });
   }
 }

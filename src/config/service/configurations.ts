@@ -3,12 +3,14 @@ import type { Logger } from '../../base/logger';
 import { maskQuotes } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
 import { messageOf } from '../../base/thrown';
-import type { ConfigAccess } from '../access';
+import { type ConfigAccess, LOCAL_ACCESS } from '../access';
 import { Bindings } from '../binding/bindings';
 import type { Catalog } from '../read/catalog';
-import { checkChange } from '../write/check-change';
+import { changeRequest } from '../write/check-change';
 import { ConfigError } from '../errors';
 import type { FileNames } from '../file-names';
+import { InForce } from '../read/in-force';
+import type { CandidateOptions, TrialHold } from './candidates';
 import { Listeners } from '../listeners';
 import type { OwnFiles } from '../read/own-files';
 import { type HistoryLimits, HistoryReader } from '../read/history-reader';
@@ -23,16 +25,6 @@ import { Views } from '../read/views';
 import type { Edit, WriteRequest } from '../write/edit';
 import { Capacity } from '../write/capacity';
 import { WriteQueue } from '../write/write-queue';
-
-/** The application that embeds the agent. */
-export const LOCAL_ACCESS: ConfigAccess = {
-  user: 'local',
-  trusted: true,
-  mayRead: () => true,
-  mayList: () => true,
-  checkWrite: () => {},
-  denial: (reason) => new Error(reason),
-};
 
 export interface ServiceOptions {
   readonly store: ConfigStore;
@@ -56,6 +48,10 @@ export class Configurations {
   readonly publicApi: ConfigService;
   readonly queries: Queries;
   readonly ownFiles: OwnFiles;
+  /** What `Candidates` works with, which is loaded only for trials. */
+  readonly forCandidates: CandidateOptions;
+  /** Set once trials are in use. */
+  trials: TrialHold | undefined;
   readonly #options: ServiceOptions;
   readonly #bindings: Bindings;
   readonly #history: HistoryReader;
@@ -66,7 +62,12 @@ export class Configurations {
   /** The catalog has had its first scan. */
   constructor(options: ServiceOptions) {
     const { store, catalog, reader, names, ownFiles, log } = options;
-    const bindings = new Bindings(catalog, reader, log, (thrown) => this.#reportListener(thrown));
+    const inForce = new InForce(catalog, reader, (event) => {
+      this.#bindings.changed(event.pid);
+      Object.freeze(event.keys);
+      this.#listeners.call(Object.freeze(event));
+    });
+    const bindings = new Bindings(inForce, reader, log, (thrown) => this.#reportListener(thrown));
     const views = new Views(
       (name) => store.locate(name),
       (pid) => bindings.locationOf(pid),
@@ -79,13 +80,14 @@ export class Configurations {
     this.#queue = new WriteQueue(store, catalog, names, {
       reader,
       ownFiles,
+      checkFree: (pid) => this.trials?.checkFree(pid),
       checkBindings: (pid, before, after, keys) => {
         capacity.check(pid, before, after);
         bindings.check(pid, before, after, keys);
       },
     });
     this.#listeners = new Listeners((thrown) => this.#reportListener(thrown));
-    this.queries = new Queries(catalog, views, options.filterDepth);
+    this.queries = new Queries(inForce, views, options.filterDepth);
     this.publicApi = {
       get: (pid) => this.queries.find(LOCAL_ACCESS, pid),
       list: (filter) => this.queries.list(LOCAL_ACCESS, filter),
@@ -97,10 +99,14 @@ export class Configurations {
       bind: (pid, schema, options) => bindings.bind(pid, false, schema, options),
       bindFactory: (pid, schema, options) => bindings.bind(pid, true, schema, options),
     };
-    catalog.onEvent = (event) => {
-      bindings.changed(event.pid);
-      Object.freeze(event.keys);
-      this.#listeners.call(Object.freeze(event));
+    this.forCandidates = {
+      store,
+      inForce,
+      bindings,
+      reader,
+      names,
+      submit: (request) => this.#submit(request),
+      isSecret: (pid, key) => this.isSecret(pid, key),
     };
   }
 
@@ -114,7 +120,8 @@ export class Configurations {
     const { catalog, reader } = this.#options;
     return (
       reader.secretTestOf(pid)(key, value) ||
-      catalog.find(pid)?.content?.resolved.secretKeys.has(key) === true
+      catalog.find(pid)?.content?.resolved.secretKeys.has(key) === true ||
+      this.trials?.isSecret(pid, key) === true
     );
   }
 
@@ -145,6 +152,7 @@ export class Configurations {
     checkPid(pid);
     access.checkWrite(this.realPid(pid));
     await this.#history.clear(pid);
+    await this.trials?.forget(pid);
   }
 
   edit(access: ConfigAccess, pid: string, edit: Edit): Promise<Applied> {
@@ -152,11 +160,7 @@ export class Configurations {
   }
 
   async apply(access: ConfigAccess, pid: string, change: Change): Promise<Applied> {
-    checkChange(change);
-    const { ifRevision, dryRun, literal, format } = change;
-    // The edit runs later, so it must not see what the caller does to its objects meanwhile.
-    const edit: Edit = { kind: 'change', set: { ...change.set }, delete: change.delete?.slice(), literal };
-    return this.#submit({ pid, access, edit, ifRevision, dryRun, format });
+    return this.#submit(changeRequest(access, pid, change));
   }
 
   rollback(access: ConfigAccess, pid: string, revision: string): Promise<Applied> {
@@ -180,17 +184,18 @@ export class Configurations {
       const message = `The agent reads ${quoted(pid)} from its etc folder, and this write would not land there`;
       throw new ConfigError('CONFIG_READ_ONLY', message);
     }
+    const recheck = this.trials?.recheck(pid);
+    if (recheck) await recheck;
     return this.#queue.submit(request);
   }
 
   /** The application's error may quote the value that upset it. */
   #reportListener(thrown: unknown): void {
     const { catalog, reader } = this.#options;
-    const values = catalog
-      .all()
-      .flatMap(({ content }) =>
+    const values = [...new Set([...catalog.all(), ...this.forCandidates.inForce.all()])].flatMap(
+      ({ content }) =>
         Array.from(content?.resolved.secretKeys ?? [], (key) => String(content!.resolved.values.get(key))),
-      );
+    );
     const message = maskQuotes(messageOf(thrown), values, reader.secrets);
     this.#options.log.error(`A configuration listener failed: ${message}`);
   }

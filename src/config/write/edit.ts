@@ -1,5 +1,6 @@
 import type { ConfigAccess } from '../access';
 import type { Restorable } from '../read/history-reader';
+import type { Content } from '../read/reader';
 import type { Change, Properties } from '../types';
 
 export interface ChangeEdit {
@@ -21,7 +22,26 @@ export type Edit =
   | KeyEdit
   | { readonly kind: 'create' }
   | { readonly kind: 'remove' }
-  | { readonly kind: 'restore'; readonly version: Restorable };
+  | { readonly kind: 'restore'; readonly version: Restorable }
+  /** The commit of a trial, whose change was checked at its start. */
+  | {
+      readonly kind: 'candidate';
+      readonly name: string;
+      readonly bytes: Uint8Array;
+      readonly touched: readonly string[];
+    };
+
+/** What a call would make of its file. */
+export interface Planned {
+  readonly name: string;
+  /** The revision that it rests on. */
+  readonly base: string;
+  readonly bytes: Uint8Array;
+  readonly before: Content | undefined;
+  readonly after: Content;
+  readonly keys: readonly string[];
+  readonly touched: readonly string[] | undefined;
+}
 
 /** One call that writes. */
 export interface WriteRequest {
@@ -33,4 +53,6 @@ export interface WriteRequest {
   readonly dryRun?: boolean;
   /** For a file that is yet to be created. */
   readonly format?: Change['format'];
+  /** Called whenever the edit has passed every check, with nothing if it changes nothing. The last call counts. */
+  readonly onPlanned?: (planned?: Planned) => void;
 }

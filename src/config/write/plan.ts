@@ -21,6 +21,8 @@ import { type Proposal, resolveGuarded } from './secret-guard';
 export interface WriteChecks {
   readonly reader: ContentReader;
   readonly ownFiles: OwnFiles;
+  /** Throws while the PID is on trial. */
+  checkFree(pid: string): void;
   /** Throws unless the bound classes accept the change. `after` is undefined for a deletion. */
   checkBindings(
     pid: string,
@@ -67,7 +69,7 @@ export class Plan {
   }
 
   /** Adds one call and returns its diff. A call that throws leaves the plan as it was. */
-  add({ access, ifRevision, dryRun }: WriteRequest, edit: Edit): Diff {
+  add({ access, ifRevision, dryRun, onPlanned }: WriteRequest, edit: Edit): Diff {
     const before = this.#state;
     access.checkWrite(this.#pid);
     if (ifRevision !== undefined && (this.drafts.length > 0 || ifRevision !== this.baseRevision)) {
@@ -75,15 +77,29 @@ export class Plan {
       throw new ConfigError('CONFIG_CONFLICT', message);
     }
     if (edit.kind === 'create' && before.exists) return [];
+    if (!dryRun && edit.kind !== 'candidate') this.#rules.checkFree(this.#pid);
     if (this.#readOnly) throw new ConfigError('CONFIG_READ_ONLY', `${this.#name} is read-only`);
     const after = this.#stateAfter(edit, access);
-    if (after === before) return [];
+    if (after === before) {
+      onPlanned?.();
+      return [];
+    }
 
     const { bytes, content, touched } = after;
     const keys = changedKeys(before.content, content, touched);
     this.#rules.checkBindings(this.#pid, before.content, content, keys);
     if (content)
       this.#rules.ownFiles.checkWrite(this.#name, before.content?.document, content.document, keys);
+    if (bytes && content)
+      onPlanned?.({
+        name: this.#name,
+        base: this.baseRevision,
+        bytes,
+        before: before.content,
+        after: content,
+        keys,
+        touched,
+      });
     if (!dryRun) {
       this.#state = after;
       const prepared: Prepared | undefined = content && !after.fault ? { content, keys } : undefined;
@@ -102,6 +118,11 @@ export class Plan {
   #stateAfter(edit: Edit, access: ConfigAccess): State {
     try {
       if (edit.kind === 'remove') return this.#remove();
+      if (edit.kind === 'candidate') {
+        const { bytes, touched } = edit;
+        const content = this.#rules.reader.read(this.#name, bytes);
+        return { exists: true, bytes, content, touched };
+      }
       if (edit.kind === 'restore') return this.#restore(edit.version, access);
       return this.#editKeys(edit.kind === 'create' ? { kind: 'change' } : edit, access);
     } catch (error) {

@@ -136,7 +136,11 @@ export class WriteQueue {
   #fileFor({ pid, access, format }: WriteRequest, edit: Edit): string {
     const existing = this.#catalog.find(pid);
     if (existing) return existing.file.name;
-    const name = edit.kind === 'restore' ? edit.version.name : this.#names.candidates(pid, format)[0];
+    const possible = this.#names.candidates(pid, format);
+    const name =
+      edit.kind === 'restore'
+        ? edit.version.name
+        : possible.find((each) => edit.kind !== 'candidate' || each === edit.name);
     const twin = this.#catalog.alike(pid)[0];
     const shown = twin && access.mayList(twin.pid) ? twin.pid : undefined;
     if (edit.kind === 'remove' || (edit.kind === 'change' && edit.must === 'exist')) {

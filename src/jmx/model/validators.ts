@@ -93,6 +93,7 @@ export const IsObject = single('IsObject', () =>
   require('class-validator/cjs/decorator/typechecker/IsObject'),
 );
 export const IsInt = single('IsInt', () => require('class-validator/cjs/decorator/typechecker/IsInt'));
+export const IsArray = single('IsArray', () => require('class-validator/cjs/decorator/typechecker/IsArray'));
 export const IsIn = single('IsIn', () => require('class-validator/cjs/decorator/common/IsIn'));
 export const IsOptional = single('IsOptional', () =>
   require('class-validator/cjs/decorator/common/IsOptional'),

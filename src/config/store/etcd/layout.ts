@@ -16,6 +16,8 @@ export class Layout {
   /** What members follow: `files/`, `heads/` and `layout`, which sort next to each other. */
   readonly followed: KeyRange;
   readonly members: KeyRange;
+  /** Outside `followed`, like the reports, so that members of version 0.1.0 never see them. */
+  readonly trials: KeyRange;
   readonly #prefix: string;
 
   constructor(prefix: string) {
@@ -23,6 +25,7 @@ export class Layout {
     this.version = this.#key('layout');
     this.followed = { key: this.#key('files/'), rangeEnd: this.#key('layout\0') };
     this.members = this.#below('members');
+    this.trials = this.#below('trials');
   }
 
   file(name: string): Buffer {
@@ -43,6 +46,18 @@ export class Layout {
 
   member(id: string): Buffer {
     return this.#key(`members/${id}`);
+  }
+
+  trial(number: number): Buffer {
+    return this.#key(`trials/${String(number).padStart(SEQUENCE_DIGITS, '0')}`);
+  }
+
+  reports(trial: string): KeyRange {
+    return this.#below(`reports/${trial}`);
+  }
+
+  report(trial: string, member: string): Buffer {
+    return this.#key(`reports/${trial}/${member}`);
   }
 
   /** What a followed key is. One that is not UTF-8 is nothing, since no name would lead back to it. */

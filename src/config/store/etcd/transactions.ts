@@ -95,6 +95,6 @@ function put(key: Buffer, value: Buffer): EtcdRequest<'Operation'> {
   return { put: { key, value } };
 }
 
-function unchanged(key: Buffer, revision: number): EtcdRequest<'Compare'> {
+export function unchanged(key: Buffer, revision: number): EtcdRequest<'Compare'> {
   return { key, target: MOD_REVISION, modRevision: BigInt(revision) };
 }

@@ -1,0 +1,34 @@
+// What trials need of the agent that they run in.
+import type { Logger } from '../../base/logger';
+import type { Candidates } from '../service/candidates';
+import type { Ledger } from './ledger';
+import type { Eligible } from './plan';
+
+/** A monitor, as a trial sees it. */
+export interface GuardState {
+  /** What it has found, if it is firing. */
+  readonly alarm: string | null;
+  /** Why it cannot be sampled. */
+  readonly problem: string | null;
+  /** When its last sample that could have fired began, by `now`. */
+  readonly sampledAt: number;
+}
+
+export interface Guards {
+  /** By name. */
+  all(): ReadonlyMap<string, GuardState>;
+  /** Calls back after each sample, until the returned function is called. */
+  onSample(listener: () => void): () => void;
+}
+
+export interface TrialMember {
+  readonly id: string;
+  readonly ledger: Ledger;
+  readonly candidates: Candidates;
+  readonly guards: Guards;
+  readonly log: Logger;
+  /** The members that can run a trial that began on `starter`, in the order in which they should be chosen. */
+  eligible(starter: string): Promise<Eligible[]>;
+  /** Milliseconds on a clock of this member's own that never goes back. */
+  now(): number;
+}
