@@ -33,8 +33,13 @@ export interface Trial {
   user: string;
   /** Why it was reverted or aborted, or null. */
   reason: string | null;
-  /** With its defaults filled in, and `for` in milliseconds. Without `guards`, each member uses all its monitors. */
-  plan: Required<Omit<TrialPlan, 'for' | 'guards'>> & { for: number; guards?: string[] };
+  /** With its defaults filled in. */
+  plan: Required<Omit<TrialPlan, 'for' | 'guards'>> & {
+    /** In milliseconds. */
+    for: number;
+    /** Without it, each member uses all its monitors. */
+    guards?: string[];
+  };
   /** ISO 8601. Like the other times it is for people, and decides nothing. */
   started: string;
   /** When its present step began, in ISO 8601. */

@@ -28,6 +28,7 @@ export class Observer {
   #definition: Definition | undefined;
   #fileFault: string | undefined;
   #observed = new Map<string, Observed>();
+  #lastSampleAt = -Infinity;
   #timer: NodeJS.Timeout | undefined;
 
   /** Every viewer can see what a monitor finds, so `mbeans` must show no more than a viewer may read. */
@@ -80,6 +81,10 @@ export class Observer {
     );
   }
 
+  get problemAt(): number {
+    return this.#definition ? this.#lastSampleAt : Infinity;
+  }
+
   /** Starts afresh if the definition has changed, so that a comment added to the file rings no alarm again. */
   configure(definition: Definition | undefined, fileFault: string | undefined): void {
     this.#fileFault = fileFault;
@@ -116,6 +121,7 @@ export class Observer {
       known.has(name) ||
       !(distribution || ('differenceMode' in definition.rule && definition.rule.differenceMode));
     if ([...this.#observed].some(([name, observed]) => compares(name, observed))) this.sampledAt = began;
+    this.#lastSampleAt = began;
     this.onSample();
   }
 

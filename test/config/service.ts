@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigMBean } from '../../mbeans/config';
 import { managedBy } from '../../src/config/service/managed';
+import { LazyTrials } from '../../src/config/trial/managed';
 import { LOCAL_ACCESS } from '../../src/config/access';
 import { BUILT_IN } from '../../src/secrets/recogniser';
 import { openConfigurations } from '../../src/config/service/open';
@@ -84,6 +85,8 @@ export async function openService(base, { install = {}, properties = {}, env = {
       new ConfigMBean({
         as: () => managedBy(access, service),
         onChange: (it) => service.publicApi.onChange(it),
+        trialsAs: () => new LazyTrials().as(access),
+        onTrial: () => {},
       }),
       CONFIG,
     );

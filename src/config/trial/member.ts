@@ -10,6 +10,8 @@ export interface GuardState {
   readonly alarm: string | null;
   /** Why it cannot be sampled. */
   readonly problem: string | null;
+  /** When `problem` was found, by `now`. Infinity if the monitor does not sample at all. */
+  readonly problemAt: number;
   /** When its last sample that could have fired began, by `now`. */
   readonly sampledAt: number;
 }

@@ -7,15 +7,19 @@ import { type Ending, isUndecided, RECORD_VERSION, type Report, type TrialRecord
 
 const REPORT_MS = 1000;
 
-/** Why these guards cannot watch over a trial, or no longer let it go on. */
-export function objectionOf(guards: Guards, names: readonly string[]): string | undefined {
+/**
+ * Why these guards cannot watch over a trial, or no longer let it go on. A sample that failed before `since` does not
+ * count, as the application may have registered its MBean since.
+ */
+export function objectionOf(guards: Guards, names: readonly string[], since = Infinity): string | undefined {
   const monitors = guards.all();
   for (const name of names) {
     const monitor = monitors.get(name);
     const guard = `the guard ${quoted(name)}`;
     if (!monitor) return `${guard} is unknown: no monitor has that name${didYouMean(name, monitors.keys())}`;
     if (monitor.alarm !== null) return `${guard} is firing: ${monitor.alarm}`;
-    if (monitor.problem !== null) return `${guard} cannot be sampled: ${monitor.problem}`;
+    if (monitor.problem !== null && monitor.problemAt >= since)
+      return `${guard} cannot be sampled: ${monitor.problem}`;
   }
   return undefined;
 }
@@ -88,7 +92,7 @@ export class Runner {
         `it could not report for ${Math.round((now - this.#reported.at) / 1000)} s, so it was blocked or had lost the store`,
       );
     if (!isUndecided(this.#record)) return;
-    const objection = objectionOf(guards, this.#guards);
+    const objection = objectionOf(guards, this.#guards, this.#step?.began);
     if (objection) return this.#fail(objection, !this.#step);
     if (!this.#step) {
       // Either its file is still on its way here, or the referee is about to find that it has changed.
