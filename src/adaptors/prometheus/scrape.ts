@@ -1,7 +1,6 @@
 import { Allowance } from '../../jmx/allowance';
 import { JmxError } from '../../jmx/errors';
 import type { Session } from '../../security/session';
-import type { ServerContext } from '../../server/http/context';
 import type { Exchange } from '../../server/http/exchange';
 import { HttpError } from '../../server/http/http-error';
 import { addDefaultMetrics } from './default-metrics';
@@ -12,7 +11,6 @@ import { Labels } from './labels';
 import { LoopLag } from './loop-lag';
 import { MBeanMetrics } from './mbean-metrics';
 import { Layouts } from './places';
-import { mayHavePromClient } from './prom-client';
 import { CONTENT_TYPES, formatFor, sendScrape } from './reply';
 import { type AddedSource, addFamilies, readSources } from './sources';
 
@@ -28,7 +26,6 @@ export class Scraper {
   readonly #sources: ReadonlySet<AddedSource>;
   readonly #loopLag = new LoopLag();
   #layouts = new Layouts();
-  #foundPromClient = false;
 
   constructor(sources: ReadonlySet<AddedSource>) {
     this.#sources = sources;
@@ -39,14 +36,12 @@ export class Scraper {
     const { counters, settings } = exchange.context;
     counters.calls++;
     try {
-      const mayBeMerged = this.#mayBeMerged(exchange.context);
-      const format = mayBeMerged ? 'text' : formatFor(exchange.request);
-      const filter = new MetricFilter(settings, settings['metrics.defaults'] ?? !mayBeMerged);
+      const format = formatFor(exchange.request);
+      const filter = new MetricFilter(settings, settings['metrics.defaults']);
       const bytes = await Allowance.gather((allowance) =>
         this.#expose(exchange, session, format, new Exposition(allowance, filter)),
       );
-      if (mayBeMerged) exchange.send(200, CONTENT_TYPES.text, bytes);
-      else await sendScrape(exchange, CONTENT_TYPES[format], bytes);
+      await sendScrape(exchange, CONTENT_TYPES[format], bytes);
     } catch (error) {
       counters.errors++;
       if (!(error instanceof JmxError)) throw error;
@@ -61,22 +56,6 @@ export class Scraper {
 
   close(): void {
     this.#loopLag.close();
-  }
-
-  /**
-   * An application may fetch this text, with its own scraper's headers, and append prom-client's. Then a default
-   * metric would stand twice, and gzip or `# EOF` would spoil the whole. Whatever opts in shows that it does not.
-   */
-  #mayBeMerged({ settings, log }: ServerContext): boolean {
-    if (settings['metrics.defaults'] !== undefined || settings.group || this.#sources.size > 0) return false;
-    if (!this.#foundPromClient && mayHavePromClient()) {
-      this.#foundPromClient = true;
-      log.info(
-        "/metrics leaves out prom-client's default metrics, since the application may have its own. " +
-          'To have them, call addMetrics or set metrics.defaults = true',
-      );
-    }
-    return this.#foundPromClient;
   }
 
   async #expose(

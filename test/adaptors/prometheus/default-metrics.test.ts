@@ -5,9 +5,8 @@ import { runInNewContext } from 'node:vm';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { eventually } from '../../support/group';
 import { basic } from '../../support/rpc';
-import { OPEN_METRICS, served } from './served';
+import { served } from './served';
 
-const ON = { settings: { 'metrics.defaults': true } };
 const theirs = new Registry();
 collectDefaultMetrics({ register: theirs });
 setFlagsFromString('--expose-gc');
@@ -27,7 +26,7 @@ function seriesIn(text: string) {
 }
 
 test("every default metric of prom-client's is there, with its type, labels and unit", async (t) => {
-  const { scrape } = await served(t, {}, ON);
+  const { scrape } = await served(t);
   // The two are read at different moments, between which a collection or a request may come.
   await eventually(async () => {
     collect();
@@ -63,14 +62,14 @@ function slackOf(series: string) {
 }
 
 test('the first scrape has sampled the event loop already', async (t) => {
-  const { lines } = await served(t, {}, ON);
+  const { lines } = await served(t);
   const lags = await lines(/^nodejs_eventloop_lag_/);
   assert.equal(lags.length, 8);
   assert.ok(Number(lags.find((line) => line.includes('_max_')).split(' ')[1]) > 0);
 });
 
 test('a block of the event loop shows in the next scrape', async (t) => {
-  const { lines } = await served(t, {}, ON);
+  const { lines } = await served(t);
   await eventually(async () => {
     await lines(/^$/);
     await new Promise((resolve) => setTimeout(resolve, 30));
@@ -82,26 +81,14 @@ test('a block of the event loop shows in the next scrape', async (t) => {
 });
 
 test('a default metric is hidden with the attribute that it comes from', async (t) => {
-  const { lines } = await served(t, { 'jmx.acl.nodejs.Memory.cfg': '* = admin\n' }, ON);
+  const { lines } = await served(t, { 'jmx.acl.nodejs.Memory.cfg': '* = admin\n' });
   const memory = /^(process_resident_memory|nodejs_heap_size_used)_bytes/;
   assert.deepEqual([(await lines(memory)).length, (await lines(memory, basic('ada', 'pw'))).length], [0, 2]);
 });
 
-test("an application that appends prom-client's text to ours gets what it can append to, until it opts in", async (t) => {
-  const { agent, scrape, lines } = await served(t);
-  const passedOn = { ...OPEN_METRICS, 'accept-encoding': 'gzip' };
-  const { text, headers } = await scrape(passedOn);
-  const types = typesIn(text + (await theirs.metrics()));
-  assert.equal(new Set(types).size, types.length);
-  assert.deepEqual([headers['content-encoding'], text.includes('# EOF')], [undefined, false]);
-
-  agent.addMetrics({ metrics: () => '' });
-  assert.equal((await lines(/^process_cpu_seconds_total /)).length, 1);
-  assert.equal((await scrape(passedOn)).headers['content-encoding'], 'gzip');
-});
-
-test('metrics.defaults = false leaves them out', async (t) => {
-  const { agent, lines } = await served(t, { 'mbean.agent.cfg': 'metrics.defaults = false\n' });
-  agent.addMetrics({ metrics: () => '' });
+test("with metrics.defaults = false, prom-client's text can be appended to ours", async (t) => {
+  const { scrape, lines } = await served(t, { 'mbean.agent.cfg': 'metrics.defaults = false\n' });
   assert.deepEqual(await lines(/^(process_|nodejs_(gc|heap|eventloop|active|version)_)/), []);
+  const types = typesIn((await scrape()).text + (await theirs.metrics()));
+  assert.equal(new Set(types).size, types.length);
 });
