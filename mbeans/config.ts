@@ -31,6 +31,7 @@ import type {
   RuledCall,
 } from '../src/jmx/model/config-use';
 import * as the from './config-params';
+import { WHOLE } from './runtime/metric';
 
 export interface ConfigSource {
   as(caller: Caller): ManagedConfigs;
@@ -96,7 +97,7 @@ const ENDS_TRIAL: Options = { returns: { type: Object }, use: revealing(() => [[
 
 function endings(state: Trial['state']): AttributeOptions {
   const description = `How many trials were ${state} since this process started`;
-  return { description, type: Number, metric: 'counter' };
+  return { ...WHOLE, description, metric: 'counter' };
 }
 
 const OPTIONS: ConfigMBeanOptions = {
@@ -143,7 +144,7 @@ export class ConfigMBean {
     return this.#trials.list();
   }
 
-  @Attribute({ description: 'How many trials are running', type: Number, metric: 'gauge' })
+  @Attribute({ ...WHOLE, description: 'How many trials are running', metric: 'gauge' })
   get trialsRunning(): number {
     return this.#trials.count('running');
   }

@@ -7,7 +7,12 @@ test('every member and parameter has a name and a description, and reads differ 
   assert.equal(className, 'ConfigMBean');
   assert.deepEqual(
     attributes.map(({ name, type }) => `${type} ${name}`),
-    ['java.util.List Configs', 'java.util.List Problems'],
+    [
+      'java.util.List Configs',
+      'java.util.List Problems',
+      'java.util.List Trials',
+      ...['Running', 'Committed', 'Reverted', 'Aborted'].map((state) => `long Trials${state}`),
+    ],
   );
   for (const member of [...attributes, ...operations, ...operations.flatMap(({ signature }) => signature)]) {
     assert.ok(member.description, member.name);

@@ -31,7 +31,7 @@ test('whoever could not make the change can neither start, commit nor abort its 
     ['setProperty[/app/,/size/,/.*/] = admin', { set: { size: '2' } }],
     ['deleteProperty = admin', { delete: ['size'] }],
     ['', { set: { size: '${env:HOME}' } }],
-  ];
+  ] as const;
   for (const [rule, change] of cases) {
     const { as } = await staffedAgent(t, { 'app.cfg': 'size = 1\n', [RULES]: `${rule}\n` });
     const [manager, admin] = [await as('manager'), await as('admin')];
