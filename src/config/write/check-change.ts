@@ -1,13 +1,14 @@
 import { isRecord } from '../../jmx/model/collection-types';
 import { didYouMean } from '../../base/nearest';
 import { quoted } from '../../base/printable';
+import { isMap } from '../../base/realms';
 import { ConfigError } from '../errors';
 import type { ConfigAccess } from '../access';
 import type { Change } from '../types';
 import type { Edit, WriteRequest } from './edit';
 
 const FIELDS: Record<keyof Change, [words: string, fits: (value: unknown) => boolean]> = {
-  set: ['a plain object', (value) => isRecord(value) && !(value instanceof Map)],
+  set: ['a plain object', (value) => isRecord(value) && !isMap(value)],
   delete: [
     'a list of keys',
     (value) => Array.isArray(value) && value.every((key) => typeof key === 'string'),

@@ -151,16 +151,25 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
     }
   }
 
-  const notifications = new Map(
-    heads.flatMap(({ options }) => options.notifications ?? []).map((info) => [info.name, info]),
-  );
+  // A subclass replaces what it inherits under a name. One class may give a name several entries, as in JMX.
+  const notifications = new Map<string, NotificationInfo[]>();
+  for (const { options } of heads) {
+    const own = options.notifications ?? [];
+    for (const { name } of own)
+      notifications.set(
+        name,
+        own.filter((info) => info.name === name),
+      );
+  }
   if ([...attributes.values()].some(({ set }) => set)) {
     const name = 'javax.management.AttributeChangeNotification';
-    notifications.set(name, {
-      name,
-      description: 'An attribute was written through the agent',
-      types: [ATTRIBUTE_CHANGE],
-    });
+    notifications.set(name, [
+      {
+        name,
+        description: 'An attribute was written through the agent',
+        types: [ATTRIBUTE_CHANGE],
+      },
+    ]);
   }
   return {
     name: heads.findLast(({ name }) => name !== undefined)?.name,
@@ -168,7 +177,7 @@ function buildModel(mbean: object, declarations: Declaration[]): MBeanModel {
     description: heads.findLast(({ options }) => options.description)?.options.description ?? '',
     attributes,
     operations,
-    notifications: [...notifications.values()],
+    notifications: [...notifications.values()].flat(),
     configurations,
     warnings: [
       ...(declarations.some(isFromStrangeCopy) ? [STRANGE_COPY] : []),

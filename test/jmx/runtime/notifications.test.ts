@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { emitNotification, MBeanServer } from '../../../src/index';
+import { defineMBean, emitNotification, MBeanServer } from '../../../src/index';
 import { SAMPLE, Sample } from '../../support/sample';
 
 function listening(pattern = SAMPLE, options = {}) {
@@ -92,4 +92,19 @@ test('an undeclared type is refused, and a cycle in userData does not hurt the e
   sample.tick(sample.cycle());
   assert.deepEqual([heard.length, heard[0].userData], [1, null]);
   assert.match(heard[0].message, /cycle/);
+});
+
+test('two entries with one name both count', () => {
+  const notifications = ['a.one', 'a.two'].map((type) => ({
+    name: 'Event',
+    description: type,
+    types: [type],
+  }));
+  const mbean = defineMBean({}, { name: 'a:k=v', notifications });
+  const server = new MBeanServer();
+  server.register(mbean);
+  const heard = [];
+  server.addNotificationListener('a:k=v', ({ type }) => heard.push(type));
+  for (const type of ['a.one', 'a.two']) emitNotification(mbean, type);
+  assert.deepEqual([heard, server.getMBeanInfo('a:k=v').notifications], [['a.one', 'a.two'], notifications]);
 });
