@@ -6,8 +6,11 @@ import type { Warning } from './warnings';
 export interface ConfigDocument {
   /** Whether its values have types, and so may be numbers, booleans and lists. */
   readonly typed: boolean;
+  /** Only a JSON file has it. */
+  readonly json?: true;
   readonly warnings: readonly Warning[];
-  lineOf(key: string): number | undefined;
+  /** `path` leads into a JSON file's nested value, as far as the file has it. */
+  lineOf(key: string, path?: readonly string[]): number | undefined;
   /** In the file's order. */
   keys(): string[];
   has(key: string): boolean;

@@ -21,6 +21,8 @@ export interface Stored {
   readonly type: PropertyType | undefined;
   /** Its strings are compact JSON texts instead, and the strings inside those have the placeholders. */
   readonly nested?: true;
+  /** Its type is only that of its present value, as for a JSON key that states none. */
+  readonly inferred?: true;
 }
 
 /** A key's last occurrence, which is the one that counts. */
@@ -33,6 +35,8 @@ export interface Entry extends Stored {
 type Draft = { -readonly [Field in keyof Entry]: Entry[Field] };
 
 const DRIVE_PATH = /(?:^|[\s,;="'/])[A-Za-z]:\\(?!\\)/;
+/** As bits, so few digits give a number next to zero, or none. No program writes them. */
+const FEW_DIGITS = { F: /"[+-]?[1-9]\d{0,6}"/, D: /"[+-]?[1-9]\d{0,14}"/ };
 const DROPPED_BACKSLASH = /(?:\w\w|[}.])\\[a-eg-mo-qsv-zA-Z]/;
 
 export function readEntries(
@@ -83,11 +87,32 @@ export function readEntries(
     throw new FormatError('expected a typed value, such as "text", I"1" or ["a","b"]', firstPlain.line);
   }
   const typed = !firstPlain && (anyTyped || kind === 'config');
+  /** The first key with capitals, for each spelling in lower case. */
+  const capitalised = new Map<string, string>();
   for (const [key, entry] of entries) {
     const source = entry.value as string;
     readValue(key, entry, typed);
     if (warnings.full || unmeant.has(entry.span)) continue;
     warnOfEscapes(key, source, entry.span.line, warnings);
+    const scalar = entry.type?.scalar;
+    if ((scalar === 'F' || scalar === 'D') && FEW_DIGITS[scalar].test(source)) {
+      warnings.add(
+        entry.span.line,
+        `${quoted(key)} has no decimal point, so its digits are read as the number's bits; add .0`,
+      );
+    }
+    // Users and operations may differ by case alone.
+    const lower = kind === 'cfg' || kind === 'config' ? key.toLowerCase() : key;
+    if (lower !== key) {
+      const other = capitalised.get(lower) ?? lower;
+      const twin = entries.get(other)?.span;
+      if (twin && !unmeant.has(twin)) {
+        warnings.add(
+          entry.span.line,
+          `${quoted(key)} differs from ${quoted(other)} on line ${twin.line} only by letter case, and is read as another key`,
+        );
+      } else capitalised.set(lower, key);
+    }
     if (kind !== 'properties' && firstPlain && splitTyped(source)?.type.prefix) {
       warnings.add(
         entry.span.line,

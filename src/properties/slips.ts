@@ -10,7 +10,7 @@ const FOREIGN_COMMENT = /^(?:\/\/|;|<!--|'(?!.*'$)|--$|\/\*|rem$)/i;
 const SHELL_WORD = /^(?:export|set|setx|env|declare|readonly|const|let|var)$/i;
 const ASSIGNMENT = /^[\w.$"'-]+(?:[ \t]+[\w.$"'-]+){0,4}[ \t]*=/;
 const PLAIN_KEY = /^[A-Za-z_][\w.-]*$/;
-const INVISIBLE = /[\u00a0\u200b-\u200f\u202f\u2060\u3000\ufeff]/;
+export const INVISIBLE = /[\u00a0\u200b-\u200f\u202f\u2060\u3000\ufeff]/;
 const STRAY_OPERATOR = /^[=>][ \t]+\S/;
 /**
  * A comment's mark after a value. `#fff`, `#12` and `#a, #b` are values, so a `#` with no space after it,

@@ -1,4 +1,5 @@
 import { quoted } from '../../base/printable';
+import { looseKey } from '../../base/nearest';
 import { commentText } from '../comments';
 import type { ConfigDocument } from '../config-document';
 import { decode, encode, encodeDetectably, type Encoding, highestCharacter } from '../encoding';
@@ -9,7 +10,7 @@ import { rawValue } from '../values';
 import { type Warning, Warnings } from '../warnings';
 import { type JsonEntry, type JsonValue, readJsonEntries, splitName, valueOf } from './entries';
 import { renderJson, type Slot } from './layout';
-import { type JsonNode, membersOf, parseJson } from './tree';
+import { COMMENT, type JsonNode, membersOf, parseJson } from './tree';
 import { nodeFor } from './values';
 
 /** A file as it was read. It never changes, so clones share it. Its tree is large, and is built again to write. */
@@ -19,17 +20,17 @@ interface Original {
   readonly entries: ReadonlyMap<string, JsonEntry>;
   readonly warnings: readonly Warning[];
   byLowerCase?: ReadonlyMap<string, string>;
+  tree?: WeakRef<JsonNode>;
 }
 
 interface Written extends JsonValue {
   readonly node: JsonNode;
 }
 
-const COMMENT = /\/\/[^\r\n]*|\/\*[^]*?\*\//g;
-
 /** A `.cfg.json` file. Edits are kept beside the original text until `toBytes`. */
 export class JsonDocument implements ConfigDocument {
   readonly typed = true;
+  readonly json = true;
   readonly #original: Original;
   /** Keys of the original; null once deleted. */
   #changed: Map<string, Written | null> | undefined;
@@ -54,8 +55,24 @@ export class JsonDocument implements ConfigDocument {
     return this.#current().warnings;
   }
 
-  lineOf(key: string): number | undefined {
-    return this.#current().entries.get(key)?.line;
+  lineOf(key: string, path: readonly string[] = []): number | undefined {
+    const current = this.#current();
+    if (path.length === 0 || !current.entries.has(key)) return current.entries.get(key)?.line;
+    // An error may have a hundred paths, which are asked for in a row.
+    let root = current.tree?.deref();
+    if (!root) current.tree = new WeakRef((root = parseJson(current.text)));
+    let node = root.children.findLast((member) => splitName(member.key!)[0] === key)!;
+    for (const step of path) {
+      const { kind, children } = node;
+      const inner =
+        kind === 'array'
+          ? children[Number(step)]
+          : (children.findLast((member) => member.key === step) ??
+            children.findLast((member) => looseKey(member.key!) === looseKey(step)));
+      if (!inner) break;
+      node = inner;
+    }
+    return node.line;
   }
 
   keys(): string[] {
@@ -100,7 +117,8 @@ export class JsonDocument implements ConfigDocument {
   set(key: string, value: PropertyValue, { literal = false }: { literal?: boolean } = {}): boolean {
     const old = this.stored(key);
     if (!old) this.#checkNew(key);
-    const node = nodeFor(key, value, old, literal);
+    const original = this.#isOriginal(key) ? this.#original.entries.get(key) : undefined;
+    const node = nodeFor(key, value, old, original, literal);
     if (!node) return false;
     const written = { ...valueOf(key, old?.declared, node, null), node };
     if (this.#isOriginal(key)) (this.#changed ??= new Map()).set(key, written);
@@ -175,7 +193,7 @@ function read(bytes: Uint8Array): Original {
   const warnings = new Warnings();
   const { text, encoding } = decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), warnings);
   const entries = readJsonEntries(parseJson(text), warnings);
-  return { encoding, text, entries, warnings: warnings.list(), byLowerCase: undefined };
+  return { encoding, text, entries, warnings: warnings.list(), byLowerCase: undefined, tree: undefined };
 }
 
 /** Without the comment's marks. */

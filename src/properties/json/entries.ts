@@ -5,9 +5,10 @@ import type { Stored } from '../entries';
 import { FormatError } from '../format-error';
 import { templateOfJsonString } from '../json-strings';
 import { checkKeyCount } from '../limits';
-import { typeNamed } from '../placeholders/directives';
+import { placeholderType, typeNamed } from '../placeholders/directives';
 import type { Scalar } from '../property-value';
 import { scalarOf, type ScalarType, TYPE_NAMES } from '../scalars';
+import { INVISIBLE } from '../slips';
 import { misfit, type PropertyType, typeName } from '../typed';
 import type { Warnings } from '../warnings';
 import { type JsonNode, membersOf, printJson } from './tree';
@@ -62,14 +63,14 @@ export function readJsonEntries(root: JsonNode, warnings: Warnings): ReadonlyMap
   }
   for (const node of byLowerCase.values()) {
     const [key, declared] = splitName(node.key!);
-    const { value, type, nested } = valueOf(key, declared, node, node.line);
-    entries.set(key, { value, type, nested, declared, line: node.line });
+    const { value, type, nested, inferred } = valueOf(key, declared, node, node.line);
+    entries.set(key, { value, type, nested, inferred, declared, line: node.line });
     if (node.key!.startsWith(CONFIGURATOR)) {
       warnings.add(
         node.line,
         `${quoted(key)} is read as an ordinary key, since the file is one configuration and no Configurator resource`,
       );
-    } else if (nested && !type.brackets && node.kind === 'array' && !node.children.some(isContainer)) {
+    } else if (nested && !type.brackets && node.kind === 'array' && isMixed(node.children)) {
       warnings.add(node.line, `${quoted(key)} has items of different types, so it is read as one text`);
     }
     warnOfParts(key, node, warnings);
@@ -120,14 +121,22 @@ export function valueOf(
         `has the type ${name}, which takes no placeholder; remove it from the key, and write "$[env:NAME;type=${name}]"`,
       );
     }
+    if (value === undefined && !stated) refuse('has a number that is too large to be read; put it in quotes');
     return value ?? misfit(key, type, line);
   });
-  return { value: type.brackets ? values : values[0]!, type, nested, declared };
+  const inferred = stated ? undefined : true;
+  return { value: type.brackets ? values : values[0]!, type, nested, inferred, declared };
 }
 
-/** Whether a value keeps its type whatever it is set to. */
-export function isFixed({ declared }: JsonValue): boolean {
-  return declared !== undefined && declared !== COLLECTION;
+/** Whether these are single values of several kinds, even once their placeholders have given their types. */
+function isMixed(items: readonly JsonNode[]): boolean {
+  const kindOf = ({ kind, text }: JsonNode): string => {
+    const type = kind === 'string' ? placeholderType(text) : undefined;
+    if (!type || type.brackets || type.scalar === 'T' || type.scalar === 'C') return kind;
+    return type.scalar === 'B' ? 'boolean' : 'number';
+  };
+  const kinds = new Set(items.map(kindOf));
+  return !items.some(isContainer) && (kinds.size > 1 || kinds.has('null'));
 }
 
 function isContainer({ kind }: JsonNode): boolean {
@@ -151,6 +160,15 @@ function warnOfParts(key: string, node: JsonNode, warnings: Warnings): void {
       node.line,
       `a single backslash in ${quoted(key)} is read as an escape; write \\\\ to keep it`,
     );
+  const name = node.key ?? '';
+  if (INVISIBLE.test(name + node.text.charAt(0) + node.text.slice(-1))) {
+    warnings.add(
+      node.line,
+      'an invisible character, such as a no-break space, is read as a part of the key or the value',
+    );
+  } else if (name.trim() !== name && name.trim() !== '') {
+    warnings.add(node.line, "a space inside the key's quotes is read as a part of the key");
+  }
   if (node.children.length === 0) return;
   const counted = membersOf(node);
   const repeated = counted !== node.children && node.children.find((child, at) => child !== counted[at]);

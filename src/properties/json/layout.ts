@@ -1,6 +1,6 @@
 // Puts edits into a JSON text, and leaves every other character where it is.
 import { escapeText } from '../escapes';
-import { type JsonNode, membersOf, printJson } from './tree';
+import { COMMENT, type JsonNode, membersOf, parseJson, printJson } from './tree';
 
 /** One value of a container as it is to be: an old one, which may get another `value`, or a new one. */
 export type Slot =
@@ -12,6 +12,14 @@ const INDENT = '  ';
 /** `slots` are the root's members. Old ones that are not among them go. `highest` is as in `escapeText`. */
 export function renderJson(text: string, root: JsonNode, slots: readonly Slot[], highest: number): string {
   return new Layout(text, root, highest).render(slots);
+}
+
+/** What `value` reads as once it is written over `json`. */
+export function mergeJson(json: string, value: JsonNode): JsonNode {
+  // In a list, so that the whole value can be replaced too.
+  const text = `[${json}]`;
+  const root = parseJson(text);
+  return parseJson(renderJson(text, root, [{ old: root.children[0]!, value }], 0xffff)).children[0]!;
 }
 
 class Layout {
@@ -92,14 +100,22 @@ class Layout {
   #replace(old: JsonNode, value: JsonNode): void {
     if (old.kind === value.kind && (old.kind === 'object' || old.kind === 'array')) {
       this.#arrange(old, align(old, value));
-    } else if (old.kind !== value.kind || old.text !== value.text) {
+    } else if (old.kind !== value.kind || meaningOf(old) !== meaningOf(value)) {
       this.#patch(old.valueStart, old.end, printJson(value, this.#quote, this.#space));
     }
   }
 
   /** With its line, if nothing else is on it. */
-  #cut({ start, end, comma }: JsonNode): void {
+  #cut({ start, keyEnd, valueStart, end, comma }: JsonNode): void {
     const text = this.#text;
+    const comments = text.slice(keyEnd, valueStart).match(COMMENT);
+    if (comments) {
+      const gap = this.#lineEnd + (this.#indentAt(start) ?? '');
+      const kept = comments.map((comment) => comment + (comment.startsWith('//') ? gap : ' '));
+      this.#patch(start, this.#pastBlanks(end), kept.join('').replace(/(?<=\*\/) $/, ''));
+      if (comma >= 0) this.#patch(comma, comma + 1, '');
+      return;
+    }
     let to = this.#pastBlanks(end);
     if (to === comma) to = this.#pastBlanks(comma + 1);
     else if (comma >= 0) this.#patch(comma, comma + 1, '');
@@ -134,28 +150,48 @@ class Layout {
 /** Pairs the new members with the old ones that they continue, so that each keeps its place and its comments. */
 function align(old: JsonNode, value: JsonNode): Slot[] {
   const [before, after] = [old.children, membersOf(value)];
-  const isList = old.kind === 'array';
-  if (isList && before.length === after.length)
-    return after.map((item, at) => ({ old: before[at]!, value: item }));
-  const nameOf = (node: JsonNode): string => node.key ?? printJson(node);
+  if (old.kind === 'object') return alignMembers(old, after);
+  if (before.length === after.length) return after.map((item, at) => ({ old: before[at]!, value: item }));
+  const nameOf = (node: JsonNode): string => (node.kind === 'number' ? meaningOf(node) : printJson(node));
   const [oldNames, names] = [before.map(nameOf), after.map(nameOf)];
   /** Each list is in descending order. */
   const places = new Map<string, number[]>();
   for (let at = before.length - 1; at >= 0; at--) {
     if (!places.has(oldNames[at]!)) places.set(oldNames[at]!, [at]);
-    else if (isList) places.get(oldNames[at]!)!.push(at);
+    else places.get(oldNames[at]!)!.push(at);
   }
   const wanted = new Set(names);
   let next = 0;
   return after.map((member, index): Slot => {
     const own = places.get(names[index]!) ?? [];
     while (own.length > 0 && own.at(-1)! < next) own.pop();
-    const replaces = isList && next < before.length && !wanted.has(oldNames[next]!);
+    const replaces = next < before.length && !wanted.has(oldNames[next]!);
     const at = own.pop() ?? (replaces ? next : undefined);
     if (at === undefined) return { key: member.key, value: member };
     next = at + 1;
     return { old: before[at]!, value: member };
   });
+}
+
+/** The order of an object's members means nothing, so the file's stays. A new member follows the one before it. */
+function alignMembers(old: JsonNode, members: readonly JsonNode[]): Slot[] {
+  const before = new Map(membersOf(old).map((member) => [member.key, member]));
+  let run: Slot[] = [];
+  const first = run;
+  const runs = new Map<JsonNode, Slot[]>();
+  for (const value of members) {
+    const kept = before.get(value.key);
+    if (kept) runs.set(kept, (run = [{ old: kept, value }]));
+    else run.push({ key: value.key, value });
+  }
+  return first.concat(old.children.flatMap((member) => runs.get(member) ?? []));
+}
+
+/** `10` and `1.0e1` are one number. Longer ones may differ where a double does not. */
+function meaningOf({ kind, text }: JsonNode): string {
+  const number = kind === 'number' && text.length <= 15 ? Number(text) : 0;
+  if (number === 0) return kind === 'number' ? text.replace(/^(-?0)\.0+$/, '$1') : text;
+  return Number.isFinite(number) && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? String(number) : text;
 }
 
 function isBlank(character: string | undefined): boolean {

@@ -34,6 +34,9 @@ type Draft = Omit<JsonNode, 'end' | 'comma' | 'trail' | 'children'> & {
 };
 type Head = Pick<JsonNode, 'key' | 'line' | 'lead' | 'start' | 'keyEnd'>;
 
+/** Finds the comments in text that lies between two tokens. */
+export const COMMENT = /\/\/[^\r\n]*|\/\*[^]*?\*\//g;
+
 const NO_CHILDREN: Draft[] = [];
 const LINE_END = /\r\n?|\n/g;
 

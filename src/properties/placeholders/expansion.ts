@@ -18,6 +18,8 @@ export interface Surroundings {
   spend(length: number): void;
   /** `name` is undefined where it was built from values. */
   missing(opening: string, kind: ReadKind, name: string | undefined, whole: boolean): void;
+  /** The value has the start of a placeholder and no end for it. */
+  unclosed(): void;
   warn(message: string): void;
 }
 
@@ -27,6 +29,9 @@ const KINDS: Record<string, ReadKind> = {
   '$[conf:': 'keys',
   '$[secret:': 'secrets',
 };
+
+const OPENING = /\$\{\w|\$\[(?:env|prop|conf|secret):/;
+const ESCAPED_DELIMITER = /\\[{}$]|\$\{\}/;
 
 /** Replaces the placeholders of one template. Only the template's own text is syntax: what is read never is. */
 export class Expansion {
@@ -47,6 +52,8 @@ export class Expansion {
     this.#around = around;
     this.#rest = this.#tokens[0]!;
     this.text = this.#until(undefined, 0);
+    if (this.#tokens.some((token, at) => at % 2 === 0 && OPENING.test(token)) && !ESCAPED_DELIMITER.test(template))
+      around.unclosed();
   }
 
   /** Expands up to `stop`, which then starts `#rest`, or else up to the end of the enclosing placeholder. */

@@ -1,9 +1,7 @@
-import { printable } from '../../base/printable';
 import type { PropertyValue } from '../property-value';
-import { bracketedItems, convertText } from './directives';
+import { describeOverride, namesInside, readOverride } from './overrides';
 import { type Outcome, type Resolvable, Resolver } from './resolver';
 import type { ReadKind, Reads, Scope } from './scope';
-import { convert, typeName } from '../typed';
 import type { Warning } from '../warnings';
 
 export type { Reads, Resolvable, Scope };
@@ -44,13 +42,13 @@ export function resolve(document: Resolvable, scope: Scope): Resolved {
     const override = scope.override?.(key);
     if (!override) continue;
     const { variable, value: text, isDefine } = override;
-    const source = printable(isDefine ? `-D ${variable}` : `the variable ${variable}`);
-    const { type } = outcome;
-    const items = type?.brackets ? bracketedItems(text) : undefined;
-    const value = !type ? text : items ? convert(items, type) : convertText(text, type, ',');
-    if (value === undefined) {
-      resolver.warn(key, `ignores ${source}, which does not fit the type ${typeName(type!)}`);
+    const source = describeOverride(override);
+    const reading = readOverride(text, document.stored(key)!, outcome.type);
+    if (reading.fault !== undefined) {
+      resolver.warn(key, `ignores ${source}, which ${reading.fault}`);
     } else {
+      const { value, type } = reading;
+      if (type?.scalar !== outcome.type?.scalar) (result.longKeys as Set<string>).delete(key);
       result.override(
         key,
         variable,
@@ -63,9 +61,32 @@ export function resolve(document: Resolvable, scope: Scope): Resolved {
       if (!expected) resolver.warn(key, `is overridden by ${source}, which wins over the file's value`);
     }
   }
+  if (document.json && scope.override) warnOfInnerOverrides(document, scope, resolver);
   result.warnings = resolver.warnings.list();
   if (resolver.secrets) result.secretFiles = [...resolver.secrets.keys()];
   return result;
+}
+
+/** `-D shop.db.url` looks as if it reached into `db`. A name that the file uses in another way is no such slip. */
+function warnOfInnerOverrides(document: Resolvable, scope: Scope, resolver: Resolver): void {
+  const keys = [...document.keys()];
+  let used: Set<string | undefined> | undefined;
+  const usesOf = (key: string): (string | undefined)[] => {
+    const { variables = [], properties = [] } = resolver.outcomeOf(key).reads ?? {};
+    return [scope.override!(key)?.variable, ...variables, ...properties];
+  };
+  for (const key of keys) {
+    const { nested, value } = document.stored(key)!;
+    if (!nested || typeof value !== 'string') continue;
+    for (const name of namesInside(key, JSON.parse(value))) {
+      const override = scope.override!(name);
+      if (override && !(used ??= new Set(keys.flatMap(usesOf))).has(override.variable))
+        resolver.warn(
+          key,
+          `ignores ${describeOverride(override)}, since nesting makes no keys; override the whole key, or put a placeholder in it`,
+        );
+    }
+  }
 }
 
 class Resolution implements Resolved {

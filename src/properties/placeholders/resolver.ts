@@ -1,5 +1,5 @@
 import { quoted } from '../../base/printable';
-import type { PropertyValue } from '../property-value';
+import type { PropertyValue, Scalar } from '../property-value';
 import type { Stored } from '../entries';
 import { Expansion, type Surroundings } from './expansion';
 import { FormatError } from '../format-error';
@@ -13,6 +13,7 @@ import { Warnings } from '../warnings';
 
 /** The part of a document that placeholders are resolved in. */
 export interface Resolvable {
+  readonly json?: true;
   keys(): Iterable<string>;
   stored(key: string): Stored | undefined;
   lineOf(key: string): number | undefined;
@@ -76,11 +77,14 @@ export class Resolver {
       stored.nested
         ? this.#expandInside(key, item as string, outcome, depth)
         : this.#expand(key, item as string, outcome, depth, type?.brackets ? undefined : outcome);
-    if (Array.isArray(value)) {
+    if (Array.isArray(value) && stored.inferred && !stored.nested && holdsText(stored)) {
+      this.#expandItems(key, value as string[], outcome, depth);
+    } else if (Array.isArray(value)) {
       outcome.value = holdsText(stored) ? value.map(expand) : [...value];
     } else if (holdsText(stored)) {
       outcome.text = expand(value);
       if (outcome.type === type) outcome.value = outcome.text;
+      if (stored.nested && outcome.text !== value) takeAsList(outcome);
     }
     outcome.secret ||= this.#scope.isSecretKey(key, outcome.text ?? outcome.value);
     this.#outcomes.set(key, outcome);
@@ -93,6 +97,26 @@ export class Resolver {
     if (this.warnings.full || this.#warned?.has(text)) return;
     (this.#warned ??= new Set()).add(text);
     this.warnings.add(this.#document.lineOf(key) ?? 1, text);
+  }
+
+  /** A JSON list of texts becomes one of another type if each item's placeholder names that type. */
+  #expandItems(key: string, templates: readonly string[], outcome: Outcome, depth: number): void {
+    const items = templates.map((template) => {
+      const converted: Partial<Outcome> = {};
+      const text = this.#expand(key, template, outcome, depth, converted);
+      return { text, value: converted.value ?? text, type: converted.type };
+    });
+    const kinds = new Set(items.map(({ value }) => typeof value));
+    if (kinds.size === 1 && (kinds.has('number') || kinds.has('boolean'))) {
+      const types = items.map(({ type }) => type!);
+      const { scalar } = types.find((each) => each.scalar === 'D' || each.scalar === 'F') ?? types[0]!;
+      outcome.value = items.map(({ value }) => value as Scalar);
+      outcome.type = { scalar, prefix: scalar, brackets: '[]' };
+      return;
+    }
+    outcome.value = items.map(({ text }) => text);
+    if (items.some(({ value }) => typeof value !== 'string'))
+      this.warn(key, 'has items of different types, or a list among them, so each stays text');
   }
 
   /** String by string, so that no value that is read can break out of its quotes. */
@@ -171,6 +195,11 @@ export class Resolver {
         lacksName = true;
         this.warn(key, this.#describeMissing(opening, kind, hidden ? undefined : name));
       },
+      unclosed: () => {
+        // A password may hold any characters.
+        if (!this.#scope.isSecretKey(key))
+          this.warn(key, 'has a placeholder that is never closed, so it stays as written');
+      },
       warn: (message) => this.warn(key, message),
     };
   }
@@ -215,4 +244,18 @@ export class Resolver {
   #error(key: string, message: string): FormatError {
     return new FormatError(`${quoted(key)} ${message}`, this.#document.lineOf(key) ?? null);
   }
+}
+
+/** Typed placeholders can make a list of one kind out of a mixed one, as in `[1, "$[env:N;type=Long]"]`. */
+function takeAsList(outcome: Outcome): void {
+  if (!/^\[[^"[{]+$/.test(outcome.text!)) return;
+  const items = JSON.parse(outcome.text!) as unknown[];
+  const all = (test: (item: unknown) => boolean): boolean => items.every(test);
+  const isExact = (item: unknown): boolean =>
+    typeof item === 'number' && Math.abs(item) <= Number.MAX_SAFE_INTEGER;
+  if (!all(isExact) && !all((item) => typeof item === 'boolean')) return;
+  const scalar = all(Number.isInteger) ? 'L' : all(isExact) ? 'D' : 'B';
+  outcome.value = items as Scalar[];
+  outcome.type = { scalar, prefix: scalar, brackets: '[]' };
+  outcome.text = undefined;
 }
