@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { test } from 'node:test';
-import { IsInt } from 'class-validator';
+import { IsInt, Min } from 'class-validator';
 import { ENCODERS } from '../support/cfg';
 import { WITH_JSON } from '../support/json';
 import { failure, MANAGER, testService } from './service';
@@ -174,4 +174,123 @@ test('a JSON file gives the same object however it is saved, or a message that n
     if (at < same.length) assert.deepEqual([current, said], [expected, ''], String(text));
     else assert.match(said, explained[at - same.length][1], String(text));
   }
+});
+
+const listed = async ({ problems }) => (await problems()).map(({ line, message }) => `${line} ${message}`);
+
+test('typed placeholders make a list of numbers or booleans', async (t) => {
+  const typed = (value, type = 'Integer') => `$[env:NOPE;type=${type};default=${value}]`;
+  const file = {
+    all: [typed(1), typed(2)],
+    some: [1, typed(2)],
+    flags: [true, typed(false, 'Boolean')],
+    mixed: ['a', typed(2)],
+  };
+  const service = await withJson(t, { 'a.cfg.json': JSON.stringify(file) });
+  const expected = { all: [1, 2], some: [1, 2], flags: [true, false], mixed: ['a', '2'] };
+  assert.deepEqual(await service.values('a'), expected);
+  assert.match((await listed(service)).join('\n'), /^1 'mixed' has items of different types[^\n]*$/);
+  class Ports {
+    some = [0];
+  }
+  assert.deepEqual(service.config.bind('a', Ports).current.some, [1, 2]);
+});
+
+test('slips in keys, and numbers that are too large, are named', async (t) => {
+  const service = await withJson(t, {
+    'a.cfg.json': '{"b\u200b": 2,\n"a ": 1,\n"c": {"d": "x\u00a0"},\n"e": "${env:X", "f g": " "}',
+    'b.cfg.json': '{"b": 99999999999999999999999}',
+  });
+  assert.match(
+    (await listed(service)).join('\n'),
+    /^1 an invisible.*\n2 a space.*\n3 an invisible.*\n4 'e' .*never closed.*\n1 'b' .*too large.*in quotes[^\n]*$/,
+  );
+});
+
+test('an override is read as a write is, and one that cannot apply says so', async (t) => {
+  const file = { db: { url: 'x' }, ok: { url: '${shop.ok.url}' }, n: 1, 'i:int': 1, tags: ['a'], all: [{ a: 1 }] };
+  const service = await withJson(
+    t,
+    { 'shop.cfg.json': JSON.stringify(file) },
+    {
+      env: {
+        SHOP_DB: '{"url":1,}',
+        SHOP_N: '1.5',
+        SHOP_I: '1.5',
+        SHOP_TAGS: '["b","c",]',
+        SHOP_ALL: '[{"a":2,"b":3},{"a":4}]',
+      },
+      properties: { 'shop.db.url': 'z', 'shop.ok.url': 'y' },
+    },
+  );
+  assert.deepEqual(await service.values('shop'), {
+    db: '{"url":"x"}',
+    ok: '{"url":"y"}',
+    n: 1.5,
+    i: 1,
+    tags: ['a'],
+    all: ['{"a":2,"b":3}', '{"a":4}'],
+  });
+  const ignored = (await listed(service)).flatMap((text) => /ignores (.*?),/.exec(text)?.[1] ?? []);
+  const variables = ['DB', 'I', 'TAGS'].map((key) => `the variable SHOP_${key}`);
+  assert.deepEqual(new Set(ignored), new Set([...variables, '-D shop.db.url']));
+  assert.equal(service.config.list('(n>=1.25)').length, 1);
+});
+
+class Db {
+  url = 'u';
+  @IsInt() @Min(1) poolSize = 5;
+  password = '';
+}
+class Shop {
+  db = new Db();
+  dbs: Db[] = [];
+  tags = ['a'];
+  ids = [1];
+  options = {};
+}
+const SHOP = { fields: { db: { type: Db }, dbs: { type: [Db] } } as any };
+
+test('the parts of a nested value are converted as keys are', async (t) => {
+  const { config } = await withJson(t, {
+    'a.cfg.json': '{"db": {"poolSize": "${env:POOL:-9}", "url": 5}, "ids": ["2"], "options": "{\\"a\\":1}"}',
+    'b.cfg.json': '{"dbs": [{"pool_size": 9}]}',
+    'c.cfg': 'db = {"poolSize": "9"}',
+  });
+  const { db, ids, options } = config.bind('a', Shop, SHOP).current;
+  assert.deepEqual([db.poolSize, db.url, ids, options], [9, '5', [2], { a: 1 }]);
+  assert.throws(() => config.bind('b', Shop, SHOP), /no field 'pool_size'; did you mean 'poolSize'/);
+  assert.equal(config.bind('b', Shop, { ...SHOP, relaxed: true }).current.dbs[0].poolSize, 9);
+  assert.equal(config.bind('c', Shop, SHOP).current.db.poolSize, 9);
+});
+
+test('an error inside a nested value names its path and its line, also beside a secret', async (t) => {
+  const beside = (member) => `{\n"db": {\n"password": "hunter2",\n${member}}}`;
+  const cases = [
+    [beside('"poolSize": 0'), /'db.poolSize' breaks the constraint min 1 \(.*:4\)/],
+    [beside('"poolSize": "9s"'), /'db.poolSize' must be an integer: a unit.*:4\)/],
+    [beside('"poolsize": 9'), /'db' has a key that is no field; did you mean 'poolSize'.*:4\)/],
+    [beside('"hunter2": 9'), /'db' has a key that is no field \(.*:4\)/],
+    ['{"dbs": [{"password": "hunter2"},\n{"poolSize": 0}]}', /'dbs.1.poolSize' breaks .*:2\)/],
+    ['{"db": {\n"url": {}}}', /db.url must be a string.*:2\)/],
+    ['{"tags": [\n{"a": 1}]}', /tags.0 must be a string.*:2\)/],
+    ['{"options": [1, 2]}', /options must be an object/],
+  ] as const;
+  const { config } = await withJson(t, Object.fromEntries(cases.map(([text], at) => [`s${at}.cfg.json`, text])));
+  for (const [at, [, message]] of cases.entries()) {
+    assert.throws(
+      () => config.bind(`s${at}`, Shop, SHOP),
+      (error: any) => failure('CONFIG_INVALID', message)(error) && !error.message.includes('hunter2'),
+    );
+  }
+});
+
+test('in a .cfg file, a part with no type binds as it is read, with a warning if its default is of another', async (t) => {
+  const service = await withJson(t, { 'a.cfg': 'options = {"a":1,}\nids = 1,2\ndb = {"url":5}\ntags = a,b\n' });
+  const { options, ids, db } = service.config.bind('a', Shop, SHOP).current;
+  assert.deepEqual([options, ids, db.url], ['{"a":1,}', ['1', '2'], 5]);
+  assert.match(
+    (await listed(service)).join('\n'),
+    /^1 'options' binds as it is read.* an object; state.*\n2 .*'ids.0' is a number.*\n3 .*'db.url' is a string[^\n]*$/,
+  );
 });

@@ -105,3 +105,16 @@ test('a value that is set or appended reads back, and gets no warning', () => {
     assert.deepEqual([read.raw('a'), read.raw('b'), read.warnings], [value, `h ${value}`, []]);
   }
 });
+
+test('keys that differ by case alone, and a fraction without its point, get one warning each', () => {
+  const said = (text, kind?) => parse(text, kind).warnings.map(({ line, message }) => `${line} ${message}`);
+  for (const [text, warning] of [
+    ['a=1\nA=2', /^2 'A' differs from 'a' on line 1 only by letter case[^\n]*$/],
+    ['Ab=1\naB=2', /^2 'aB' differs from 'Ab' on line 1[^\n]*$/],
+    ['ratio = D"1"', /^1 'ratio' has no decimal point[^\n]*$/],
+    ['ratios = F["0.5", "-2"]', /^1 'ratios' has no decimal point[^\n]*$/],
+  ] as const)
+    assert.match(said(text).join('\n'), warning);
+  assert.deepEqual(said('a=D"0"\nb=D"1.0"\nc=F"1069547520"\nd=D"4609434218613702656"'), []);
+  for (const kind of ['rules', 'properties']) assert.deepEqual(said('ada=1\nAda=2', kind), []);
+});

@@ -15,7 +15,7 @@ import { loadFramework } from '../../settings/framework';
 import { codeOf, messageOf } from '../../base/thrown';
 import { ownFileKinds } from '../../agent/own-file-kinds';
 import { pemFindings } from '../../agent/pem-files';
-import { settingsFileKind } from '../../agent/settings-file';
+import { readSettingsFile, settingsFileKind } from '../../agent/settings-file';
 
 const FRAMEWORK_FILES = ['config.properties', 'system.properties'];
 const EVERY_CONFIGURATION = new FileNames(/(?:)/);
@@ -35,7 +35,8 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
     const etc = isFolder ? subject : dirname(subject);
     const framework = loadFramework({ ...folders, etc: resolve(etc) }, defines, undefined, env);
     // The variables of a CI job are not those of the agent, so their overrides would only mislead.
-    const reader = plainReader(framework, folders, env);
+    const plain = plainReader(framework, folders, env);
+    const reader = allowsOverrides(etc, plain) ? plainReader(framework, folders, env, 'flags') : plain;
     const warnings = framework.warnings.map((warning) => problemIn(warning, 'warning', etc));
     // Files that are checked by their path may be meant for another machine, which has the PEM files.
     const base = path === undefined ? folders.base : undefined;
@@ -72,6 +73,15 @@ export function checkPath(path: string | undefined, { folders, defines, env }: S
         subject,
       ),
     ];
+  }
+}
+
+function allowsOverrides(etc: string, reader: ContentReader): boolean {
+  try {
+    return !/^\s*false\s*$/i.test(String(readSettingsFile(etc, reader)?.values.get('envOverrides')));
+  } catch {
+    // The file's fault is reported with the others.
+    return true;
   }
 }
 

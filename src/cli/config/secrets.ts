@@ -1,3 +1,4 @@
+import type { ConfigMBean } from '../../client';
 import { JmxError } from '../../jmx/errors';
 import { MASK } from '../../secrets/mask';
 import { Recogniser } from '../../secrets/recogniser';
@@ -12,17 +13,23 @@ export async function isSecretKey(
   remote: Remote,
 ): Promise<boolean> {
   const config = await remote.config();
-  const [pattern, schema, values] = await Promise.all([
-    config.getProperty('mbean.agent', 'secretPattern').catch(ignoreRefusal),
+  const [recogniser, schema, values] = await Promise.all([
+    recogniserOf(config),
     config.getSchema(pid ?? editWithoutPid(remote).pid).catch(ignoreRefusal),
     valuesOf(remote, pid, false).catch(ignoreRefusal),
   ]);
   const field = schema?.properties?.[key];
   return (
-    new Recogniser(pattern ? new RegExp(pattern, 'i') : undefined).isSecret(key, value) ||
+    recogniser.isSecret(key, value) ||
     field?.writeOnly === true ||
     values?.get(key) === MASK
   );
+}
+
+/** With the agent's `secretPattern`, if its file has one that we may read. */
+export async function recogniserOf(config: ConfigMBean): Promise<Recogniser> {
+  const pattern = await config.getProperty('mbean.agent', 'secretPattern').catch(ignoreRefusal);
+  return new Recogniser(pattern ? new RegExp(pattern, 'i') : undefined);
 }
 
 /** What does not exist, or is not ours to read, tells nothing. No answer at all leaves the question open. */

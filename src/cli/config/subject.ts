@@ -8,13 +8,13 @@ import type { PendingEdit } from '../core/pending-edit';
 
 const pids: Completer = async (remote) => (await remote.config()).getConfigs();
 
-/** `log.cfg` is a legal PID, so it gets only a note. Many a real PID ends with `.config`. */
+/** `log.cfg` is a legal PID, so it gets only a note. Many a real PID ends with `.config`, and one may with `.json`. */
 const adviseOnFileName: Adviser = async (pid, remote) => {
-  const [, stem, ending = ''] = /^(?:.*[/\\])?([^/\\]+?)\.(cfg|cfg\.json|config)$/i.exec(pid) ?? [];
+  const [, stem, ending = ''] = /^(?:.*[/\\])?([^/\\]+?)\.(cfg|cfg\.json|config|json)$/i.exec(pid) ?? [];
   if (stem === undefined) return undefined;
   const config = await remote.config();
   const exists = (name: string): Promise<boolean> => config.exists(name).catch(() => false);
-  if ((await exists(pid)) || (ending.toLowerCase() === 'config' && !(await exists(stem)))) return undefined;
+  if ((await exists(pid)) || (!/^cfg/i.test(ending) && !(await exists(stem)))) return undefined;
   return `${quoted(pid)} is taken as a PID, not as a file's name; did you mean ${quoted(stem)}?`;
 };
 

@@ -38,7 +38,10 @@ export function inputOf(name: string, command: Command, words: readonly string[]
   );
   const missing = missingFrom(scanned);
   if (missing && !sufficient) {
-    throw usageError(`Missing ${missing}; usage: ${usageOf(name, command.arguments)}`);
+    // Our shell and the system's both drop `#fff` as a comment.
+    const isValue = scanned.awaitedOption !== undefined || scanned.nextArgument?.[1].verbatim;
+    const advice = isValue ? '; quote one that starts with #' : '';
+    throw usageError(`Missing ${missing}${advice}; usage: ${usageOf(name, command.arguments)}`);
   }
   return scanned.input;
 }

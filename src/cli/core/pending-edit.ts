@@ -116,11 +116,11 @@ export class PendingEdit {
   async #mergeableRevision(config: ConfigMBean): Promise<string> {
     const current = await find(config, this.pid);
     if (current?.revision === this.#base?.revision) return current?.revision ?? ABSENT;
-    const kept = 'your edit is kept, and config:update --force';
+    const advice = 'nothing was written, and config:update --force';
     if (!current)
       throw new Failure(
         EXIT.failed,
-        `${this.pid} was deleted meanwhile; ${kept} creates it with your changes alone`,
+        `${this.pid} was deleted meanwhile; ${advice} creates it with your changes alone`,
       );
     const conflicts: string[] = [];
     for (const [key, { raw: ours, appended }] of this.#pending) {
@@ -135,7 +135,7 @@ export class PendingEdit {
     if (conflicts.length > 0) {
       throw new Failure(
         EXIT.failed,
-        `Conflict: ${this.pid} was changed meanwhile; ${kept} writes it anyway`,
+        `Conflict: ${this.pid} was changed meanwhile; ${advice} writes your changes anyway`,
         conflicts,
       );
     }

@@ -1,8 +1,8 @@
 // Why a value does not fit its field, or may not mean what it seems to. No text here quotes a value.
 import type { ValueType } from '../../jmx/model/scalar-types';
 import { bracketedItems } from '../../properties/placeholders/directives';
-import type { Resolved } from '../../properties/placeholders/resolve';
 import type { Content } from '../read/reader';
+import type { Part } from './conform';
 import { fromText } from './from-text';
 
 type Causes = readonly (readonly [RegExp, string])[];
@@ -15,12 +15,17 @@ const LONGEST_EXAMINED = 1000;
 
 const OF_ANY_TYPE: Causes = [
   [/^$/, 'the value is empty; remove the key to get the default'],
+  [/^[a-z][\w+.:-]*:\/\//i, 'the value is an address'],
+  [/[\p{Cf}\p{Cc}]/u, 'the value holds an invisible character'],
+];
+/** These cannot be the cause in an override, or inside JSON. */
+const OF_LINES: Causes = [
   [/#|\/[/*]|\s[;!]\s*\S/, COMMENT_CAUSE],
   [QUOTED, QUOTES_CAUSE],
   [/[,;]$/, 'the line ends in a comma or a semicolon, which is read as a part of the value'],
   [/^[=>]/, 'the key has more than a single = after it'],
-  [/[\p{Cf}\p{Cc}]/u, 'the value holds an invisible character'],
 ];
+const OF_OTHER_TEXT: Causes = [[QUOTED, 'the quotes are read as a part of the value']];
 const OF_NUMBERS: Causes = [
   [
     /^[+-]?\d+,\d+$/,
@@ -32,40 +37,47 @@ const OF_NUMBERS: Causes = [
   [/^(?=.*\d)[\dOolI]+$/, 'a letter stands where a digit should'],
   [/^[+-]?[\d.]+\s*[\p{L}%€$£]+$|^[€$£]/u, 'a unit is not read; write the number alone'],
 ];
+const OF_WHOLE_NUMBERS: Causes = [
+  [/^[+-]?\d*\.\d+$/, 'the value has decimals'],
+  [/^[+-]?\d+$/, 'the value is too large'],
+  [/^[+-]?\d+,\d+$/, 'a comma is not read in a number; write no decimals, and nothing between thousands'],
+  [/^[+-]?\d+(?:[\s,.'’_]\d+)+$/, 'write no decimals, and nothing between thousands'],
+  ...OF_NUMBERS,
+];
 const OF_KIND: Partial<Record<ValueType['kind'], Causes>> = {
   number: OF_NUMBERS,
-  integer: [
-    [/^[+-]?\d*\.\d+$/, 'the value has decimals'],
-    [/^[+-]?\d+$/, 'the value is too large'],
-    ...OF_NUMBERS,
-  ],
-  bigint: OF_NUMBERS,
+  integer: OF_WHOLE_NUMBERS,
+  bigint: OF_WHOLE_NUMBERS,
   boolean: [[/^/, 'write true, yes, on or 1, or else false, no, off or 0']],
   date: [[/^/, 'write it as in 2024-12-31 or 2024-12-31T23:59:00Z']],
 };
 
 /** The likely cause of a breach in a key that the file has. */
-export function causeOf(type: ValueType, key: string, resolved: Resolved): string | undefined {
-  const value = resolved.values.get(key);
+export function causeOf(type: ValueType, key: string, part: Part, { document, resolved }: Content): string | undefined {
+  const isInner = part.steps.length > 0 && (!type.item || document.stored(key)?.nested === true);
+  const value = isInner ? part.value : resolved.values.get(key);
   const source = resolved.overrides.get(key);
   if (source === undefined && resolved.incompleteKeys.has(key)) return 'a placeholder in it has no value';
-  const misfit = typeof value === 'string' ? misfitOf(type, value) : undefined;
+  const isLine = source === undefined && !document.json && !isInner;
+  const misfit = typeof value === 'string' ? misfitOf(isInner ? part.type : type, value, isLine) : undefined;
   if (source === undefined) return misfit;
   return `the value comes from the override ${source}, not from the file${misfit ? `, and ${misfit}` : ''}`;
 }
 
-function misfitOf(type: ValueType, value: string): string | undefined {
+/** `isLine` says that the value is the text of a `.cfg` file's line. */
+function misfitOf(type: ValueType, value: string, isLine: boolean): string | undefined {
   const text = value.trim().slice(0, LONGEST_EXAMINED);
   if (type.item) {
     if (bracketedItems(text)) return 'the brackets are read as a part of the items; write a, b';
     if (!text.includes(',') && /\d\s*[;\s]\s*\d/.test(text)) return 'items are separated by commas';
-    return text.split(',').flatMap((item) => (item.trim() && misfitOf(type.item!, item)) || [])[0];
+    return text.split(',').flatMap((item) => (item.trim() && misfitOf(type.item!, item, isLine)) || [])[0];
   }
   if (type.kind === 'map' || type.kind === 'class') {
     if (typeof fromText(type, value) !== 'string') return undefined;
-    return 'the value is not valid JSON; over several lines, end each but the last with a backslash';
+    return `the value is not valid JSON${isLine ? '; over several lines, end each but the last with a backslash' : ''}`;
   }
   if (type.kind === 'string' || type.kind === 'any') {
+    if (!isLine) return OF_OTHER_TEXT.find(([form]) => form.test(text))?.[1];
     if (QUOTED.test(text)) return QUOTES_CAUSE;
     if (/\s#/.test(text)) return COMMENT_CAUSE;
     return /\s$/.test(value) ? 'spaces after a value are read as a part of it' : undefined;
@@ -79,7 +91,8 @@ function misfitOf(type: ValueType, value: string): string | undefined {
         : type.fits(converted)
   )
     return undefined;
-  return [...OF_ANY_TYPE, ...(OF_KIND[type.kind] ?? [])].find(([form]) => form.test(text))?.[1];
+  const causes = [...OF_ANY_TYPE, ...(isLine ? OF_LINES : OF_OTHER_TEXT), ...(OF_KIND[type.kind] ?? [])];
+  return causes.find(([form]) => form.test(text))?.[1];
 }
 
 /** A warning's text, for a value that binds. Only the field's type tells that it is likely unmeant. */

@@ -39,7 +39,7 @@ export function fromText(type: ValueType, value: unknown): unknown {
 /** A nested value of a JSON file, which is held as JSON text or as a list of such texts. */
 export function fromNested(type: ValueType, value: unknown): unknown {
   const parsed = Array.isArray(value) ? value.map(fromJson) : fromJson(value as string);
-  return type.item ? fromText(type, Array.isArray(parsed) ? parsed : [parsed]) : parsed;
+  return type.item && !Array.isArray(parsed) ? [parsed] : parsed;
 }
 
 function splitList(text: string): string[] {

@@ -1,23 +1,26 @@
 import { Findings } from '../../jmx/model/findings';
-import type { JsonSchema, Violation } from '../../jmx/info';
+import type { JsonSchema } from '../../jmx/info';
 import { put, toJson } from '../../jmx/json';
 import { type Field, Shape } from '../../jmx/model/shape';
 import { MASK } from '../../secrets/mask';
-import { printable, quoted } from '../../base/printable';
+import { quoted } from '../../base/printable';
 import type { Content } from '../read/reader';
 import type { BindOptions } from '../service-api';
 import { bracketedItems } from '../../properties/placeholders/directives';
-import type { Resolved } from '../../properties/placeholders/resolve';
 import { type Warning, Warnings } from '../../properties/warnings';
 import { causeOf, doubtOf } from './causes';
+import { conform, partAt } from './conform';
 import { fromNested, fromText } from './from-text';
 import { keyInside, type Match, matchKeys } from './spellings';
+import { wordingsOf } from './wordings';
 
 /** One way in which a configuration breaks a class. */
 export interface Breach {
   readonly key: string;
   /** The key whose line has to change: a misspelling, where `key` is missing. */
   readonly lineKey: string;
+  /** Where it is inside that key's value. */
+  readonly linePath?: readonly string[];
   readonly constraint: string;
   /** May quote the value, unless that is secret. */
   readonly message: string;
@@ -52,20 +55,11 @@ export class SettingsClass<T = unknown> {
   /** A missing configuration or key gives the default. */
   build(content: Content | undefined): Built<T> {
     const { sources, nearMisses } = this.#match(content);
-    const values: Record<string, unknown> = {};
-    for (const [{ name, model }, key] of sources) {
-      const value = content!.resolved.values.get(key)!;
-      if (isNested(content!, key)) {
-        put(values, name, fromNested(model.type, value));
-        continue;
-      }
-      const blank = value === '' && model.optional && !['string', 'any', 'list'].includes(model.type.kind);
-      const listed = model.type.item && typeof value === 'string' && content!.resolved.overrides.has(key);
-      if (!blank) put(values, name, fromText(model.type, (listed && bracketedItems(value)) || value));
-    }
     const findings = new Findings();
+    let values: Record<string, unknown> = {};
     let value: object | undefined;
     try {
+      if (content) values = this.#valuesIn(content, sources, content.document.json ? findings : new Findings());
       value = this.#shape.create(values, '', findings);
     } catch {
       findings.add('', 'customValidation', `${this.name} threw an error while it was built or checked`);
@@ -84,13 +78,15 @@ export class SettingsClass<T = unknown> {
       const source = sources.get(field);
       const key = source ?? this.#keys.get(field)!;
       const stray = source === undefined ? nearMisses.find((miss) => miss.field === field)?.key : undefined;
+      const linePath = path.split('.').slice(field.name.split('.').length);
+      const part = partAt(field, values[field.name], linePath);
       const cause =
         source !== undefined
-          ? causeOf(field.model.type, key, content!.resolved)
+          ? causeOf(field.model.type, key, part, content!)
           : `${quoted(key)} is missing${stray === undefined ? '' : `, and ${quoted(stray)} is not read in its place`}`;
-      const [shown, logged] = wordingsOf(field, key, { path, constraint, message }, content?.resolved);
+      const [shown, logged] = wordingsOf(field, key, part, { path, constraint, message }, content?.resolved);
       const suffix = cause ? `: ${cause}` : '';
-      return { key, lineKey: stray ?? key, constraint, message: shown + suffix, logged: logged + suffix };
+      return { key, lineKey: stray ?? key, linePath, constraint, message: shown + suffix, logged: logged + suffix };
     });
     return { breaches };
   }
@@ -109,6 +105,8 @@ export class SettingsClass<T = unknown> {
     const used = new Set([...claimed, ...read]);
     for (const { key, field } of nearMisses.filter((miss) => !used.has(miss.key))) {
       const source = sources.get(field);
+      // The file has a warning of its own for these.
+      if (source?.toLowerCase() === key.toLowerCase()) continue;
       warn(
         key,
         source === undefined
@@ -126,8 +124,8 @@ export class SettingsClass<T = unknown> {
           `is ignored by ${this.name}, since nesting makes no keys; write ${quoted(wanted)} in the outermost object`,
         );
     }
-    for (const [{ model }, key] of sources) {
-      const doubt = doubtOf(model.type, key, content);
+    for (const [field, key] of sources) {
+      const doubt = doubtOf(field.model.type, key, content) ?? this.#untypedDoubt(field, key, content);
       if (doubt) warn(key, doubt);
     }
     return [...warnings.list()];
@@ -164,32 +162,44 @@ export class SettingsClass<T = unknown> {
     };
   }
 
+  /** By the fields' names. `findings` takes the parts that are not of the type of their default. */
+  #valuesIn(content: Content, sources: ReadonlyMap<Field, string>, findings: Findings): Record<string, unknown> {
+    const rules = { relaxed: this.#relaxed, byDefault: content.document.json === true, findings };
+    const values: Record<string, unknown> = {};
+    for (const [{ name, model, defaultValue }, key] of sources) {
+      const { type } = model;
+      const value = content.resolved.values.get(key)!;
+      if (value === '' && model.optional && !['string', 'any', 'list'].includes(type.kind)) continue;
+      const listed = type.item && typeof value === 'string' && content.resolved.overrides.has(key);
+      const read = isNested(content, key)
+        ? fromNested(type, value)
+        : fromText(type, (listed && bracketedItems(value)) || value);
+      put(values, name, conform(type, defaultValue, read, name, rules));
+    }
+    return values;
+  }
+
+  /** In a `.cfg` file, a part with no type binds whatever its default is. */
+  #untypedDoubt(field: Field, key: string, content: Content): string | undefined {
+    if (content.document.json) return undefined;
+    const findings = new Findings();
+    try {
+      this.#valuesIn(content, new Map([[field, key]]), findings);
+    } catch {
+      // A class that cannot be built is a breach.
+    }
+    const { path } = findings.violations[0] ?? {};
+    if (path === undefined) return undefined;
+    const { type } = partAt(field, undefined, path.split('.').slice(field.name.split('.').length));
+    return `binds as it is read, though the default of ${quoted(path)} is ${type.kind === 'bigint' ? 'a BigInt' : type.words}; state the field's type in ${this.name}`;
+  }
+
   #match(content: Content | undefined): Match<Field> {
     return matchKeys(this.#keys, content?.resolved.values ?? new Map(), this.#relaxed);
   }
 }
 
 /** Whether the value is the JSON text of a JSON file's nested part, or a list of those. */
-function isNested({ document, resolved }: Content, key: string): boolean {
-  return document.stored(key)?.nested === true && !resolved.overrides.has(key);
-}
-
-/** What was expected, for a caller and for the log. A constraint's own message may quote any field's value. */
-function wordingsOf(
-  { name, model }: Field,
-  key: string,
-  { path, constraint, message }: Violation,
-  resolved: Resolved | undefined,
-): [shown: string, logged: string] {
-  const valueOf = (each: string): string => String(resolved?.values.get(each) ?? '');
-  const own = valueOf(key);
-  const misfit = path === name && message === `${name} must be ${model.type.words}`;
-  const safe = `${quoted(key)} ${misfit ? `must be ${model.type.words}` : `breaks the constraint ${constraint}`}`;
-  // A secret that the caller wrote into this key does not count, or the wording would confirm a guess.
-  const quotesSecret = [...(resolved?.secretKeys ?? [])]
-    .map(valueOf)
-    .some((secret) => !own.includes(secret) && message.includes(secret));
-  if (model.secret || resolved?.secretKeys.has(key) || (!misfit && quotesSecret)) return [safe, safe];
-  const shown = printable(key === name ? message : `${quoted(key)}: ${message}`);
-  return [shown, !misfit && own !== '' && message.includes(own.trim()) ? safe : shown];
+function isNested({ document }: Content, key: string): boolean {
+  return document.stored(key)?.nested === true;
 }

@@ -35,6 +35,11 @@ export class HistoryCursor {
     return [await this.#contentAt(1), await this.#contentAt(0)];
   }
 
+  /** Whether the present version's bytes cannot be read. Known once `change` has resolved. */
+  get unreadable(): boolean {
+    return this.#ahead[0]?.parsed === null;
+  }
+
   advance(): void {
     this.#ahead.shift();
   }

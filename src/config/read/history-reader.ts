@@ -122,7 +122,8 @@ export class HistoryReader {
       const [before, after] = await cursor.change();
       const keys = changedKeys(before, after, touched);
       const diff = diffOf(before, after, { keys, touched, alsoMasked: trusted ? undefined : isSecretNow });
-      const entry = { revision, time, user, origin, diff };
+      const entry: HistoryEntry = { revision, time, user, origin, diff };
+      if (cursor.unreadable) entry.unreadable = true;
       if (!allowance.tryTake(Buffer.byteLength(JSON.stringify(entry)) + (diff.length + 1) * ITEM_COST))
         throw tooMuch(pid, 'is too large to send', entries.length);
       entries.push(detached(entry));

@@ -22,7 +22,8 @@ export interface ReaderOptions {
   readonly secretProperties: ReadonlySet<string>;
   readonly defines: ReadonlyMap<string, string>;
   readonly env: NodeJS.ProcessEnv;
-  readonly envOverrides: boolean;
+  /** `flags` lets only the -D flags override. */
+  readonly envOverrides: boolean | 'flags';
   readonly secrets: Recogniser;
   readonly secretFiles: SecretFiles;
 }
@@ -42,9 +43,9 @@ export class ContentReader {
     this.#options = options;
     // Whatever `secretPattern` says: with these a viewer could become an admin.
     this.markSecret('mbean.agent', false, ['token', 'store.password']);
-    for (const variable of options.envOverrides
-      ? [...Object.keys(options.env), ...[...options.defines.keys()].map(variableOf)]
-      : []) {
+    const variables = options.envOverrides === true ? Object.keys(options.env) : [];
+    const flags = options.envOverrides ? [...options.defines.keys()] : [];
+    for (const variable of [...variables, ...flags.map(variableOf)]) {
       for (const { index } of variable.matchAll(/_/g))
         this.#variablePrefixes.add(variable.slice(0, index + 1));
     }
@@ -100,7 +101,7 @@ export class ContentReader {
     if (!this.#variablePrefixes.has(prefix)) return undefined;
     return (key) => {
       const variable = prefix + variableOf(key);
-      const value = this.#options.env[variable];
+      const value = this.#options.envOverrides === true ? this.#options.env[variable] : undefined;
       if (value !== undefined && !isServiceLink(variable, value)) return { variable, value };
       const { defines } = this.#options;
       const name = [pid, ...spellingsOf(pid)]
@@ -159,12 +160,12 @@ export class ContentReader {
 }
 
 /** For reading files once, where the agent's settings are not known. */
-export function plainReader(framework: Framework, folders: Folders, env: NodeJS.ProcessEnv): ContentReader {
+export function plainReader(framework: Framework, folders: Folders, env: NodeJS.ProcessEnv, envOverrides: false | 'flags' = false): ContentReader {
   const secretFiles = new SecretFiles(secretFoldersOf(framework, folders));
   return new ContentReader({
     ...framework,
     env,
-    envOverrides: false,
+    envOverrides,
     secrets: BUILT_IN,
     secretFiles,
   });

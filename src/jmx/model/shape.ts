@@ -200,13 +200,23 @@ function typeOf(type: unknown, constraints: readonly Constraint[]): ValueType {
   return constraintsOfClass(type.prototype).length > 0 ? classType(type as Class) : RECORD;
 }
 
-function classType(type: Class): ValueType {
+interface ClassType extends ValueType {
+  readonly shape: () => Shape;
+}
+
+/** Undefined unless the type is a class. Throws if that cannot be built. */
+export function shapeOf(type: ValueType): Shape | undefined {
+  return (type as Partial<ClassType>).shape?.();
+}
+
+function classType(type: Class): ClassType {
   let shape: Shape | undefined;
   let fields: Map<string, ValueType> | undefined;
   const shapeOnce = (): Shape => (shape ??= new Shape(type));
   return {
     ...RECORD,
     kind: 'class',
+    shape: shapeOnce,
     fields() {
       try {
         fields ??= new Map(shapeOnce().fields.map(({ name, model }) => [name, model.type]));

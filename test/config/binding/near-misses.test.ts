@@ -206,3 +206,23 @@ test('a file gives the same object however it is saved, or a message that names 
     else assert.match(said, explained[at - same.length][1], String(text));
   }
 });
+
+test('a cause is one that the value can have', async (t) => {
+  class Redis {
+    port = 1;
+    big = 1n;
+  }
+  const cases = [
+    ['port = postgres://h/x', /number: the value is an address \(/],
+    ['big = 1.5', /: the value has decimals \(/],
+    ['big = 1,5', /write no decimals/],
+    ['port = 1', /R3_PORT, not from the file, and the value is an address \(/],
+    ['port = 1', /R4_PORT, not from the file \(/],
+  ] as const;
+  const { config } = await testService(
+    t,
+    Object.fromEntries(cases.map(([text], at) => [`r${at}.cfg`, text])),
+    { env: { R3_PORT: 'tcp://10.0.0.1:6379', R4_PORT: '1 # one' } },
+  );
+  for (const [at, [, cause]] of cases.entries()) assert.throws(() => config.bind(`r${at}`, Redis), cause);
+});

@@ -111,7 +111,11 @@ test('in any layout, any nested value can become any other', () => {
   check(fc.tuple(json, json, gaps), ([before, after, between]) => {
     const document = parseJson(spaced({ a: { v: before }, z: 1 }, between));
     document.set('a', JSON.stringify({ v: after }, null, 1));
-    assert.deepEqual(readJson(document.toBytes()), { a: JSON.stringify({ v: after }), z: 1 });
+    const read = readJson(document.toBytes());
+    assert.deepEqual(valuesOf(document), read);
+    // The members of an object keep the file's order.
+    assert.equal(read.z, 1);
+    assert.deepEqual(JSON.parse(read.a as string), JSON.parse(JSON.stringify({ v: after })));
   });
 });
 
@@ -154,6 +158,15 @@ test('an edit follows the layout around it, and comments stay', () => {
     [text, (it) => it.delete('a'), text.replace('"a": 1, ', '')],
     [text, (it) => it.delete('b'), text.replace('    "b": 2,\n', '')],
     [text, (it) => it.delete('c'), text.replace('2,\n    "c": 3 ', '2\n    ')],
+    ['{"a" /*k*/ : /*v*/ 1 /*e*/,"b":2}', (it) => it.delete('a'), '{/*k*/ /*v*//*e*/"b":2}'],
+    ['{\n "a": // why\n  1,\n "b": 2\n}', (it) => it.delete('a'), '{\n // why\n \n "b": 2\n}'],
+    ['{"l": [1]}', (it) => it.set('l', [1, 2.5]), '{"l": [1, 2.5]}'],
+    ['{"d": {"p": 1.0e1, "q": 1}}', (it) => it.set('d', '{"p":10,"q":2}'), '{"d": {"p": 1.0e1, "q": 2}}'],
+    [
+      '{"d": {\n "u": "x", // U\n "p": 1 // P\n}}',
+      (it) => it.set('d', '{"p":2,"u":"x"}'),
+      '{"d": {\n "u": "x", // U\n "p": 2 // P\n}}',
+    ],
     ['{"a":1}', (it) => it.set('b', [1, 2]), '{"a":1,"b":[1,2]}'],
     ['{ "a": 1, "b": 2 }', (it) => it.delete('b'), '{ "a": 1 }'],
     ['{"a": 1, "b": 2, "a": 3}', (it) => it.delete('a'), '{"b": 2}'],
@@ -177,7 +190,7 @@ test('an edit follows the layout around it, and comments stay', () => {
 
 test('a key keeps its type, and a value that does not fit changes nothing', () => {
   const text =
-    '{"i:Integer": 1, "n": 1, "d": 0.5, "s": "x", "on": true, "l": [1], "o": {"a": 1}, "os": [{}]}';
+    '{"i:Integer": 1, "n": 1, "d": 0.5, "s": "x", "on": true, "l": [1], "o": {"a": 1}, "os": [{}], "texts": ["a"]}';
   for (const [name, value, written] of [
     ['i', '443', '"i:Integer": 443'],
     ['n', '1.5', '"n": 1.5'],
@@ -196,9 +209,14 @@ test('a key keeps its type, and a value that does not fit changes nothing', () =
   for (const [name, value, message] of [
     ['i', 1.5, /type Integer/],
     ['i', '${n}', /type Integer/],
-    ['n', 'abc', /type Long/],
+    ['n', 'abc', /'n' holds a number/],
     ['d', 'NaN', /type Double/],
-    ['l', 1, /type Long\[\]/],
+    ['l', 1, /in brackets/],
+    ['l', '1,2', /in brackets/],
+    ['l', '[x]', /a list of numbers/],
+    ['texts', '["a", "b",]', /a comma only between/],
+    ['texts', '[a, b,]', /a comma only between/],
+    ['texts', '["a" "b"]', /a comma only between/],
     ['o', 'text', /JSON object/],
     ['o', '{"a": }', /does not fit 'o': a value is missing/],
     ['os', ['1'], /each a JSON object/],
@@ -210,4 +228,55 @@ test('a key keeps its type, and a value that does not fit changes nothing', () =
   assert.throws(() => document.append('o', 'x'), /as a whole/);
   assert.deepEqual([document.set('o', '{ "a": 1 }'), document.set('n', '1')], [false, false]);
   assert.equal(document.toBytes().toString(), text);
+});
+
+test('in any layout, a deleted key takes no comment with it', () => {
+  const commentsOf = (text) => text.match(/\/\*.*?\*\/|\/\/ ,"/g) ?? [];
+  check(fc.tuple(gaps, fc.subarray(['a', 'b', 'c'])), ([between, gone]) => {
+    const text = spaced({ a: 1, b: 'x', c: true }, between);
+    const after = edited(text, (it) => gone.forEach((name) => it.delete(name)));
+    assert.deepEqual(commentsOf(after), commentsOf(text));
+    assert.equal(parseJson(after).keys().length, 3 - gone.length);
+  });
+});
+
+test('the same members in another order, or with a number spelt otherwise, are no change', () => {
+  assert.equal(parseJson('{"d": {"u": "x", "p": 1.0e1}}').set('d', '{"p":10,"u":"x"}'), false);
+});
+
+test('a key keeps the type that its placeholders gave it', () => {
+  const typed = (type) => `"$[env:N;type=${type};default=1]"`;
+  for (const [before, value, after] of [
+    [typed('Integer'), 80, '80'],
+    [typed('Integer'), '80', '80'],
+    [typed('Double'), '0.5', '0.5'],
+    [typed('Boolean'), 'true', 'true'],
+    [typed('Integer[]'), '[1, 2]', '[1, 2]'],
+    [`[${typed('int')}]`, [1, 2], '[1, 2]'],
+    [`[1, ${typed('int')}]`, [1, 2], '[1, 2]'],
+    [typed('Integer'), '${other}', '"${other}"'],
+    [typed('String'), 80, '"80"'],
+  ] as [string, any, string][]) {
+    assert.equal(
+      edited(`{"a": ${before}}`, (it) => it.set('a', value)),
+      `{"a": ${after}}`,
+    );
+  }
+  assert.throws(() => parseJson(`{"a": ${typed('int')}}`).set('a', 'abc'), /holds a number/);
+});
+
+test('a new key is nested if it is given JSON objects', () => {
+  for (const [value, written] of [
+    ['{"u": 1}', '{"u":1}'],
+    [['{"u":1}', '{"v":2}'], '[{"u":1},{"v":2}]'],
+    ['[{"u":1}]', '[{"u":1}]'],
+    ['{}', '"{}"'],
+    ['{"u":}', '"{\\"u\\":}"'],
+    ['[1]', '"[1]"'],
+  ] as [any, string][]) {
+    assert.equal(
+      edited('{"a":1}', (it) => it.set('b', value)),
+      `{"a":1,"b":${written}}`,
+    );
+  }
 });

@@ -28,7 +28,11 @@ for (const [source, expected, warnings = 0] of [
   ['$[env:PORT;type=Thing]', '80', 1],
   ['$[env:NOPE;type=int]', '$[env:NOPE;type=int]', 1],
   ['$[conf:karaf.etc]', '$[conf:karaf.etc]', 1],
-  ['$[0] $[other:x] $[env:PORT', '$[0] $[other:x] $[env:PORT'],
+  ['$[0] $[other:x] $[env:PORT', '$[0] $[other:x] $[env:PORT', 1],
+  ['${env:PORT', '${env:PORT', 1],
+  ['${other/${other}', '${other/1', 1],
+  ['$\\\\{other', '${other'],
+  ['$[0] $[other:x] ${', '$[0] $[other:x] ${'],
   ['\\\\$[env:PORT] \\$[env:PORT]', '$[env:PORT] $[env:PORT]'],
   ['$[env:LOOP]', outside.env.LOOP],
   ['${nope:-${env:LOOP}}', outside.env.LOOP],
@@ -147,4 +151,8 @@ test('a variable overrides a key in its type, is never expanded, and is reported
     [1, 2, 3, 4],
   );
   assert.match(result.warnings[2].message, /ignores the variable V_bad/);
+});
+
+test('what looks like an unclosed placeholder in a password gets no warning', () => {
+  assert.deepEqual(resolved('password=a${b\n').warnings, []);
 });

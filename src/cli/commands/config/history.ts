@@ -18,8 +18,9 @@ export default defineCommand({
     const page = { limit: limit === undefined ? undefined : integerOption('limit', limit, 1), before };
     const history = historyOf(await remote.config(), pid, page);
     if (json) return out.json(await collect(history));
-    for await (const { revision, time, user, origin, diff } of history) {
+    for await (const { revision, time, user, origin, diff, unreadable } of history) {
       out.line(['yellow', revision], `  ${time}  ${origin}${user === null ? '' : `  ${user}`}`);
+      if (unreadable) out.line(['red', '   This version cannot be read']);
       printDiff(out, diff, '   ');
     }
   },

@@ -1,9 +1,13 @@
 import { randomUUID } from 'node:crypto';
+import { isJsonFile } from '../../../config/file-names';
 import { factoryMemberPid } from '../../../config/pid';
+import { FILE_NAME } from '../../../config/supplied-keys';
+import { isRecord } from '../../../jmx/model/collection-types';
 import type { ConfigMBean, JsonSchema, PropertyValue } from '../../../client';
 import { quoted } from '../../../base/printable';
 import { MASK } from '../../../secrets/mask';
 import { defineCommand } from '../../core/command';
+import { recogniserOf } from '../../config/secrets';
 import { editOf, PID_ARGUMENT, PID_OPTION } from '../../config/subject';
 import { EXIT, Failure, usageError } from '../../core/failure';
 import { inline } from '../../mbeans/show-value';
@@ -50,9 +54,13 @@ async function writeDefaults(config: ConfigMBean, pid: string, schema: JsonSchem
   const present = exists ? await config.getConfiguration(pid) : undefined;
   // A relaxed binding reads `max-size` only while the file has no `maxSize`.
   const taken = new Set(Object.keys(present?.properties ?? {}).map(lettersOf));
+  const isJson = isJsonFile(String(present?.properties[FILE_NAME] ?? ''));
+  const recogniser = await recogniserOf(config);
   const defaults = Object.entries(schema.properties ?? {}).flatMap(([key, field]) => {
-    const text = taken.has(lettersOf(key)) ? undefined : defaultOf(field);
-    return text === undefined ? [] : [[key, text] as const];
+    const isWithheld = field.default === null || field.default === MASK || field.writeOnly;
+    if (isWithheld || taken.has(lettersOf(key))) return [];
+    const value = isJson ? jsonDefault(field) : cfgDefault(field);
+    return value === undefined || recogniser.isSecret(key, value) ? [] : [[key, value] as const];
   });
   await config.apply(target, {
     set: Object.fromEntries(defaults),
@@ -64,15 +72,27 @@ async function writeDefaults(config: ConfigMBean, pid: string, schema: JsonSchem
 
 const lettersOf = (key: string): string => key.toLowerCase().replace(/[-_.]/g, '');
 
-/** Nothing for a secret, or for a list that would read back as another. Left out, the default still holds. */
-function defaultOf({ default: value, writeOnly }: JsonSchema): PropertyValue | undefined {
-  if (value === undefined || value === null || value === MASK || writeOnly) return undefined;
-  if (!Array.isArray(value))
-    return typeof value === 'object' ? JSON.stringify(value) : (value as PropertyValue);
+/** Nothing for a value that would bind as another. Left out, the default still holds. */
+function cfgDefault({ default: value, type, items }: JsonSchema): PropertyValue | undefined {
+  if (typeof value !== 'object') return value as PropertyValue;
+  // A field or an item with no type binds as text.
+  if (type === undefined) return undefined;
+  if (!Array.isArray(value)) return JSON.stringify(value);
   const isPlain = (item: unknown): boolean =>
-    typeof item !== 'object' && /^(?!\s)[^,]+(?<!\s)$/.test(String(item as PropertyValue));
+    (items?.type ? typeof item !== 'object' : typeof item === 'string') &&
+    /^(?!\s)[^,]+(?<!\s)$/.test(String(item as PropertyValue));
   const text = value.join(',');
   return value.every(isPlain) && !text.startsWith('[') ? text : undefined;
+}
+
+/** Nothing for what a write cannot add: an empty object, and a list of lists or of mixed items. */
+function jsonDefault({ default: value }: JsonSchema): PropertyValue | undefined {
+  const hasMembers = (item: unknown): boolean => isRecord(item) && Object.keys(item).length > 0;
+  if (typeof value !== 'object') return value as PropertyValue;
+  if (!Array.isArray(value)) return hasMembers(value) ? JSON.stringify(value) : undefined;
+  if (value.every(hasMembers)) return value.map((item) => JSON.stringify(item));
+  const isOfOneKind = value.every((item) => typeof item !== 'object' && typeof item === typeof value[0]);
+  return isOfOneKind ? (value as PropertyValue) : undefined;
 }
 
 function rowOf(key: string, field: JsonSchema, { required = [] }: JsonSchema): Span[] {
