@@ -73,6 +73,8 @@ export interface HistoryEntry {
   origin: Origin;
   /** How it differs from the version before. */
   diff: Diff;
+  /** Set if the file could not be read at this version. Its diff is then empty. */
+  unreadable?: true;
 }
 
 /** Which part of a history to give. A page with fewer than `limit` entries is the last. */

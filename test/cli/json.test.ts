@@ -27,9 +27,14 @@ test('config:check names the line of broken JSON', async (t) => {
 });
 
 test('config:check names what the -D flags override, and no variable', async (t) => {
-  const files = { 'etc/config.properties': FILTER['config.properties'], 'etc/shop.cfg.json': '{"ids": [1], "on": true, "n": 1}' };
+  const files = {
+    'etc/config.properties': FILTER['config.properties'],
+    'etc/shop.cfg.json': '{"ids": [1], "on": true, "n": 1}',
+  };
   const check = (base) =>
-    run(['config:check', '--strict', '--base', base, '-D', 'shop.ids=[3,4]', '-D', 'shop.on=no'], { SHOP_N: '2' });
+    run(['config:check', '--strict', '--base', base, '-D', 'shop.ids=[3,4]', '-D', 'shop.on=no'], {
+      SHOP_N: '2',
+    });
   const { status, out } = await check(tempFolder(t, files));
   assert.match(`${status} ${out}`, /^1 .*overridden by -D shop.ids.*\n.*ignores -D shop.on.*\n$/);
   const off = await check(tempFolder(t, { ...files, 'etc/mbean.agent.cfg': 'envOverrides = false\n' }));
@@ -40,7 +45,10 @@ test('config:history marks a version that cannot be read, and a .json ending get
   const { mbean, output, etc } = await withAgent(t, { ...FILTER, 'web.cfg.json': '{"a": 1}' });
   saveFile(join(etc, 'web.cfg.json'), '{"a": 1,}');
   await until(async () => (await output('config:history', 'web')).match(/ file\n/g)?.length === 2);
-  assert.match(await output('config:history', 'web'), /^.* file\n +This version cannot be read\n.* file\n.*a = 1\n$/);
+  assert.match(
+    await output('config:history', 'web'),
+    /^.* file\n +This version cannot be read\n.* file\n.*a = 1\n$/,
+  );
   assert.match((await mbean('config:property-get', '-p', 'web.json', 'a')).err, /did you mean 'web'/);
   assert.doesNotMatch((await mbean('config:property-get', '-p', 'other.json', 'a')).err, /note/);
 });

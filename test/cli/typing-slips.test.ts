@@ -70,14 +70,22 @@ test('a forgotten -p is named', async () => {
 test('a value that was taken for a comment gets advice to quote it', async (t) => {
   const { mbean, read, script } = await withAgent(t, { 'log.cfg': LOG });
   for (const command of ['property-set -p log colour', 'property-append -p log size', 'set a:b=c Colour'])
-    assertFails(await mbean('shell', '-c', `${command} #fff`), 2, /Missing VALUE; quote one that starts with #/);
+    assertFails(
+      await mbean('shell', '-c', `${command} #fff`),
+      2,
+      /Missing VALUE; quote one that starts with #/,
+    );
   await script("property-set -p log colour '#fff' # a comment");
   assert.equal(read('log.cfg'), `${LOG}colour = #fff\n`);
 });
 
 test('a conflict in a script does not say that the edit is kept', async (t) => {
   const { mbean } = await withAgent(t, { 'log.cfg': LOG });
-  const { err } = await mbean('shell', '-c', 'edit log; property-set size 1; property-set -p log size 2; update');
+  const { err } = await mbean(
+    'shell',
+    '-c',
+    'edit log; property-set size 1; property-set -p log size 2; update',
+  );
   assert.match(err, /Conflict: .*nothing was written.*discarded/s);
   assert.doesNotMatch(err, /kept/);
 });

@@ -208,7 +208,14 @@ test('slips in keys, and numbers that are too large, are named', async (t) => {
 });
 
 test('an override is read as a write is, and one that cannot apply says so', async (t) => {
-  const file = { db: { url: 'x' }, ok: { url: '${shop.ok.url}' }, n: 1, 'i:int': 1, tags: ['a'], all: [{ a: 1 }] };
+  const file = {
+    db: { url: 'x' },
+    ok: { url: '${shop.ok.url}' },
+    n: 1,
+    'i:int': 1,
+    tags: ['a'],
+    all: [{ a: 1 }],
+  };
   const service = await withJson(
     t,
     { 'shop.cfg.json': JSON.stringify(file) },
@@ -276,7 +283,10 @@ test('an error inside a nested value names its path and its line, also beside a 
     ['{"tags": [\n{"a": 1}]}', /tags.0 must be a string.*:2\)/],
     ['{"options": [1, 2]}', /options must be an object/],
   ] as const;
-  const { config } = await withJson(t, Object.fromEntries(cases.map(([text], at) => [`s${at}.cfg.json`, text])));
+  const { config } = await withJson(
+    t,
+    Object.fromEntries(cases.map(([text], at) => [`s${at}.cfg.json`, text])),
+  );
   for (const [at, [, message]] of cases.entries()) {
     assert.throws(
       () => config.bind(`s${at}`, Shop, SHOP),
@@ -286,7 +296,9 @@ test('an error inside a nested value names its path and its line, also beside a 
 });
 
 test('in a .cfg file, a part with no type binds as it is read, with a warning if its default is of another', async (t) => {
-  const service = await withJson(t, { 'a.cfg': 'options = {"a":1,}\nids = 1,2\ndb = {"url":5}\ntags = a,b\n' });
+  const service = await withJson(t, {
+    'a.cfg': 'options = {"a":1,}\nids = 1,2\ndb = {"url":5}\ntags = a,b\n',
+  });
   const { options, ids, db } = service.config.bind('a', Shop, SHOP).current;
   assert.deepEqual([options, ids, db.url], ['{"a":1,}', ['1', '2'], 5]);
   assert.match(

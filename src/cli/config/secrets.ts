@@ -19,11 +19,7 @@ export async function isSecretKey(
     valuesOf(remote, pid, false).catch(ignoreRefusal),
   ]);
   const field = schema?.properties?.[key];
-  return (
-    recogniser.isSecret(key, value) ||
-    field?.writeOnly === true ||
-    values?.get(key) === MASK
-  );
+  return recogniser.isSecret(key, value) || field?.writeOnly === true || values?.get(key) === MASK;
 }
 
 /** With the agent's `secretPattern`, if its file has one that we may read. */

@@ -121,10 +121,10 @@ export class Bindings {
     const errors = bindings.flatMap(({ broken, settings }) =>
       [...broken.values()].flatMap(({ pid, breaches }) => {
         const entry = this.#inForce.find(pid);
-        return breaches.map(({ lineKey, message }): Problem => ({
+        return breaches.map(({ lineKey, linePath, message }): Problem => ({
           pid,
           file: entry?.file.name ?? `${pid}.cfg`,
-          line: entry?.content?.document.lineOf(lineKey) ?? null,
+          line: entry?.content?.document.lineOf(lineKey, linePath) ?? null,
           severity: 'error',
           message: `${message}, so ${settings.name} keeps its last good value`,
         }));
@@ -173,7 +173,7 @@ function summaryOf(
 ): string | undefined {
   return breaches
     ?.map((breach) => {
-      const line = content?.document.lineOf(breach.lineKey);
+      const line = content?.document.lineOf(breach.lineKey, breach.linePath);
       return breach[wording] + (file ? ` (${file}${line ? `:${line}` : ''})` : '');
     })
     .join('; ');

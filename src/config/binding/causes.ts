@@ -53,7 +53,12 @@ const OF_KIND: Partial<Record<ValueType['kind'], Causes>> = {
 };
 
 /** The likely cause of a breach in a key that the file has. */
-export function causeOf(type: ValueType, key: string, part: Part, { document, resolved }: Content): string | undefined {
+export function causeOf(
+  type: ValueType,
+  key: string,
+  part: Part,
+  { document, resolved }: Content,
+): string | undefined {
   const isInner = part.steps.length > 0 && (!type.item || document.stored(key)?.nested === true);
   const value = isInner ? part.value : resolved.values.get(key);
   const source = resolved.overrides.get(key);

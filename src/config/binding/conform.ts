@@ -16,7 +16,13 @@ export interface Rules {
 }
 
 /** Converts each part of a value as a key's own value is converted. What does not convert is left to be refused. */
-export function conform(type: ValueType, fallback: unknown, value: unknown, path: string, rules: Rules): unknown {
+export function conform(
+  type: ValueType,
+  fallback: unknown,
+  value: unknown,
+  path: string,
+  rules: Rules,
+): unknown {
   if (value === null) return value;
   if (type.kind === 'any') {
     const implied = typeOfDefault(fallback);

@@ -59,7 +59,8 @@ export class SettingsClass<T = unknown> {
     let values: Record<string, unknown> = {};
     let value: object | undefined;
     try {
-      if (content) values = this.#valuesIn(content, sources, content.document.json ? findings : new Findings());
+      if (content)
+        values = this.#valuesIn(content, sources, content.document.json ? findings : new Findings());
       value = this.#shape.create(values, '', findings);
     } catch {
       findings.add('', 'customValidation', `${this.name} threw an error while it was built or checked`);
@@ -86,7 +87,14 @@ export class SettingsClass<T = unknown> {
           : `${quoted(key)} is missing${stray === undefined ? '' : `, and ${quoted(stray)} is not read in its place`}`;
       const [shown, logged] = wordingsOf(field, key, part, { path, constraint, message }, content?.resolved);
       const suffix = cause ? `: ${cause}` : '';
-      return { key, lineKey: stray ?? key, linePath, constraint, message: shown + suffix, logged: logged + suffix };
+      return {
+        key,
+        lineKey: stray ?? key,
+        linePath,
+        constraint,
+        message: shown + suffix,
+        logged: logged + suffix,
+      };
     });
     return { breaches };
   }
@@ -103,10 +111,12 @@ export class SettingsClass<T = unknown> {
         ? [...resolved.values.keys()].flatMap((key) => [...resolved.directReads(key).keys])
         : [];
     const used = new Set([...claimed, ...read]);
+    const spellings = new Set([...sources.values()].map((key) => key.toLowerCase()));
     for (const { key, field } of nearMisses.filter((miss) => !used.has(miss.key))) {
       const source = sources.get(field);
-      // The file has a warning of its own for these.
-      if (source?.toLowerCase() === key.toLowerCase()) continue;
+      // The file has its own warning for keys that differ only by letter case.
+      if (spellings.has(key.toLowerCase())) continue;
+      spellings.add(key.toLowerCase());
       warn(
         key,
         source === undefined
@@ -163,7 +173,11 @@ export class SettingsClass<T = unknown> {
   }
 
   /** By the fields' names. `findings` takes the parts that are not of the type of their default. */
-  #valuesIn(content: Content, sources: ReadonlyMap<Field, string>, findings: Findings): Record<string, unknown> {
+  #valuesIn(
+    content: Content,
+    sources: ReadonlyMap<Field, string>,
+    findings: Findings,
+  ): Record<string, unknown> {
     const rules = { relaxed: this.#relaxed, byDefault: content.document.json === true, findings };
     const values: Record<string, unknown> = {};
     for (const [{ name, model, defaultValue }, key] of sources) {

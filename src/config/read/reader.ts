@@ -160,7 +160,12 @@ export class ContentReader {
 }
 
 /** For reading files once, where the agent's settings are not known. */
-export function plainReader(framework: Framework, folders: Folders, env: NodeJS.ProcessEnv, envOverrides: false | 'flags' = false): ContentReader {
+export function plainReader(
+  framework: Framework,
+  folders: Folders,
+  env: NodeJS.ProcessEnv,
+  envOverrides: false | 'flags' = false,
+): ContentReader {
   const secretFiles = new SecretFiles(secretFoldersOf(framework, folders));
   return new ContentReader({
     ...framework,

@@ -84,7 +84,11 @@ export function History({ pid, live, denied }: Props): VNode {
                     </Button>
                   )}
                 </div>
-                {entry.unreadable ? <p class="muted">This version cannot be read.</p> : <DiffView diff={diff} />}
+                {entry.unreadable ? (
+                  <p class="muted">This version cannot be read.</p>
+                ) : (
+                  <DiffView diff={diff} />
+                )}
               </li>
             );
           })}

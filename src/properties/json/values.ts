@@ -78,7 +78,8 @@ function asResolved({ value, type, nested, inferred }: JsonValue): JsonValue | u
 /** A new key is nested if its value is the text of a JSON object with members, or a list of those. */
 function nestedFor(given: PropertyValue): JsonValue | undefined {
   const texts = [given].flat();
-  if (texts.length === 0 || !texts.every((text) => /^\s*(?:\[\s*)?\{\s*"/.test(String(text)))) return undefined;
+  if (texts.length === 0 || !texts.every((text) => /^\s*(?:\[\s*)?\{\s*"/.test(String(text))))
+    return undefined;
   let nodes: readonly JsonNode[];
   try {
     nodes = texts.map((text) => parseJson(String(text)));

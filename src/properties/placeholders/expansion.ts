@@ -52,7 +52,10 @@ export class Expansion {
     this.#around = around;
     this.#rest = this.#tokens[0]!;
     this.text = this.#until(undefined, 0);
-    if (this.#tokens.some((token, at) => at % 2 === 0 && OPENING.test(token)) && !ESCAPED_DELIMITER.test(template))
+    if (
+      this.#tokens.some((token, at) => at % 2 === 0 && OPENING.test(token)) &&
+      !ESCAPED_DELIMITER.test(template)
+    )
       around.unclosed();
   }
 

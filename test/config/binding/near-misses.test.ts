@@ -33,7 +33,9 @@ test('a key that nearly fits a field is ignored with a warning, until it is mend
   assert.equal(log.all.filter((line) => /mail.cfg:2: 'max-size'/.test(line)).length, 1);
   assert.match(log.all.join('\n'), /mail.cfg:5: 'prot'/);
   binding.close();
-  assert.deepEqual(await listed(), []);
+  assert.deepEqual(await listed(), [
+    "1 'PORT' differs from 'port' on line 4 only by letter case, and is read as another key",
+  ]);
 });
 
 test('keys for other readers get no warning', async (t) => {

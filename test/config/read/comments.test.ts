@@ -25,7 +25,8 @@ test("only an admin gets a file's comments, even where a rule opens the operatio
 });
 
 test("getComments gives a JSON file's comments by key, without their marks", async (t) => {
-  const text = '{\n  // The port\n  "port:Integer": 80, // or 443\n  /*\n   * Two\n   * lines\n   */\n  "db": {\n// inner\n"a": 1},\n  "plain": "// no"\n}\n';
+  const text =
+    '{\n  // The port\n  "port:Integer": 80, // or 443\n  /*\n   * Two\n   * lines\n   */\n  "db": {\n// inner\n"a": 1},\n  "plain": "// no"\n}\n';
   const { call } = await testService(t, { 'web.cfg.json': text }, { install: { filter: WITH_JSON } });
   const expected = { port: 'The port\nor 443', db: 'Two\nlines' };
   assert.deepEqual({ ...(await call('getComments', 'web')) }, expected);

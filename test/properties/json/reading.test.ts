@@ -90,7 +90,8 @@ test('broken JSON is refused with its line and its cause, and no value', () => {
     ['"a:Integer": 1.5', /type Integer/],
     ['"a:Integer": [1]', /type Integer/],
     ['"a:Integer": {"b": 1}', /type Integer/],
-    ['"a": 99999999999999999999', /type Long/],
+    ['"a": 99999999999999999999', /too large.*in quotes/],
+    ['"a:Long": 99999999999999999999', /type Long/],
     ['"a:int[]": [1, "2"]', /one type/],
     ['"a:Integer": "${hunter2}"', /no placeholder.*type=Integer/],
     ['"a:Intger": 1', /unknown type; did you mean 'Integer'/],
@@ -166,8 +167,7 @@ test('a file past a limit is refused, when read and when written', () => {
   const large = 'x'.repeat(2 ** 21);
   assert.throws(() => readJson(JSON.stringify({ a: large, b: { c: '${a}', d: '${a}' } })), /4 MiB/);
   const document = parseJson(`{"a":"${large}","b":{}}`);
-  document.set('b', nested(64));
-  assert.throws(() => document.toBytes(), /64 deep/);
+  assert.throws(() => document.set('b', nested(64)), /64 deep/);
   document.set('b', `["${large}"]`);
   assert.throws(() => document.toBytes(), /4 MiB/);
 });
