@@ -33,6 +33,28 @@ export function memoryLimit(): number | null {
   return limit > 0 && Number.isSafeInteger(limit) ? limit : null;
 }
 
+/** What all processes of the control group hold, less the files in the cache, which the system drops in need. */
+export function groupMemoryInUse(top = ''): number {
+  const groups = textOf(`${top}/proc/self/cgroup`);
+  const old = /^\d+:(?:[^:]*,)?memory(?:,[^:]*)?:(\/.*)$/m.exec(groups)?.[1];
+  const [mount, own, usageFile, prefix] =
+    old === undefined
+      ? [`${top}/sys/fs/cgroup`, /^0::(\/.*)$/m.exec(groups)?.[1] ?? '/', 'memory.current', '']
+      : [`${top}/sys/fs/cgroup/memory`, old, 'memory.usage_in_bytes', 'total_'];
+  // A container may have its own group mounted at the top.
+  const folder = existsSync(`${mount}${own}/${usageFile}`) ? mount + own : mount;
+  const stat = textOf(`${folder}/memory.stat`);
+  const cached = (list: string): number =>
+    Number(new RegExp(`^${prefix}${list}_file (\\d+)`, 'm').exec(stat)?.[1] ?? 0);
+  return Math.max(0, Number(textOf(`${folder}/${usageFile}`)) - cached('active') - cached('inactive'));
+}
+
+/** The bytes that can still be taken before the limit. */
+export function memoryLeft(): number | null {
+  const limit = memoryLimit();
+  return limit && Math.max(0, limit - Math.max(groupMemoryInUse(), process.memoryUsage.rss()));
+}
+
 export function openFilesLimit(): number | null {
   return Number(/^Max open files +(\d+)/m.exec(textOf('/proc/self/limits'))?.[1]) || null;
 }

@@ -11,7 +11,7 @@ import { pemFindings } from './pem-files';
 import { readSettingsFile, settingsFileKind } from './settings-file';
 
 /** The keys that apply at once. The others need a restart. */
-const LIVE = /^(limits\.|metrics\.|allowed|watchdog$)/;
+const LIVE = /^(limits\.|metrics\.|diagnostics\.|allowed|watchdog$)/;
 
 export interface LiveSettings {
   /** One object, which changes in place. */

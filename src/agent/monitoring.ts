@@ -7,7 +7,7 @@ import { Memory } from '../../mbeans/runtime/memory';
 import { OperatingSystem } from '../../mbeans/runtime/operating-system';
 import { Runtime } from '../../mbeans/runtime/runtime';
 import { monitoringRoutes } from '../adaptors/routes';
-import { DiagnosticFiles } from '../diagnostics/files';
+import type { DiagnosticFiles } from '../diagnostics/files';
 import { Watchdog } from '../diagnostics/watchdog/watchdog';
 import type { Route } from '../server/http/exchange';
 import type { AgentServices } from './context';
@@ -31,13 +31,19 @@ function startWatchdog(
 }
 
 function registerRuntime(
-  { registry, framework, counters, log, stateFolder, keepAlive, onClose }: AgentServices,
+  { registry, framework, counters, settings, log, stateFolder, keepAlive, onClose }: AgentServices,
   watchdog: Watchdog,
 ): void {
   const eventLoop = new EventLoop(watchdog);
   onClose(() => eventLoop.close());
-  const diagnosticFiles = new DiagnosticFiles(stateFolder, keepAlive);
-  onClose(() => diagnosticFiles.close());
+  let files: DiagnosticFiles | undefined;
+  const maxSize = (): number | undefined => settings['diagnostics.maxSize'];
+  // Loaded at the first use.
+  const diagnosticFiles = (): DiagnosticFiles =>
+    (files ??= new (require('../diagnostics/files') as typeof import('../diagnostics/files')).DiagnosticFiles(
+      { stateFolder, maxSize, log, keepAlive },
+    ));
+  onClose(() => files?.close());
   onClose(observeCollections((mbean, name) => registry.register(mbean, name)));
   const mbeans = [
     new Memory(),

@@ -1,44 +1,54 @@
-import { randomBytes } from 'node:crypto';
-import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { writeFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ensureStateFolder } from '../state/state-folder';
+import { Downloads } from './downloads';
+import type { DiagnosticFile, FileKind } from './file-names';
+import { DiagnosticFolder, type FolderOptions } from './folder';
 
 /** Left out wherever they stand in a report: each worker thread has a report of its own inside it. */
 const PRIVATE_PARTS = new Set(['environmentVariables', 'commandLine']);
 
-/** The diagnostics folder. No caller has a say in a file's name, so nothing is written outside it. */
+/** The inspector's domain, and its methods. */
+const SAMPLERS = {
+  cpuprofile: ['Profiler', 'start', 'stop'],
+  // At the end V8 collects garbage, and keeps only the samples whose objects are still alive.
+  heapprofile: ['HeapProfiler', 'startSampling', 'stopSampling'],
+} as const;
+
+/** The writing of one file. */
+export interface Job {
+  readonly name: string;
+  /** The file's path, once it is whole. */
+  readonly written: Promise<string>;
+}
+
+/** `wait` ends early if the job is finished, or the agent closes. */
+type Work = (path: string, wait: (milliseconds: number) => Promise<unknown>) => unknown;
+
+/** Writes profiles, snapshots and reports, one at a time, and hands them out. */
 export class DiagnosticFiles {
-  readonly #folder: string | undefined;
+  readonly folder: DiagnosticFolder;
+  readonly downloads = new Downloads();
   readonly #keepAlive: boolean;
-  readonly #closed = new AbortController();
-  #running: Promise<unknown> | undefined;
+  /** Kept after its end, so that `finish` can tell why it failed. */
+  #last: (Job & { readonly hurry: AbortController }) | undefined;
+  #running = false;
 
-  /** Without a state folder, nothing can be written. */
-  constructor(stateFolder: string | undefined, keepAlive: boolean) {
-    this.#folder = stateFolder && join(stateFolder, 'diagnostics');
-    this.#keepAlive = keepAlive;
+  constructor(options: FolderOptions & { readonly keepAlive: boolean }) {
+    this.folder = new DiagnosticFolder(options);
+    this.#keepAlive = options.keepAlive;
   }
 
-  async list(): Promise<string[]> {
-    const folder = this.#folder;
-    if (!folder) return [];
-    const names = await readdir(folder).catch((): string[] => []);
-    return names.sort().map((name) => join(folder, name));
-  }
-
-  cpuProfile(milliseconds: number): Promise<string> {
-    return this.#write('cpuprofile', async (path) => {
+  profile(kind: keyof typeof SAMPLERS, milliseconds: number): Job {
+    const [domain, start, stop] = SAMPLERS[kind];
+    return this.#start(kind, async (path, wait) => {
       const { Session } = require('node:inspector/promises') as typeof import('node:inspector/promises');
       const session = new Session();
       session.connect();
       try {
-        await session.post('Profiler.enable');
-        await session.post('Profiler.start');
-        await sleep(milliseconds, null, { signal: this.#closed.signal, ref: this.#keepAlive }).catch(
-          () => {},
-        );
-        const { profile } = await session.post('Profiler.stop');
+        await session.post(`${domain}.enable`);
+        await session.post(`${domain}.${start}`);
+        await wait(milliseconds);
+        const { profile } = (await session.post(`${domain}.${stop}`)) as unknown as { profile: object };
         await writeFile(path, JSON.stringify(profile));
       } finally {
         session.disconnect();
@@ -46,48 +56,50 @@ export class DiagnosticFiles {
     });
   }
 
-  heapSnapshot(): Promise<string> {
-    return this.#write('heapsnapshot', (path) =>
-      (require('node:v8') as typeof import('node:v8')).writeHeapSnapshot(path),
-    );
+  /** `delay` lets a reply leave before the process stops. */
+  heapSnapshot(delay = 0): Job {
+    return this.#start('heapsnapshot', async (path, wait) => {
+      if (delay > 0) await wait(delay);
+      (require('node:v8') as typeof import('node:v8')).writeHeapSnapshot(path);
+    });
   }
 
-  report(): Promise<string> {
+  report(): Job {
     const withoutPrivate = (key: string, value: unknown): unknown =>
       PRIVATE_PARTS.has(key) ? undefined : value;
-    return this.#write('report.json', (path) =>
+    return this.#start('report.json', (path) =>
       writeFile(path, JSON.stringify(takeReport(), withoutPrivate, 2)),
     );
   }
 
+  /** Cuts this file's job short if it still runs, and waits for the file. */
+  async finish(name: string): Promise<DiagnosticFile> {
+    if (this.#last?.name === name) {
+      this.#last.hurry.abort();
+      await this.#last.written;
+    }
+    const { path: _, ...file } = this.folder.find(name);
+    return file;
+  }
+
   /** Cuts a running profile short, and waits for its file. */
   async close(): Promise<void> {
-    this.#closed.abort();
-    await this.#running?.catch(() => {});
+    this.#last?.hurry.abort();
+    await Promise.allSettled([this.#last?.written, this.downloads.close()]);
   }
 
-  #write(ending: string, fill: (path: string) => unknown): Promise<string> {
+  #start(kind: FileKind, work: Work): Job {
     if (this.#running) throw new Error('Another diagnostic is being written: try again when it is done');
-    const work = this.#create(ending, fill).finally(() => (this.#running = undefined));
-    this.#running = work;
-    return work;
-  }
-
-  async #create(ending: string, fill: (path: string) => unknown): Promise<string> {
-    if (!this.#folder) throw new Error('Diagnostics need a data folder that can be written');
-    const time = new Date().toISOString().replace(/[-:.]/g, '');
-    const path = join(this.#folder, `${time}-${process.pid}-${randomBytes(2).toString('hex')}.${ending}`);
-    ensureStateFolder(dirname(this.#folder));
-    await mkdir(this.#folder, { recursive: true, mode: 0o700 });
-    // Made first, so that it is private before it has content.
-    await writeFile(path, '', { flag: 'wx', mode: 0o600 });
-    try {
-      await fill(path);
-      return path;
-    } catch (error) {
-      await rm(path, { force: true });
-      throw error;
-    }
+    const file = this.folder.begin(kind);
+    const hurry = new AbortController();
+    const wait = (milliseconds: number): Promise<unknown> =>
+      sleep(milliseconds, null, { signal: hurry.signal, ref: this.#keepAlive }).catch(() => {});
+    this.#running = true;
+    const written = file.fill((path) => work(path, wait)).finally(() => (this.#running = false));
+    // Whoever started it may have gone.
+    written.catch(() => {});
+    this.#last = { name: file.name, written, hurry };
+    return this.#last;
   }
 }
 

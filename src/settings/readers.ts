@@ -24,19 +24,20 @@ export function integer(least: number, most: number = 2 ** 31 - 1): ValueParser<
       : expected(`a whole number from ${least} to ${most}`);
 }
 
-function withUnits(units: Record<string, number>, what: string): ValueParser<number> {
+/** Timers and ws take nothing above 2^31 - 1. */
+function withUnits(units: Record<string, number>, what: string, bound = 2 ** 31): ValueParser<number> {
   return (value) => {
     const [, digits, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(value.toLowerCase()) ?? [];
     const amount = Number(digits) * (units[unit] ?? NaN);
-    // Timers and ws take nothing above 2^31 - 1.
-    return amount >= 1 && amount < 2 ** 31 ? amount : expected(what);
+    return amount >= 1 && amount < bound ? amount : expected(what);
   };
 }
 
-export const size = withUnits(
-  { '': 1, b: 1, kb: 1e3, mb: 1e6, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 },
-  'bytes below 2 GiB, such as 65536, 64KiB or 8MiB',
-);
+const SIZE_UNITS = { '': 1, b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 };
+
+export const size = withUnits(SIZE_UNITS, 'bytes below 2 GiB, such as 65536, 64KiB or 8MiB');
+
+export const diskSize = withUnits(SIZE_UNITS, 'a size such as 500MiB or 4GiB', Number.MAX_SAFE_INTEGER);
 
 const TIME_UNITS = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 

@@ -26,6 +26,7 @@ const KEYS = {
   insecure: setting(read.flag, false),
   group: setting(read.flag, false),
   watchdog: setting(read.threshold, null),
+  'diagnostics.maxSize': setting(read.diskSize),
   store: setting(read.text),
   'store.user': setting(read.text),
   'store.password': setting(read.text),

@@ -26,6 +26,14 @@ export const GROUPS: readonly Group[] = [
     },
   },
   {
+    title: 'Diagnostics',
+    commands: {
+      profile: () => require('./diagnostics/profile'),
+      'heap-snapshot': () => require('./diagnostics/heap-snapshot'),
+      download: () => require('./diagnostics/download'),
+    },
+  },
+  {
     title: 'Configurations',
     commands: {
       'config:list': () => require('./config/list'),

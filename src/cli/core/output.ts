@@ -3,6 +3,7 @@ import { codeOf } from '../../base/thrown';
 import type { Host } from './host';
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
+const BAR_WIDTH = 20;
 
 /** Text, or text with a style that shows where there is colour. */
 export type Span = string | readonly [style: keyof typeof STYLES, text: string];
@@ -13,6 +14,8 @@ interface Sink {
   /** Aborts when nobody reads any more. */
   readonly closed: AbortSignal;
   writeLine(line: string): void;
+  /** Replaces the line that the cursor is on. It does nothing but on a terminal. */
+  redraw(text: string): void;
 }
 
 /** All that the command prints passes here, so that no text of an agent can control a terminal. */
@@ -41,6 +44,9 @@ export class Output {
         stream.write(`${line}\n`);
         if (stream.errored) fail(stream.errored);
       },
+      redraw(text) {
+        if (terminal && env.TERM !== 'dumb' && !closing.signal.aborted) stream.write(`\r${text}\x1b[K`);
+      },
     });
     stream.on('error', fail);
     return output;
@@ -65,6 +71,16 @@ export class Output {
       return this.#sink.colour ? `\x1b[${STYLES[span[0]]}m${printable(span[1])}\x1b[0m` : printable(span[1]);
     };
     this.#sink.writeLine(spans.map(paint).join(''));
+  }
+
+  /** On a terminal, a bar for a `share` from 0 to 1. Call `endProgress` before the next line. */
+  progress(label: string, share: number): void {
+    const bar = '#'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '.');
+    this.#sink.redraw(`${printable(label)} [${bar}] ${Math.floor(share * 100)}%`);
+  }
+
+  endProgress(): void {
+    this.#sink.redraw('');
   }
 
   /** In a pipe, a value that stands alone keeps its line feeds and tabs, so that `$(mbean get …)` gives it. */

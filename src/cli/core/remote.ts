@@ -84,6 +84,11 @@ export class Remote {
     return this.#connect(worker, MEMBER_PATIENCE);
   }
 
+  /** A further connection like the first, for the caller to close, which bears a silence of `patience` ms. */
+  connectForLongCalls(patience: number): Promise<Client> {
+    return this.#connect(this.#options.worker, patience);
+  }
+
   /** Why a local agent may not answer: a sentence for each of its processes whose event loop is blocked. */
   describeBlocked(): Promise<string[]> {
     const { describeBlocked } = require('./blocked') as typeof import('./blocked');

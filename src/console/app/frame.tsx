@@ -12,6 +12,7 @@ import { FLEET_MBEAN, FleetPage } from '../fleet/fleet-page';
 import { MBeansPage } from '../mbeans/mbeans-page';
 import { NotificationsPage } from '../notifications/notifications-page';
 import { OverviewPage } from '../overview/overview-page';
+import { ProfilerPage } from '../profiler/profiler-page';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Icon, type IconName } from '../ui/icon';
@@ -31,6 +32,7 @@ const PAGES = new Map<string, Page>([
   ['mbeans', { title: 'MBeans', icon: 'box', View: MBeansPage }],
   ['config', { title: 'Configuration', icon: 'sliders', View: ConfigPage }],
   ['notifications', { title: 'Notifications', icon: 'bell', View: NotificationsPage }],
+  ['profiler', { title: 'Profiler', icon: 'flame', View: ProfilerPage }],
   ['fleet', { title: 'Fleet', icon: 'servers', View: FleetPage }],
 ]);
 
