@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Downloads } from './downloads';
 import type { DiagnosticFile, FileKind } from './file-names';
 import { DiagnosticFolder, type FolderOptions } from './folder';
@@ -59,7 +59,7 @@ export class DiagnosticFiles {
   /** `delay` lets a reply leave before the process stops. */
   heapSnapshot(delay = 0): Job {
     return this.#start('heapsnapshot', async (path, wait) => {
-      if (delay > 0) await wait(delay);
+      await (delay > 0 ? wait(delay) : nextTurn());
       (require('node:v8') as typeof import('node:v8')).writeHeapSnapshot(path);
     });
   }

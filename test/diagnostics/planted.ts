@@ -2,24 +2,22 @@ import { groupFolder } from '../support/group';
 
 /** Runs in the application's process. It has a busy function, and a leak among garbage. */
 export async function plantedFaults(_, start) {
-  class LeakedSession {
-    readonly id = Math.random();
-  }
   const leaked: unknown[] = [];
-  // Functions that run this seldom are not inlined, so V8 keeps their names.
+  // Whether V8 inlines a function, and so loses its name, would depend on the machine's speed.
+  require('node:v8').setFlagsFromString('--max-opt=1');
   function crunchNumbers() {
     let sum = 0;
-    for (let n = 0; n < 2e7; n++) sum += n % 7;
+    for (let n = 0; n < 3e6; n++) sum += n % 7;
     return sum;
   }
   function rememberForEver() {
-    leaked.push(new Array(20_000).fill(0.5), new LeakedSession());
+    leaked.push(Array.from({ length: 8000 }));
   }
   function makeGarbage() {
-    return new Array(60_000).fill(0.5).length;
+    return Array.from({ length: 24_000 }).length;
   }
   function handleRequest() {
-    if (leaked.length < 1000) rememberForEver();
+    if (leaked.length < 3000) rememberForEver();
     return makeGarbage() + crunchNumbers();
   }
   await start();

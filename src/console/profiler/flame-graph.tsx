@@ -6,6 +6,9 @@ import { formatNumber } from '../ui/format';
 const ROW = 20;
 /** Of the graph's width. A narrower call is drawn once its caller is zoomed into. */
 const NARROWEST = 0.002;
+const NAMED = 0.02;
+/** The rows in view below the last named call. Thin towers beyond them are scrolled to. */
+const SPARE_ROWS = 3.5;
 const ORIGINS = { own: 'Application', library: 'Dependency', runtime: 'Node and V8' };
 const TINTS = 4;
 
@@ -73,17 +76,23 @@ export function FlameGraph({ profile: { root, units }, zoomed, onZoom, matches }
           onFocus={() => setPointed(call)}
           onKeyDown={(event) => move(event, box)}
         >
-          {width > 0.02 && nameOf(call)}
+          {width > NAMED && nameOf(call)}
         </button>
       );
     });
   }, [boxes, matches]);
 
   const shown = pointed ?? zoomed;
-  const rows = boxes.reduce((most, { depth }) => Math.max(most, depth + 1), 0);
+  const rowsOf = (least: number): number =>
+    boxes.reduce((most, { depth, width }) => (width > least ? Math.max(most, depth + 1) : most), 0);
+  const rows = rowsOf(0);
   return (
     <figure class="card flame" aria-label="Flame graph">
-      <div class="calls" onPointerLeave={() => setPointed(undefined)}>
+      <div
+        class="calls"
+        style={{ height: `${Math.min(rows, rowsOf(NAMED) + SPARE_ROWS) * ROW}px` }}
+        onPointerLeave={() => setPointed(undefined)}
+      >
         <div ref={graph} style={{ height: `${rows * ROW}px` }}>
           {drawn}
         </div>

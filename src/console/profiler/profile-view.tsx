@@ -91,7 +91,9 @@ export function ProfileView({ profile, route }: { profile: Profile; route: Route
                       {each.function}
                     </button>
                   </td>
-                  <td class="muted name">{placeOf(each)}</td>
+                  <td class="muted">
+                    <code>{placeOf(each)}</code>
+                  </td>
                 </tr>
               ))}
             </tbody>
