@@ -68,16 +68,14 @@ test('nothing but a whole diagnostic file can be opened or deleted', async (t) =
   const before = readdirSync(folder);
   for (const name of [
     ...before.filter((each) => each !== nameOf(5)),
-    ...[
-      '',
-      '.',
-      '..',
-      '../audit.log',
-      `../${nameOf(2)}`,
-      `${nameOf(5)}\0`,
-      `${nameOf(5)}\n`,
-      `x/${nameOf(5)}`,
-    ],
+    '',
+    '.',
+    '..',
+    '../audit.log',
+    `../${nameOf(2)}`,
+    `${nameOf(5)}\0`,
+    `${nameOf(5)}\n`,
+    `x/${nameOf(5)}`,
     join(etc, 'users.properties'),
     join(folder, '..', nameOf(2)),
   ])

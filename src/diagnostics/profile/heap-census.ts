@@ -16,7 +16,6 @@ interface Meta {
 const NODES = '"nodes":[';
 const STRINGS = '"strings":[';
 const LONGEST_HEAD = 65_536;
-/** Every name in the table of strings is on a line of its own. A longer line is no class's name. */
 const LONGEST_NAME = 4096;
 
 export class HeapCensus {
@@ -26,8 +25,10 @@ export class HeapCensus {
   #meta: Meta | undefined;
   /** By the index of an object's name among the strings, or by another node's type. */
   readonly #sums = new Map<number | string, { name: string; count: number; size: number }>();
+  /** How many have passed, the start of the one that is open, and whether a backslash came last. */
   #strings = 0;
-  #isWhole = false;
+  #string: string | undefined;
+  #isEscaped = false;
 
   add(piece: Uint8Array): void {
     // V8 escapes all that is not ASCII.
@@ -38,8 +39,7 @@ export class HeapCensus {
 
   /** The largest first. Undefined if the snapshot had a layout that is not known. */
   result(): ClassShare[] | undefined {
-    if (this.#isWhole) this.#readStrings(`${this.#rest}\n`);
-    return this.#isWhole ? [...this.#sums.values()].sort((a, b) => b.size - a.size) : undefined;
+    return this.#strings > 0 ? [...this.#sums.values()].sort((a, b) => b.size - a.size) : undefined;
   }
 
   #turnTo(read: (text: string) => void, text: string): void {
@@ -81,18 +81,31 @@ export class HeapCensus {
   #seekStrings(text: string): void {
     const at = text.indexOf(STRINGS);
     if (at < 0) return void (this.#rest = text.slice(-STRINGS.length));
-    this.#isWhole = true;
     this.#turnTo((more) => this.#readStrings(more), text.slice(at + STRINGS.length));
   }
 
+  /** Some versions of V8 put each string on a line, and others do not. */
   #readStrings(text: string): void {
-    const lines = text.split('\n');
-    this.#rest = lines.pop()!.slice(0, LONGEST_NAME);
-    for (const line of lines) {
-      const sum = this.#sums.get(this.#strings++);
-      const name =
-        sum && /^"(?:[^"\\]|\\["\\/bfnrt]|\\u[\da-f]{4})+"/i.exec(line.slice(0, LONGEST_NAME))?.[0];
-      if (name) sum.name = JSON.parse(name) as string;
+    let start = 0;
+    for (let at = 0; at < text.length; at++) {
+      if (this.#isEscaped) this.#isEscaped = false;
+      else if (text[at] === '\\') this.#isEscaped = true;
+      else if (text[at] !== '"') continue;
+      else if (this.#string === undefined) [this.#string, start] = ['', at + 1];
+      else {
+        const sum = this.#sums.get(this.#strings++);
+        if (sum) sum.name = nameOf(this.#string + text.slice(start, at)) || sum.name;
+        this.#string = undefined;
+      }
     }
+    if (this.#string !== undefined) this.#string = (this.#string + text.slice(start)).slice(0, LONGEST_NAME);
+  }
+}
+
+function nameOf(escaped: string): string | undefined {
+  try {
+    return escaped.length < LONGEST_NAME ? (JSON.parse(`"${escaped}"`) as string) : undefined;
+  } catch {
+    return undefined;
   }
 }

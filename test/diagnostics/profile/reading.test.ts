@@ -56,8 +56,10 @@ test("a snapshot's census is the same however it is cut, and shows no string's c
       `"edges":[1,2,3\n],\n"strings":["<dummy>",\n"hunter2 \\"]\\n${'x'.repeat(5000)}",\n"Caf\\u00E9",\n"Session"]}`,
   );
   for (const step of [1, 2, 3, 7, 64, 1e6]) {
+    // Newer versions of V8 break no lines.
+    const bytes = step % 2 ? snapshot : snapshot.filter((byte) => byte !== 10);
     const census = new HeapCensus();
-    for (let at = 0; at < snapshot.length; at += step) census.add(snapshot.subarray(at, at + step));
+    for (let at = 0; at < bytes.length; at += step) census.add(bytes.subarray(at, at + step));
     assert.deepEqual(census.result(), [
       { name: '(string)', count: 1, size: 1000 },
       { name: 'Session', count: 2, size: 240 },
