@@ -59,12 +59,27 @@ interface Sampled {
 export function readProfile(text: string): Profile {
   try {
     const parsed = JSON.parse(text) as CpuProfile | { head: Sampled };
-    if ('head' in parsed) return { units: 'bytes', root: callTreeOf(parsed.head) };
+    if ('head' in parsed) return { units: 'bytes', root: callTreeOf(withoutBuiltIns(parsed.head)) };
     const duration = (parsed.endTime - parsed.startTime) / 1000;
     return { units: 'milliseconds', root: callTreeOf(timeTreeOf(parsed)), duration };
   } catch (cause) {
     throw new Error('The file is no whole profile', { cause });
   }
+}
+
+/** Code from `eval` has no file, but it has lines. */
+const isScript = ({ url, lineNumber }: CallFrame): boolean => url !== '' || lineNumber >= 0;
+
+/** What `Map.set` or `JSON.parse` allocates counts for its caller, since that is where a leak is mended. */
+function withoutBuiltIns({ callFrame, selfSize, children }: Sampled): Sampled {
+  const kept: Sampled[] = [];
+  const add = (child: Sampled): void => {
+    if (isScript(child.callFrame) || !isScript(callFrame)) return void kept.push(withoutBuiltIns(child));
+    selfSize += child.selfSize;
+    child.children.forEach(add);
+  };
+  children.forEach(add);
+  return { callFrame, selfSize, children: kept };
 }
 
 function timeTreeOf({ nodes, samples, timeDeltas }: CpuProfile): Sampled {

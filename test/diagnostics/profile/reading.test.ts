@@ -44,6 +44,17 @@ test("an allocation profile joins one function's nodes, and drops those that hol
   ]);
 });
 
+test("a built-in's allocations count for its caller", () => {
+  const node = (callFrame, selfSize, ...children) => ({ callFrame, selfSize, children });
+  const builtIn = node(frame('map'), 8, node(frame('each', 'a.js'), 2));
+  const head = node(frame('(root)'), 0, node(frame('load', 'a.js'), 1, builtIn), node(frame('(V8 API)'), 1));
+  assert.deepEqual(rows(readProfile(JSON.stringify({ head })).root), [
+    ['load', 'a.js:5', 9, 11],
+    ['each', 'a.js:5', 2, 2],
+    ['(V8 API)', '', 1, 1],
+  ]);
+});
+
 test('what is no profile says so', () => {
   for (const text of ['', '{"nodes":[', '{}', 'null', '{"head":{}}'])
     assert.throws(() => readProfile(text), /no whole profile/);
