@@ -75,7 +75,10 @@ const MEMBERS = {
   },
   MBeanServerDelegate: { viewer: 'MBeanServerId ImplementationName ImplementationVersion' },
   Agent: { viewer: 'InstanceName Connections Calls Errors Denials' },
-  Diagnostics: { admin: 'Files cpuProfile() heapSnapshot() report()' },
+  Diagnostics: {
+    admin:
+      'Files cpuProfile() heapSnapshot() report() startCpuProfile() startAllocationProfile() startHeapSnapshot() finish() listFiles() openFile() readFile() deleteFile()',
+  },
   EventLoop: {
     viewer:
       'DelayP50 DelayP90 DelayP99 DelayMax Utilization WatchdogThreshold StallCount StallTime listStalls()',
