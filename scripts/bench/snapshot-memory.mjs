@@ -14,7 +14,7 @@ const HEAPS = {
 
 for (const [name, [count, make]] of Object.entries(HEAPS)) {
   const program = `
-    globalThis.kept = Array.from({ length: ${count} }, (_, n) => (${String(make)})(n));
+    globalThis.kept = Array.from({ length: ${Number(count)} }, (_, n) => (${String(make)})(n));
     const { rss, heapUsed } = process.memoryUsage();
     require('node:v8').writeHeapSnapshot(${JSON.stringify(devNull)});
     (process.resourceUsage().maxRSS * 1024 - rss) / heapUsed`;
