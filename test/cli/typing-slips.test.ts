@@ -75,6 +75,8 @@ test('a value that was taken for a comment gets advice to quote it', async (t) =
       2,
       /Missing VALUE; quote one that starts with #/,
     );
+  const call = 'invoke org.apache.karaf:type=config,name=* setProperty log colour #fff';
+  assertFails(await mbean('shell', '-c', call), 2, /do not fit.*quote one that starts with #/);
   await script("property-set -p log colour '#fff' # a comment");
   assert.equal(read('log.cfg'), `${LOG}colour = #fff\n`);
 });

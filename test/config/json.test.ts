@@ -38,7 +38,8 @@ test('a caller below admin sees no nested secret, and cannot copy one out', asyn
   await call('update', 'web', { ...(await values('web')), port: 81 });
   assert.match(read('web.cfg.json'), /81.*hunter2/s);
   for (const value of ['{"x":"${db}"}', '{"x":"\\u0024{env:HOME}"}', '{"${db}":1}'])
-    await assert.rejects(call('setProperty', 'web', 'open', value), /only an admin/);
+    for (const key of ['open', 'added'])
+      await assert.rejects(call('setProperty', 'web', key, value), /only an admin/);
   const seen = [await call('getConfiguration', 'web'), await call('getHistory', 'web')];
   assert.doesNotMatch(JSON.stringify(seen), /hunter2/);
 });

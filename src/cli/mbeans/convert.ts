@@ -62,7 +62,10 @@ export function chooseOverload(
     .filter(({ values }) => !values.includes(undefined))
     .sort((a, b) => typed(b.values) - typed(a.values));
   if (best) return best;
-  throw usageError(`The arguments do not fit ${overloads.map(signatureOf).join(' or ')}`);
+  const areTooFew =
+    candidates.length === 0 && overloads.some(({ signature }) => words.length < signature.length);
+  const advice = areTooFew ? '; quote one that starts with #' : '';
+  throw usageError(`The arguments do not fit ${overloads.map(signatureOf).join(' or ')}${advice}`);
 }
 
 export function signatureOf({ name, signature }: OperationInfo): string {
