@@ -119,7 +119,7 @@ test('completion offers commands, options, PIDs, keys, names, attributes and ope
     'exists a; property-s': ['property-set '],
     'help config:ro': ['config:rollback '],
     'list | g': ['grep '],
-    'config:update --f': ['--force '],
+    'config:update --f': ['--for', '--force'],
     'edit my': ['my\\ app', 'my.config'],
     'edit "my a': ['"my app" '],
     'config:list (service.pid=my.': ['(service.pid=my.config) '],

@@ -162,3 +162,18 @@ test('a password is asked for unseen, and the prompt names the user', async (t) 
   await terminal.type('exit\r');
   await terminal.shows('ada@edge()> exit', 'status 0');
 });
+
+test('Ctrl-C in the shell aborts the trial of an edit, and keeps the shell and the edit', async (t) => {
+  const fixture = await withAgent(t, { 'app.cfg': 'size = 1\n' });
+  const terminal = await inTerminal(t, fixture);
+  if (!terminal) return;
+  const { shows, press, type, enter } = terminal;
+  await shows(PROMPT);
+  await enter('edit app; property-set size 7');
+  await type('update --for 1h\r');
+  await shows('1 running; no guards');
+  await press('C-c');
+  await shows("was aborted in step 1 of 1. 'karaf' aborted it", PROMPT);
+  assert.equal(fixture.agent.config.get('app').properties.size, '1');
+  await enter('diff', '- size = 1', '+ size = 7');
+});

@@ -51,6 +51,15 @@ export const GROUPS: readonly Group[] = [
     },
   },
   {
+    title: 'Trials',
+    commands: {
+      'config:try': () => require('./config/try'),
+      'config:trials': () => require('./config/trials'),
+      'config:commit': () => require('./config/commit'),
+      'config:abort': () => require('./config/abort'),
+    },
+  },
+  {
     title: 'Edit mode',
     only: 'shell',
     commands: {

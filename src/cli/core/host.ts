@@ -15,8 +15,11 @@ export interface Host {
 /** npm forwards the Ctrl-C that the terminal has also sent, so one that follows so soon is no second wish. */
 const ECHO_TIME = 1000;
 
-/** Aborts on SIGINT or SIGTERM. A second Ctrl-C ends the process at once, in case stopping hangs. */
-export function stopSignalOf(host: Host): AbortSignal {
+/**
+ * Aborts on SIGINT or SIGTERM. A second Ctrl-C ends the process at once, in case stopping hangs. After `until`, a
+ * first signal has its usual effect again.
+ */
+export function stopSignalOf(host: Host, until?: AbortSignal): AbortSignal {
   const stop = new AbortController();
   const onSignal = (): void => {
     stop.abort();
@@ -24,6 +27,10 @@ export function stopSignalOf(host: Host): AbortSignal {
   };
   host.on('SIGINT', onSignal);
   host.on('SIGTERM', onSignal);
+  until?.addEventListener('abort', () => {
+    if (!stop.signal.aborted) host.off('SIGINT', onSignal);
+    host.off('SIGTERM', onSignal);
+  });
   return stop.signal;
 }
 

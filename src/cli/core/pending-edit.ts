@@ -7,6 +7,7 @@ import { textOf } from '../../properties/property-value';
 import type { JmxError } from '../../jmx/errors';
 import { MASK } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
+import { messageOf } from '../../base/thrown';
 import { EXIT, Failure } from './failure';
 
 /** Each attempt is lost only to another write that landed between our reading and our writing. */
@@ -92,7 +93,11 @@ export class PendingEdit {
   }
 
   /** Writes the changed keys in one step, and so keeps what others did to the rest. */
-  async commit(config: ConfigMBean, force: boolean): Promise<void> {
+  async commit(
+    config: ConfigMBean,
+    force: boolean,
+    write = (change: Change): Promise<unknown> => config.apply(this.pid, change),
+  ): Promise<void> {
     if (!this.dirty) return;
     const changes = [...this.#pending];
     const change = {
@@ -103,10 +108,12 @@ export class PendingEdit {
     for (let attempt = 1; ; attempt++) {
       const ifRevision = force ? undefined : await this.#mergeableRevision(config);
       try {
-        await config.apply(this.pid, { ...change, ifRevision });
+        await write({ ...change, ifRevision });
         return;
       } catch (error) {
-        if (codeOf(error) !== 'CONFIG_CONFLICT' || attempt === MOST_ATTEMPTS) throw error;
+        // A trial has the same code as a lost race, and outlasts any retry.
+        const lostRace = codeOf(error) === 'CONFIG_CONFLICT' && !/ is on trial /.test(messageOf(error));
+        if (!lostRace || attempt === MOST_ATTEMPTS) throw error;
         await sleep(Math.random() * attempt * 5);
       }
     }
@@ -115,7 +122,8 @@ export class PendingEdit {
   /** The present revision. Throws if it conflicts with the pending changes. */
   async #mergeableRevision(config: ConfigMBean): Promise<string> {
     const current = await find(config, this.pid);
-    if (current?.revision === this.#base?.revision) return current?.revision ?? ABSENT;
+    // A trial's candidate has the revision of the stored file, and other values.
+    if (current?.revision === this.#base?.revision && !this.#base?.trial) return current?.revision ?? ABSENT;
     const advice = 'nothing was written, and config:update --force';
     if (!current)
       throw new Failure(

@@ -22,7 +22,8 @@ export async function complete(
   const matches = [...new Set(found)]
     .filter((each) => each.startsWith(begun) && printable(each) === each)
     .sort();
-  const ending = matches.length === 1 ? `${open ?? ''} ` : '';
+  // The value of `KEY=` is still to come.
+  const ending = matches.length === 1 && !matches[0]!.endsWith('=') ? `${open ?? ''} ` : '';
   return [matches.map((each) => typed + escapeIn(open, each.slice(begun.length)) + ending), typed];
 }
 
