@@ -69,7 +69,7 @@ export class LiveAgent {
       this.readings.forget();
       this.mbeansChanged.raise();
     }
-    if (type.startsWith('config.') && source.startsWith('org.apache.karaf:')) {
+    if (/^(config|trial)\./.test(type) && source.startsWith('org.apache.karaf:')) {
       this.index.forget((userData as ConfigEvent | null)?.pid);
       this.configsChanged.raise();
     }

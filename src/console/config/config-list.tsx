@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Problem } from '../../client/browser';
+import type { Problem, Trial } from '../../client/browser';
 import { useAgent } from '../agent/live-agent';
 import { useSignal } from '../agent/signal';
 import { useLoad } from '../agent/use-load';
@@ -11,6 +11,7 @@ import { Empty, Failure } from '../ui/notice';
 import { Rows, type RowView } from '../ui/rows';
 import { termsOf } from '../ui/search';
 import { useDrafts } from './drafts';
+import { isRunning } from './trial';
 
 /** An LDAP query costs the agent a pass over everything, so it waits for a pause in the typing. */
 const QUERY_PAUSE = 250;
@@ -60,13 +61,20 @@ function useSearch(all: string[] | undefined, search: string): Found {
   };
 }
 
-export function ConfigList({ route, problems }: { route: Route; problems: Problem[] }): VNode {
+interface Props {
+  route: Route;
+  problems: Problem[];
+  trials: Trial[];
+}
+
+export function ConfigList({ route, problems, trials }: Props): VNode {
   const { config, configsChanged, index } = useAgent();
   const { q = '', subject } = route;
   const drafts = useDrafts();
   const { data: existing, error } = useLoad(() => config.getConfigs(), [useSignal(configsChanged)]);
-  // A file that was never readable, or a draft of a new one, is in no list of the agent's.
-  const others = [...problems.flatMap(({ pid }) => pid ?? []), ...drafts.pids];
+  const onTrial = trials.filter(isRunning).map(({ pid }) => pid);
+  // A file that was never readable, or a draft or a trial of a new one, is in no list of the agent's.
+  const others = [...problems.flatMap(({ pid }) => pid ?? []), ...drafts.pids, ...onTrial];
   const all = useMemo(
     () => existing && [...new Set([...existing, ...others])].sort(),
     [existing, others.join('/')],
@@ -85,6 +93,7 @@ export function ConfigList({ route, problems }: { route: Route; problems: Proble
           {pid} {term && <span class="muted">{index.keyWith(pid, term)}</span>}
         </span>
         {drafts.of(pid).size > 0 && <span class="tag accent">unsaved</span>}
+        {onTrial.includes(pid) && <span class="tag accent">on trial</span>}
         {own.length > 0 && (
           <span class={`tag ${broken ? 'bad' : 'warn'}`}>{broken ? 'error' : 'warning'}</span>
         )}

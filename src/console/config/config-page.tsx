@@ -14,6 +14,7 @@ import { ConfigList } from './config-list';
 import { ConfigView } from './config-view';
 import { useDrafts } from './drafts';
 import { denialsOf } from './permissions';
+import { useTrials } from './trial';
 
 /** A problem can come and go without a notification, as when the folder cannot be listed. */
 export const PROBLEMS_EVERY = 5000;
@@ -28,6 +29,7 @@ export function ConfigPage({ route }: { route: Route }): VNode {
     [version, mayListProblems],
     PROBLEMS_EVERY,
   );
+  const { trials, error: trialsError } = useTrials(info);
   const [naming, setNaming] = useState(false);
   const side = (
     <>
@@ -42,15 +44,17 @@ export function ConfigPage({ route }: { route: Route }): VNode {
           New
         </Button>
       </div>
-      <ConfigList route={route} problems={problems} />
+      <ConfigList route={route} problems={problems} trials={trials} />
       {naming && <NewConfiguration onClose={() => setNaming(false)} />}
     </>
   );
   return (
     <Split route={route} title="Configurations" side={side}>
-      <Failure error={error} />
+      <Failure error={error ?? trialsError} />
       {route.subject ? (
-        info && <ConfigView pid={route.subject} route={route} info={info} problems={problems} />
+        info && (
+          <ConfigView pid={route.subject} route={route} info={info} problems={problems} trials={trials} />
+        )
       ) : (
         <Empty icon="sliders" level={1} title="Choose a configuration">
           Search by PID, key or value, or with an LDAP query such as <code>(host=*.internal)</code>.

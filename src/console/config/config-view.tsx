@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import type {
   ConfigMBean,
   Configuration,
@@ -7,6 +7,7 @@ import type {
   JsonSchema,
   MBeanInfo,
   Problem,
+  Trial,
 } from '../../client/browser';
 import { MASK } from '../../secrets/mask';
 import { historyOf } from '../../client/history-pages';
@@ -24,6 +25,7 @@ import { type Draft, useDrafts } from './drafts';
 import { Editor } from './editor';
 import { History } from './history';
 import { denialsOf } from './permissions';
+import { isRunning, TrialCard, TrialList } from './trial';
 
 const RECHECK_EVERY = 3000;
 
@@ -32,6 +34,8 @@ interface Props {
   route: Route;
   info: MBeanInfo;
   problems: Problem[];
+  /** Of all configurations, newest first. */
+  trials: Trial[];
 }
 
 interface State {
@@ -72,7 +76,7 @@ async function stateOf(config: ConfigMBean, pid: string, draft: Draft): Promise<
   return { live, unreadable, schema: schema ?? undefined, history };
 }
 
-export function ConfigView({ pid, route, info, problems }: Props): VNode | null {
+export function ConfigView({ pid, route, info, problems, trials: allTrials }: Props): VNode | null {
   const { config, caller, configsChanged } = useAgent();
   const drafts = useDrafts();
   const { data, error, reload } = useLoad(
@@ -85,6 +89,13 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
     5,
   );
   const live = data?.live;
+  const trials = allTrials.filter((trial) => trial.pid === (live?.pid ?? pid));
+  const [latest] = trials;
+  const onTrial = latest !== undefined && isRunning(latest);
+  // Whoever has seen it run, or has started it, is also shown how it ended.
+  const watched = useRef<string | undefined>(undefined);
+  if (onTrial) watched.current = latest.id;
+  const showsLatest = latest && (latest.id === watched.current || drafts.tried.has(latest.id));
   const readsComments = live !== undefined && caller.roles.includes('admin');
   // The editor can do without them.
   const { data: comments } = useLoad(
@@ -108,7 +119,7 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
     ) : null;
   }
 
-  const denials = denialsOf(caller, info, pid, live);
+  const denials = denialsOf(caller, info, pid, live, onTrial || live?.trial !== undefined);
   const file = live?.properties['felix.fileinstall.filename'];
   async function remove(): Promise<void> {
     await config.delete(pid);
@@ -125,6 +136,9 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
               <span title={decoded(String(file))}>
                 File <b>{decoded(String(file).split('/').at(-1)!)}</b>
               </span>
+              {live.trial && (
+                <span class="tag accent">This member runs the candidate of trial {live.trial}</span>
+              )}
               {live.factoryPid && (
                 <span>
                   Factory <b>{live.factoryPid}</b>
@@ -144,7 +158,14 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
           </Button>
         )}
       </header>
-      <Tabs route={route} tabs={[{ title: 'Properties' }, { name: 'history', title: 'History' }]} />
+      <Tabs
+        route={route}
+        tabs={[
+          { title: 'Properties' },
+          { name: 'history', title: 'History' },
+          { name: 'trials', title: 'Trials', count: trials.length || undefined },
+        ]}
+      />
       <Failure error={error} />
       {shownProblems.map(({ severity, line, message }, index) => (
         <Notice key={index} tone={severity === 'error' ? 'bad' : 'warn'}>
@@ -153,14 +174,26 @@ export function ConfigView({ pid, route, info, problems }: Props): VNode | null 
         </Notice>
       ))}
       {moreProblems}
-      {route.tab === 'history' ? (
+      {showsLatest && route.tab !== 'trials' && route.tab !== 'history' && (
+        <TrialCard key={latest.id} trial={latest} denials={denials} />
+      )}
+      {route.tab === 'trials' ? (
+        <TrialList trials={trials} denials={denials} />
+      ) : route.tab === 'history' ? (
         <History pid={pid} live={live} denied={denials.rollback} />
       ) : data.unreadable ? (
         <Empty icon="alert" title="Its file cannot be read">
           Repair the file, roll it back under History, or delete it.
         </Empty>
       ) : (
-        <Editor pid={pid} {...data} comments={comments} denied={denials.edit} reload={reload} />
+        <Editor
+          pid={pid}
+          {...data}
+          comments={comments}
+          denied={denials.edit}
+          tryDenied={denials.try}
+          reload={reload}
+        />
       )}
       {deleting && (
         <Confirm

@@ -24,6 +24,8 @@ export class Drafts {
   readonly changed = new Signal();
   /** The format that was chosen for each new configuration. */
   readonly formats = new Map<string, Change['format']>();
+  /** The edits that became a trial, by its id, so that one that fails loses none. */
+  readonly tried = new Map<string, Draft>();
   readonly #byPid = new Map<string, Draft>();
   #user: string | undefined;
 
@@ -43,7 +45,7 @@ export class Drafts {
 
   /** One user's edits may hold secrets, and are not for the next. */
   belongTo(user: string | undefined): void {
-    if (user !== this.#user) this.#byPid.clear();
+    if (user !== this.#user) for (const held of [this.#byPid, this.tried]) held.clear();
     this.#user = user;
   }
 }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Configuration, HistoryEntry, JsonSchema } from '../../client/browser';
+import type { Configuration, HistoryEntry, JsonSchema, Trial } from '../../client/browser';
 import { SUPPLIED_KEYS } from '../../config/supplied-keys';
 import { Fault } from '../forms/input';
 import { Button } from '../ui/button';
@@ -10,6 +10,7 @@ import { Notice } from '../ui/notice';
 import { Search } from '../ui/search';
 import { breachesOf } from './breaches';
 import { changeOf, conflicts, type KeyChange, useDrafts } from './drafts';
+import { FIRST_PLAN } from './plan-fields';
 import { Property } from './property';
 import { Review } from './review';
 import { own } from './values';
@@ -21,16 +22,19 @@ interface Props {
   comments: Readonly<Record<string, string>> | undefined;
   history: HistoryEntry[];
   denied: string | undefined;
+  tryDenied: string | undefined;
   reload: () => void;
 }
 
 /** From this many keys on, they can be filtered. */
 const MANY_KEYS = 20;
 
-export function Editor({ pid, live, schema, comments, history, denied, reload }: Props): VNode {
+export function Editor({ pid, live, schema, comments, history, denied, tryDenied, reload }: Props): VNode {
   const drafts = useDrafts();
   const draft = drafts.of(pid);
-  const [stage, setStage] = useState<'editing' | 'reviewing' | 'saved'>('editing');
+  const [stage, setStage] = useState<'editing' | 'reviewing' | 'planning' | 'saved'>('editing');
+  const [plan, setPlan] = useState(FIRST_PLAN);
+  const inDialog = stage === 'reviewing' || stage === 'planning';
   // By key: what the last attempt to save has found. Each edit sets it anew, which also draws that edit at once.
   const [faults, setFaults] = useState<ReadonlyMap<string, string>>(new Map());
   const [refusals, setRefusals] = useState(0);
@@ -60,12 +64,16 @@ export function Editor({ pid, live, schema, comments, history, denied, reload }:
     setStage('editing');
   }
 
-  function review(event: Event): void {
+  function submit(event: Event): void {
     event.preventDefault();
+    review('reviewing');
+  }
+
+  function review(next: 'reviewing' | 'planning'): void {
     if (blocked || (live && draft.size === 0)) return;
     const found = changeOf(draft).faults;
     setFaults(found);
-    if (found.size === 0) setStage('reviewing');
+    if (found.size === 0) setStage(next);
     else setRefusals(refusals + 1);
   }
 
@@ -96,14 +104,21 @@ export function Editor({ pid, live, schema, comments, history, denied, reload }:
     reload();
   }
 
+  function tried({ id }: Trial): void {
+    drafts.tried.set(id, draft);
+    discard();
+    setStage('editing');
+    document.querySelector('.page')?.scrollTo(0, 0);
+  }
+
   const focus = (selector: string): void => form.current?.querySelector<HTMLElement>(selector)?.focus();
   useLayoutEffect(() => added && focus(`[aria-label="${CSS.escape(`Value of ${added.key}`)}"]`), [added]);
   useEffect(() => {
     if (refusals > 0) focus('[aria-invalid]');
   }, [refusals]);
   useLayoutEffect(() => {
-    if (conflicting.length > 0 && stage === 'reviewing') setStage('editing');
-  }, [conflicting.length]);
+    if (blocked && inDialog) setStage('editing');
+  }, [blocked]);
 
   return (
     <>
@@ -123,7 +138,7 @@ export function Editor({ pid, live, schema, comments, history, denied, reload }:
         />
       )}
       <div class="card divided">
-        <form class="divided" ref={form} onSubmit={review}>
+        <form class="divided" ref={form} onSubmit={submit}>
           {shown.size === 0 && <p class="item muted">{filter ? 'No key matches.' : 'No properties yet.'}</p>}
           {keys
             .filter((key) => shown.has(key))
@@ -159,16 +174,20 @@ export function Editor({ pid, live, schema, comments, history, denied, reload }:
             {faults.size > 0 && <span class="tag bad">{faults.size} invalid</span>}
           </span>
           {draft.size > 0 && <Button onClick={discard}>Discard</Button>}
+          <Button icon="play" denied={blocked ?? tryDenied} onClick={() => review('planning')}>
+            Try
+          </Button>
           <Button look="primary" denied={blocked} onClick={() => form.current?.requestSubmit()}>
             {live ? 'Review and save' : 'Review and create'}
           </Button>
         </div>
       )}
-      {stage === 'reviewing' && !blocked && (
+      {inDialog && !blocked && (
         <Review
           pid={pid}
           change={changeOf(draft).change}
           revision={revision}
+          trial={stage === 'planning' ? { plan, onPlan: setPlan, onStarted: tried } : undefined}
           onSaved={saved}
           onStale={reload}
           onRefused={place}

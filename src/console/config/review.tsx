@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Change } from '../../client/browser';
+import type { Change, Trial } from '../../client/browser';
 import { isFailure } from '../agent/failures';
 import { useAgent } from '../agent/live-agent';
 import { useAction } from '../agent/use-action';
@@ -10,12 +10,15 @@ import { Dialog } from '../ui/dialog';
 import { Failure, Notice } from '../ui/notice';
 import { DiffView } from './diff';
 import { useDrafts } from './drafts';
+import { PlanFields, planOf, type PlanText } from './plan-fields';
 
 interface Props {
   pid: string;
   change: Change;
   /** Of the live configuration, against which the editor has found no conflict. Empty if there is none. */
   revision: string;
+  /** With it, the change is tried and not saved. */
+  trial: { plan: PlanText; onPlan: (plan: PlanText) => void; onStarted: (trial: Trial) => void } | undefined;
   onSaved: () => void;
   /** The agent is at a later revision. */
   onStale: () => void;
@@ -23,9 +26,9 @@ interface Props {
   onClose: () => void;
 }
 
-/** Shows the agent's own dry run, and saves only over the revision that it was made on. */
-export function Review({ pid, change, revision, onSaved, onStale, onRefused, onClose }: Props): VNode {
-  const { config } = useAgent();
+/** Shows the agent's own dry run, and saves or tries only over the revision that it was made on. */
+export function Review({ pid, change, revision, trial, onSaved, onStale, onRefused, onClose }: Props): VNode {
+  const { config, configsChanged } = useAgent();
   const chosen = useDrafts().formats.get(pid);
   const options = { ifRevision: revision, ...(revision === '' && chosen && { format: chosen }) };
   const { data: preview, error: refusal } = useLoad(async () => {
@@ -42,10 +45,14 @@ export function Review({ pid, change, revision, onSaved, onStale, onRefused, onC
 
   const ready = !refusal && preview?.revision === revision;
   async function save(): Promise<void> {
+    if (trial) {
+      trial.onStarted(await config.startTrial(pid, { ...change, ...options }, planOf(trial.plan)));
+      return configsChanged.raise();
+    }
     await config.apply(pid, { ...change, ...options });
     onSaved();
   }
-  const verb = revision === '' ? 'Create' : 'Save';
+  const verb = trial ? 'Try' : revision === '' ? 'Create' : 'Save';
   const actions = (
     <Button look="primary" submit busy={busy || !ready}>
       {verb}
@@ -61,6 +68,7 @@ export function Review({ pid, change, revision, onSaved, onStale, onRefused, onC
         <Failure error={error} />
       )}
       {preview ? <DiffView diff={preview.diff} /> : !error && <p class="muted">Checking…</p>}
+      {trial && <PlanFields plan={trial.plan} onChange={trial.onPlan} />}
     </Dialog>
   );
 }
