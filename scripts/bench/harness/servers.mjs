@@ -10,10 +10,18 @@ export const agentProcess = (lab, profile) => lab.node(program('agent'), { flags
 export async function agent(lab, { pools = 0, ...contents } = {}) {
   const base = baseFolder(lab, contents);
   const child = agentProcess(lab, 'agent');
-  const { url } = await child.ask('start', base);
+  const { url, token } = await child.ask('start', base);
   await child.ask('addPools', pools);
   const at = (route) => url.replace(/^ws(.*)rpc$/, `http$1${route}`);
-  return { label: 'mbean-agent', child, url, base, jolokiaUrl: at('jolokia'), metricsUrl: at('metrics') };
+  return {
+    label: 'mbean-agent',
+    child,
+    url,
+    token,
+    base,
+    jolokiaUrl: at('jolokia'),
+    metricsUrl: at('metrics'),
+  };
 }
 
 async function nodePeer(lab, label, name, argument) {
@@ -22,7 +30,7 @@ async function nodePeer(lab, label, name, argument) {
 }
 
 export const floor = (lab) => nodePeer(lab, 'bare ws', 'floor');
-export const jayson = (lab) => nodePeer(lab, 'stock jayson', 'stock-jayson');
+export const jayson = (lab, pids) => nodePeer(lab, 'stock jayson', 'stock-jayson', pids);
 export const broadcaster = (lab) => nodePeer(lab, 'bare ws', 'broadcaster', lab.folder());
 
 /** It serves the series of `scrape`. */

@@ -21,7 +21,7 @@ async function start(base) {
   const ms = await timed(async () => (agent = await startAgent({ base, port: 0 })));
   const attributes = { hits: { type: Number, metric: 'counter' }, maxSize: { type: Number, writable: true } };
   agent.register(defineMBean({ hits: HITS, maxSize: 0 }, { attributes }), CACHE);
-  return { url: agent.url, ms };
+  return { url: agent.url, token: agent.token, ms };
 }
 
 async function close() {

@@ -17,6 +17,8 @@ exports.authorization = (role) => {
   return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
 };
 
+exports.AS_PROMETHEUS = { accept: 'application/openmetrics-text;version=1.0.0', 'accept-encoding': 'gzip' };
+
 /** Sorts as the numbers do, so that a scan of the folder meets the files in this order. */
 exports.pidOf = (n) => `com.acme.service${String(n).padStart(5, '0')}`;
 exports.keyOf = (n) => `setting.${n}`;

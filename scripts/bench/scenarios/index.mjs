@@ -1,5 +1,7 @@
 // Each scenario exports `about`, `run(lab)`, which resolves to rows (harness/row.mjs), and perhaps `needsJava`.
 const NAMES = [
+  'host-rate',
+  'host-start',
   'sequential',
   'concurrent',
   'pipelined',
@@ -18,6 +20,7 @@ const NAMES = [
   'scale-sockets',
   'stall-rescan',
   'stall-read',
+  'stall-write',
   'stall-flood',
 ];
 

@@ -5,13 +5,12 @@ import { interleave, seriesOf, withCpu } from '../harness/rounds.mjs';
 import { figure, median } from '../harness/row.mjs';
 import { agent, promClient } from '../harness/servers.mjs';
 import { stallRow } from '../harness/stalls.mjs';
-import { authorization } from '../programs/workload.cjs';
+import { AS_PROMETHEUS, authorization } from '../programs/workload.cjs';
 
 export const about =
   'a scrape of /metrics against prom-client with the same series, and the longest gap in a large one';
 
 const SERIES_IN_POOL = 10;
-const AS_PROMETHEUS = { accept: 'application/openmetrics-text;version=1.0.0', 'accept-encoding': 'gzip' };
 
 async function scrape({ metricsUrl }, headers) {
   const reply = await new Promise((resolve, reject) =>

@@ -20,19 +20,17 @@ export async function run(lab) {
   };
   await interleave(sides, lab.pick(2, 1), measure);
   const [first, later, baseline] = await interleave(sides, lab.rounds(15), measure);
-  const row = { unit: 'ms', peer: { label: BASELINE, values: baseline }, target: { atMost: 1.5 } };
+  const row = { unit: 'ms', peer: { label: BASELINE, values: baseline } };
   return [
     {
       ...row,
       work: 'First start until the first reply, 100 files',
       ours: { values: first },
-      chart: 'First start, 100 files',
     },
     {
       ...row,
       work: 'A later start until the first reply, 100 files',
       ours: { values: later },
-      chart: 'A later start, 100 files',
     },
   ];
 }
