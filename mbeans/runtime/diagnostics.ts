@@ -46,7 +46,7 @@ export class Diagnostics {
 
   @Operation(writes('Profiles the CPU', SECONDS))
   cpuProfile(seconds = 5): Promise<string> {
-    return this.#files().profile('cpuprofile', seconds * 1000).written;
+    return this.#files().cpuProfile(seconds * 1000);
   }
 
   @Operation(writes('Takes a heap snapshot, which stops the process meanwhile and holds its secrets'))
@@ -60,13 +60,13 @@ export class Diagnostics {
   }
 
   @Operation(starts('Starts a profile of the CPU', SECONDS))
-  startCpuProfile(seconds = 5): string {
-    return this.#files().profile('cpuprofile', seconds * 1000).name;
+  startCpuProfile(seconds = 5): Promise<string> {
+    return this.#files().startProfile('cpuprofile', seconds * 1000);
   }
 
   @Operation(starts('Starts a profile of the allocations that stay alive', SECONDS))
-  startAllocationProfile(seconds = 5): string {
-    return this.#files().profile('heapprofile', seconds * 1000).name;
+  startAllocationProfile(seconds = 5): Promise<string> {
+    return this.#files().startProfile('heapprofile', seconds * 1000);
   }
 
   @Operation(

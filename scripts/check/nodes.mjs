@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { root } from '../project.mjs';
 
-/** The server, the registry, the configuration service and the watchdog. */
-const CORE = ['test/server/', 'test/jmx/', 'test/config/', 'test/diagnostics/'];
+/** The server, the registry, the configuration service, the watchdog and the profilers. */
+const CORE = ['test/server/', 'test/jmx/', 'test/config/', 'test/diagnostics/', 'test/cli/diagnostics'];
 /** The last release that `engines` admits and that cannot `require` an ES module. It must start, and watch files. */
 const WITHOUT_REQUIRE_ESM = { version: '22.11', tests: ['test/agent/', 'test/register'] };
 

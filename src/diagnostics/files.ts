@@ -14,6 +14,13 @@ const SAMPLERS = {
   heapprofile: ['HeapProfiler', 'startSampling', 'stopSampling'],
 } as const;
 
+/**
+ * From Node 22 on, V8's profiler cannot name a loop that was optimised before it started, and counts the time for
+ * the function's caller. A full garbage collection drops such code, which is then compiled again in its sight.
+ */
+const HIDES_HOT_LOOPS = parseInt(process.versions.node, 10) >= 22;
+const COLLECTION_PATIENCE = 5000;
+
 /** The writing of one file. */
 export interface Job {
   readonly name: string;
@@ -38,21 +45,16 @@ export class DiagnosticFiles {
     this.#keepAlive = options.keepAlive;
   }
 
-  profile(kind: keyof typeof SAMPLERS, milliseconds: number): Job {
-    const [domain, start, stop] = SAMPLERS[kind];
-    return this.#start(kind, async (path, wait) => {
-      const { Session } = require('node:inspector/promises') as typeof import('node:inspector/promises');
-      const session = new Session();
-      session.connect();
-      try {
-        await session.post(`${domain}.enable`);
-        await session.post(`${domain}.${start}`);
-        await wait(milliseconds);
-        const { profile } = (await session.post(`${domain}.${stop}`)) as unknown as { profile: object };
-        await writeFile(path, JSON.stringify(profile));
-      } finally {
-        session.disconnect();
-      }
+  cpuProfile(milliseconds: number): Promise<string> {
+    return this.#sample('cpuprofile', milliseconds, false, () => {}).written;
+  }
+
+  /** Gives the file's name once the sampling has begun. */
+  startProfile(kind: keyof typeof SAMPLERS, milliseconds: number): Promise<string> {
+    return new Promise((resolve, reject) => {
+      const collectsFirst = kind === 'cpuprofile' && HIDES_HOT_LOOPS;
+      const job: Job = this.#sample(kind, milliseconds, collectsFirst, () => resolve(job.name));
+      job.written.catch(reject);
     });
   }
 
@@ -88,6 +90,34 @@ export class DiagnosticFiles {
     await Promise.allSettled([this.#last?.written, this.downloads.close()]);
   }
 
+  #sample(kind: keyof typeof SAMPLERS, milliseconds: number, collectsFirst: boolean, begun: () => void): Job {
+    const [domain, start, stop] = SAMPLERS[kind];
+    return this.#start(kind, async (path, wait) => {
+      const { Session } = require('node:inspector/promises') as typeof import('node:inspector/promises');
+      const session = new Session();
+      session.connect();
+      try {
+        if (collectsFirst) {
+          // The collection is a task that keeps no process alive, and other runtimes lack it.
+          await Promise.race([
+            session.post('HeapProfiler.collectGarbage').catch(() => {}),
+            wait(COLLECTION_PATIENCE),
+          ]);
+          // V8 answers from inside that task, where the session must not be closed.
+          await nextTurn();
+        }
+        await session.post(`${domain}.enable`);
+        await session.post(`${domain}.${start}`);
+        begun();
+        await wait(milliseconds);
+        const { profile } = (await session.post(`${domain}.${stop}`)) as unknown as { profile: object };
+        await writeFile(path, JSON.stringify(profile));
+      } finally {
+        session.disconnect();
+      }
+    });
+  }
+
   #start(kind: FileKind, work: Work): Job {
     if (this.#running) throw new Error('Another diagnostic is being written: try again when it is done');
     const file = this.folder.begin(kind);
@@ -95,7 +125,12 @@ export class DiagnosticFiles {
     const wait = (milliseconds: number): Promise<unknown> =>
       sleep(milliseconds, null, { signal: hurry.signal, ref: this.#keepAlive }).catch(() => {});
     this.#running = true;
-    const written = file.fill((path) => work(path, wait)).finally(() => (this.#running = false));
+    const written = file
+      .fill((path) => work(path, wait))
+      .finally(() => {
+        this.#running = false;
+        hurry.abort();
+      });
     // Whoever started it may have gone.
     written.catch(() => {});
     this.#last = { name: file.name, written, hurry };
