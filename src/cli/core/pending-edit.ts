@@ -111,7 +111,7 @@ export class PendingEdit {
         await write({ ...change, ifRevision });
         return;
       } catch (error) {
-        // A trial has the same code as a lost race, and outlasts any retry.
+        // A running trial gives the same code as a lost race, and outlasts any retry.
         const lostRace = codeOf(error) === 'CONFIG_CONFLICT' && !/ is on trial /.test(messageOf(error));
         if (!lostRace || attempt === MOST_ATTEMPTS) throw error;
         await sleep(Math.random() * attempt * 5);

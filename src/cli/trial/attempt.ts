@@ -119,7 +119,7 @@ class Attempt {
         const patience = isAway ? this.#timeLeft() + remote.timeout : isStarting ? remote.timeout : -1;
         if (performance.now() - (lostAt ?? performance.now()) > patience) throw this.#unknown(error);
         if (lostAt === undefined) {
-          const waiting = 'A trial needs no connection, so this waits for its outcome';
+          const waiting = 'The trial does not depend on this connection; the command waits for its outcome';
           err.line(['yellow', 'warning:'], ` ${describeFailure(error)}. ${waiting}`);
         }
         lostAt ??= performance.now();
