@@ -16,6 +16,7 @@ export interface FleetState extends StoreState {
   readonly id: string;
   worker(): string | null;
   workers(): string[];
+  missingWorkers(): string[];
   /** Names only the PIDs that the caller may know of. */
   members(caller: Caller): Promise<Member[]>;
 }
@@ -91,6 +92,14 @@ export class FleetMBean {
   @Attribute({ description: 'The Worker of each process of the group', type: [String] })
   get workers(): string[] {
     return this.#fleet.workers();
+  }
+
+  @Attribute({
+    description: 'The workers that have lately gone, and that no process has replaced',
+    type: [String],
+  })
+  get missingWorkers(): string[] {
+    return this.#fleet.missingWorkers();
   }
 
   @Attribute({

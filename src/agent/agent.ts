@@ -16,6 +16,7 @@ import { Gate } from '../security/gate';
 import { consoleRoutes } from '../server/http/console-route';
 import { resolveFolders } from '../settings/folders';
 import { loadFramework } from '../settings/framework';
+import { stateFolderOf } from '../state/state-folder';
 import { messageOf } from '../base/thrown';
 import { stateFolderOrWarn } from './announce';
 import { Entrance } from './entrance';
@@ -138,7 +139,8 @@ function openContext(
   const { settings, onReload: onSettings } = live;
   const registry = new Registry(() => settings['limits.callTimeout'], log);
   onClose(() => registry.close());
-  const stateFolder = stateFolderOrWarn(folders.data, log);
+  // A group cannot do without the folder, and says why when it is joined.
+  const stateFolder = settings.group ? stateFolderOf(folders.data) : stateFolderOrWarn(folders.data, log);
   return {
     ...basics,
     folders,
@@ -196,6 +198,7 @@ async function openServices(
     token,
     authenticate: options.authenticate,
     throttle: group?.throttle,
+    worker: () => group?.worker,
     secrets,
     isSecretProperty: (pid, key, value) => configurations.isSecret(pid, key, value),
   });

@@ -1,10 +1,11 @@
 // Makes an agent one process of a group. Loaded only if the setting `group` asks for that.
+import cluster from 'node:cluster';
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { groupMetricsRoute } from '../adaptors/prometheus/group-scrape';
 import { Group } from '../members/group/group';
 import { groupMembers } from '../members/group/group-members';
-import type { Terms } from '../members/group/roster';
+import { byWorker, type GroupProcess, type Terms } from '../members/group/roster';
 import type { Members, Self } from '../members/member';
 import type { LoginThrottle } from '../security/login/throttle';
 import type { Endpoint, EndpointOptions } from '../server/endpoint';
@@ -40,6 +41,8 @@ export class GroupPart {
       stateFolder: stateFolderOf(folders.data),
       name: framework.name,
       terms: termsOf(options, context),
+      listens: listeningOf(options, context),
+      slot: pm2Slot(),
       token: token ?? null,
       insists: token === settings.token,
       log,
@@ -77,8 +80,12 @@ export class GroupPart {
     return this.#group.processes.map(({ worker }) => worker);
   }
 
+  missingWorkers(): string[] {
+    return this.#group.missing.toSorted((a, b) => byWorker({ worker: a }, { worker: b }));
+  }
+
   members(self: Self): Members {
-    return groupMembers(this.#group, self);
+    return groupMembers(this.#group, self, () => this.#context.settings['limits.callTimeout']);
   }
 
   /** Serves what is passed to this process. */
@@ -129,7 +136,22 @@ function termsOf({ auth, authenticate }: AgentOptions, { folders, settings }: Ag
     'way of logging in':
       auth === false ? 'none (no auth)' : `${token}${authenticate ? ' and authenticate' : ''}`,
     'authority for client certificates (tls.ca)': ca ? resolve(folders.base, ca) : 'none',
+    // A caller may choose the worker, so the group would mask as little as any of them.
+    secretPattern: settings.secretPattern?.toString() ?? 'not set',
   };
+}
+
+/** Clients must find the port as it was after its holder has changed. */
+function listeningOf({ server, port }: AgentOptions, { settings }: AgentContext): GroupProcess['listens'] {
+  if (server || port === false) return undefined;
+  const protocol = (settings['tls.cert'] ?? settings['tls.key']) ? 'TLS' : 'plain HTTP';
+  return { port: settings.port, terms: { host: settings.host, 'protocol (tls.cert)': protocol } };
+}
+
+/** A worker's children inherit PM2's variables, but are no workers of its cluster. */
+function pm2Slot(): string | undefined {
+  const { exec_mode: mode, pm_id: id } = process.env;
+  return cluster.isWorker && mode === 'cluster_mode' && id ? `pm2 ${process.ppid} ${id}` : undefined;
 }
 
 /** Also for a folder that the first write will make. */

@@ -26,6 +26,7 @@ export async function joinMembers(
       id: self.id,
       worker: () => self.place().worker ?? null,
       workers: () => group?.workers() ?? [],
+      missingWorkers: () => group?.missingWorkers() ?? [],
       async members(caller) {
         const access = gate.configAccessOf(caller);
         return (await members.list()).map((member) => ({

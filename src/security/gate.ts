@@ -25,6 +25,8 @@ export interface GateOptions {
   readonly authenticate: Authenticate | undefined;
   /** By default one of this gate's own. */
   readonly throttle?: LoginThrottle;
+  /** This process's number, if it is in a group. */
+  readonly worker?: () => string | undefined;
   readonly secrets: Recogniser;
   readonly stateFolder: string | undefined;
   readonly counters: Counters;
@@ -56,6 +58,7 @@ export class Gate implements Authority {
     token,
     authenticate,
     throttle = loginThrottle(),
+    worker,
     secrets,
     stateFolder,
     counters,
@@ -67,7 +70,7 @@ export class Gate implements Authority {
     this.secrets = secrets;
     this.isSecretProperty = isSecretProperty;
     this.#authenticator = new Authenticator(token, authenticate, throttle, registry.deadlines, log);
-    this.#auditLog = new AuditLog(stateFolder, log);
+    this.#auditLog = new AuditLog(stateFolder, log, worker);
     this.#counters = counters;
   }
 

@@ -153,7 +153,7 @@ function serve(
     requests,
     replies,
   };
-  const admission = new Admission(context, host);
+  const admission = new Admission(context, host, prefix);
   const sockets = new Sockets(admission, context);
   const router = new Router([rpcRoute, ...routes], admission, context);
   const departure = host === undefined ? new Departure(server, router, sockets) : undefined;

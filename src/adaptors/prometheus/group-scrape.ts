@@ -1,3 +1,4 @@
+import { quoted } from '../../base/printable';
 import { Allowance } from '../../jmx/allowance';
 import { JmxError } from '../../jmx/errors';
 import type { Group } from '../../members/group/group';
@@ -15,6 +16,7 @@ const UP = 'mbean_agent_worker_up';
 /** A process gives its attributes half of what the scraper allows, or 2 s. This leaves time for both replies. */
 const SHARE = 0.8;
 const DEFAULT_WAIT_MS = 4000;
+const MOST_WARNINGS = 100;
 
 interface Scrape {
   readonly status: number;
@@ -24,12 +26,13 @@ interface Scrape {
 
 /** `/metrics` of all processes. `own` is the route of one. */
 export function groupMetricsRoute(group: Group, own: GuardedRoute): GuardedRoute {
+  const warned = new Set<string>();
   return {
     ...own,
     // A refusal is audited once, and not by each process.
     handle: (exchange, session) =>
       session.mayBrowse
-        ? Allowance.gather((allowance) => scrapeAll(group, exchange, session, allowance))
+        ? Allowance.gather((allowance) => scrapeAll(group, exchange, session, allowance, warned))
         : own.handle(exchange, session),
   };
 }
@@ -39,6 +42,7 @@ async function scrapeAll(
   exchange: Exchange,
   session: Session,
   allowance: Allowance,
+  warned: Set<string>,
 ): Promise<void> {
   const { processes, missing, self } = group;
   const allowed = Number(exchange.request.headers['x-prometheus-scrape-timeout-seconds']) * 1000;
@@ -68,6 +72,13 @@ async function scrapeAll(
     const up = scrape?.status === 200 && scrape.type === first.type;
     if (up) await merged.add(scrape.text, worker);
     states.push({ worker, up });
+  }
+  for (const [name, [kept, other]] of merged.conflicts) {
+    if (warned.has(name) || warned.size >= MOST_WARNINGS) continue;
+    warned.add(name);
+    exchange.context.log.warn(
+      `The metric ${quoted(name)} has the type ${quoted(kept)} in one process and ${quoted(other)} in another. /metrics gives the first for all`,
+    );
   }
   const samples = states.sort(byWorker).map(({ worker, up }) => `${UP}{worker="${worker}"} ${Number(up)}\n`);
   if (new MetricFilter(exchange.context.settings).allows(UP))

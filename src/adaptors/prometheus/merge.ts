@@ -18,6 +18,8 @@ interface Family {
 
 /** A family's lines must stand together, so each process's samples are sorted into those of the others. */
 export class MergedScrape {
+  /** The families that the processes give different types, each with the type that counts and another. */
+  readonly conflicts: Map<string, readonly [kept: string, other: string]> = new Map();
   readonly #families = new Map<string, Family>();
   #needsEof = false;
 
@@ -28,7 +30,11 @@ export class MergedScrape {
       if (line.startsWith('#')) {
         const [, keyword = '', name] = METADATA.exec(line) ?? [];
         this.#needsEof ||= line === '# EOF';
-        if (name && !(family = this.#family(name)).metadata.has(keyword)) family.metadata.set(keyword, line);
+        if (!name) return;
+        const stated = (family = this.#family(name)).metadata.get(keyword);
+        if (stated === undefined) family.metadata.set(keyword, line);
+        else if (keyword === 'TYPE' && typeIn(stated) !== typeIn(line))
+          this.conflicts.set(name, [typeIn(stated), typeIn(line)]);
       } else if (line !== '') {
         const name = NAME.exec(line)![0];
         if (!family || !name.startsWith(family.name) || !SUFFIX.test(name.slice(family.name.length)))
@@ -54,6 +60,10 @@ export class MergedScrape {
     if (!family) this.#families.set(name, (family = { name, metadata: new Map(), samples: new LongText() }));
     return family;
   }
+}
+
+function typeIn(line: string): string {
+  return line.replace(METADATA, '').trim();
 }
 
 function labelled(name: string, rest: string, worker: string): string {

@@ -1,4 +1,6 @@
 import type { Client } from '../../client';
+import { ConnectionError } from '../../client/connection-error';
+import { PATIENCE_MS } from '../../members/group/conversation';
 import { isPrimary } from '../../members/group/roster';
 import type { Member } from '../../members/member';
 import { JmxError } from '../../jmx/errors';
@@ -11,16 +13,20 @@ const AT_ONCE = 32;
 
 export type Answer = { readonly member: Member } & ({ readonly value: unknown } | { readonly error: string });
 
-/** The fleet as the connected agent sees it. Warns if that agent is cut off from it. */
+/** The fleet as the connected agent sees it. Warns if that agent is cut off from it, or its group lacks a worker. */
 export async function membersOf({ remote, err }: Context): Promise<Member[]> {
   const client = await remote.client();
-  const members = await client.getAttribute(FLEET_MBEAN, 'Members').catch((error: unknown) => {
+  // The agent waits for a blocked process before it lists it as silent, and that must not use up `--timeout`.
+  const timeout = remote.timeout + PATIENCE_MS;
+  const members = (await client.getAttribute(FLEET_MBEAN, 'Members', { timeout }).catch((error: unknown) => {
+    if (error instanceof ConnectionError)
+      throw new Failure(EXIT.noConnection, `Cannot list the members, so none was asked: ${error.message}`);
     if (!isNotFound(error)) throw error;
     throw new Failure(
       EXIT.failed,
       'This agent is in no fleet and no group: it runs without --store and the setting group',
     );
-  });
+  })) as Member[];
   const reason = await client.getAttribute(FLEET_MBEAN, 'StaleReason');
   if (typeof reason === 'string') {
     err.line(
@@ -28,7 +34,11 @@ export async function membersOf({ remote, err }: Context): Promise<Member[]> {
       ` this agent is stale, and knows only the members that it last saw. ${reason}`,
     );
   }
-  return members as Member[];
+  if (members.some(({ self, worker }) => self && worker !== undefined)) {
+    for (const worker of (await client.getAttribute(FLEET_MBEAN, 'MissingWorkers')) as string[])
+      err.line(['yellow', 'warning:'], ` worker ${worker} has gone, and no process has replaced it`);
+  }
+  return members;
 }
 
 /** Asks every member. One that fails holds up no other. */

@@ -13,6 +13,7 @@ import {
   ROSTER_VERSION,
   type Terms,
   without,
+  withoutReplaced,
 } from './roster';
 import { isListening, removeSocket } from './sockets';
 
@@ -65,8 +66,7 @@ function seated(roster: Roster, self: GroupProcess): Roster {
   const hasWorkers = Object.keys(cluster.workers ?? {}).length > 0;
   const isFree = self.worker !== '' && !others.processes.some(({ worker }) => worker === self.worker);
   const worker = isFree ? self.worker : lowestFree(others, hasWorkers ? primaryName : String);
-  const { [worker]: _taken, ...gone } = others.gone;
-  return { ...others, gone, processes: [...others.processes, { ...self, worker }] };
+  return withoutReplaced({ ...others, processes: [...others.processes, { ...self, worker }] });
 }
 
 /** Two clusters overlap while one replaces the other. */
@@ -84,10 +84,10 @@ function founded({ terms, token, former }: Applicant): Roster {
   return { version: ROSTER_VERSION, id, machine: thisMachine(), terms, token, port, processes: [], gone: {} };
 }
 
-function refuseDifference(folder: string, roster: Roster, { terms, token, insists }: Applicant): void {
-  const differences = Object.entries(terms)
-    .filter(([what, own]) => what in roster.terms && roster.terms[what] !== own)
-    .map(([what, own]) => `its ${what} is ${own}, and the group's is ${roster.terms[what]}`);
+function refuseDifference(folder: string, roster: Roster, { self, terms, token, insists }: Applicant): void {
+  const differences = differencesOf(terms, roster.terms);
+  const sharer = roster.processes.find(({ listens }) => listens && listens.port === self.listens?.port);
+  if (sharer) differences.push(...differencesOf(self.listens!.terms, sharer.listens!.terms));
   if (differences.length === 0 && insists && token !== roster.token)
     differences.push("its token is not the group's");
   if (differences.length === 0) return;
@@ -95,6 +95,12 @@ function refuseDifference(folder: string, roster: Roster, { terms, token, insist
     `This process cannot join the group in ${folder}: ${differences.join('; ')}. ` +
       'Make them the same, give it a data folder of its own, or stop the other processes first',
   );
+}
+
+function differencesOf(terms: Terms, agreed: Terms): string[] {
+  return Object.entries(terms)
+    .filter(([what, own]) => what in agreed && agreed[what] !== own)
+    .map(([what, own]) => `its ${what} is ${own}, and the group's is ${agreed[what]}`);
 }
 
 /** A socket reaches no further than its kernel, so the processes of another machine would all seem dead. */

@@ -1,12 +1,15 @@
 import { describeSelf, type Member, type Members, type Self } from '../member';
-import { say } from './conversation';
+import { PATIENCE_MS, say } from './conversation';
 import type { Group } from './group';
 import type { GroupProcess } from './roster';
 
 type Report = ReturnType<typeof describeSelf>;
 
-/** The processes of a group that keeps its configurations in a folder. Each is asked when they are listed. */
-export function groupMembers(group: Group, self: Self): Members {
+/**
+ * The processes of a group that keeps its configurations in a folder. Each is asked when they are listed. The list
+ * must come within `callTimeout`, even if one of them is blocked.
+ */
+export function groupMembers(group: Group, self: Self, callTimeout = (): number => Infinity): Members {
   group.serve('report', (socket) => {
     say(socket, describeSelf(self));
     socket.destroySoon();
@@ -18,7 +21,11 @@ export function groupMembers(group: Group, self: Self): Members {
     const { id, name, since, worker } = process;
     const url = own.url?.replace(/[^/]+\/rpc$/, `${worker}/rpc`) ?? null;
     try {
-      const [socket, report] = await group.call<Report, { topic: 'report' }>(process, { topic: 'report' });
+      const [socket, report] = await group.call<Report, { topic: 'report' }>(
+        process,
+        { topic: 'report' },
+        Math.min(PATIENCE_MS, callTimeout() / 2),
+      );
       socket.destroy();
       return { ...report, url: url ?? report.url, self: false, upToDate: true };
     } catch {

@@ -1,14 +1,14 @@
 import cluster from 'node:cluster';
 import { randomBytes, randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { chmodSync, existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import type { Logger } from '../../base/logger';
 import { messageOf } from '../../base/thrown';
-import { ensureStateFolder } from '../../state/state-folder';
 import { answer, call, type Opening } from './conversation';
 import { type Applicant, enrol, withPrimary } from './enrolment';
+import { openGroupFolder } from './folder';
 import {
   amendRoster,
   byWorker,
@@ -27,7 +27,8 @@ const FOR_EVER = 2 ** 31 - 1;
 /** How long a number that nobody has taken again counts as missing, and not as scaled away. */
 const MISSED_MS = 15 * 60_000;
 
-export interface GroupOptions extends Pick<Applicant, 'terms' | 'token' | 'insists'> {
+export interface GroupOptions
+  extends Pick<Applicant, 'terms' | 'token' | 'insists'>, Pick<GroupProcess, 'listens' | 'slot'> {
   readonly stateFolder: string;
   /** The instance name. */
   readonly name: string;
@@ -66,7 +67,8 @@ export class Group {
     const [key, proof] = [randomBytes(16).toString('hex'), randomBytes(16).toString('hex')];
     const since = new Date().toISOString();
     const id = randomUUID().slice(-12);
-    this.#self = { id, worker: '', pid: process.pid, name: options.name, since, key, proof };
+    const { name, listens, slot } = options;
+    this.#self = { id, worker: '', pid: process.pid, name, since, key, proof, listens, slot };
   }
 
   /** Takes a number. Call `leave` even if this rejects. */
@@ -162,18 +164,7 @@ export class Group {
   async #listen(): Promise<void> {
     this.#server?.close();
     const server = (this.#server = createServer((socket) => void this.#accept(socket)).unref());
-    try {
-      ensureStateFolder(this.#options.stateFolder);
-      mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
-      chmodSync(this.#folder, 0o700);
-      await listenAs(server, this.#folder, this.#self.id);
-    } catch (cause) {
-      throw new Error(
-        `A group needs a data folder that its processes can write and that can hold sockets, and ${this.#folder} ` +
-          `is none (${messageOf(cause)}). Set KARAF_DATA to a folder on a local disk`,
-        { cause },
-      );
-    }
+    await openGroupFolder(this.#folder, () => listenAs(server, this.#folder, this.#self.id));
     server.on('error', (error) => this.#complain(error));
   }
 

@@ -20,6 +20,10 @@ export interface GroupProcess {
   /** What a caller shows to its socket, and what the socket answers. Only who can read the roster knows them. */
   readonly key: string;
   readonly proof: string;
+  /** Its `port` setting, if it may hold a port, and what those that share this port must agree on. */
+  readonly listens?: { readonly port: number; readonly terms: Terms };
+  /** Its place in a process manager, which the process that replaces it has too. */
+  readonly slot?: string;
   /** The port that it holds: its `host` and `port` settings, and the URL that they came to. */
   readonly holds?: { readonly address: string; readonly url: string };
   /** Its URL on the application's server. */
@@ -43,6 +47,8 @@ export interface Roster {
   readonly processes: readonly GroupProcess[];
   /** When each worker went whose number nobody has taken since, in milliseconds since 1970. */
   readonly gone: Readonly<Record<string, number>>;
+  /** The slot that each of those had, if it had one. */
+  readonly goneSlots?: Readonly<Record<string, string | undefined>>;
 }
 
 export function groupFolderOf(stateFolder: string): string {
@@ -103,10 +109,28 @@ export function amendRoster(
 
 /** The roster once these processes have ended. */
 export function without(roster: Roster, ended: readonly GroupProcess[]): Roster {
-  return {
+  return withoutReplaced({
     ...roster,
     processes: roster.processes.filter((each) => !ended.includes(each)),
     gone: { ...roster.gone, ...Object.fromEntries(ended.map(({ worker }) => [worker, Date.now()])) },
+    goneSlots: {
+      ...roster.goneSlots,
+      ...Object.fromEntries(ended.map(({ worker, slot }) => [worker, slot])),
+    },
+  });
+}
+
+/** A worker has not gone if a process has its number, or has its slot under another number, as after a reload. */
+export function withoutReplaced(roster: Roster): Roster {
+  const { processes, gone, goneSlots = {} } = roster;
+  const isGone = ([name]: [string, unknown]): boolean =>
+    !processes.some(
+      ({ worker, slot }) => worker === name || (slot !== undefined && slot === goneSlots[name]),
+    );
+  return {
+    ...roster,
+    gone: Object.fromEntries(Object.entries(gone).filter(isGone)),
+    goneSlots: Object.fromEntries(Object.entries(goneSlots).filter(isGone)),
   };
 }
 

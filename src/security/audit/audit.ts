@@ -33,6 +33,7 @@ export interface AuditEntry {
 export class AuditLog {
   readonly #path: string | undefined;
   readonly #log: Logger;
+  readonly #worker: (() => string | undefined) | undefined;
   #open: LineFile | undefined;
   #rotation: Rotation | undefined;
   /** Another's lock as it was last seen, and since when. Its own time may come from another clock. */
@@ -40,14 +41,16 @@ export class AuditLog {
   #failing = false;
   #closed = false;
 
-  /** Without a state folder, entries go to the log. */
-  constructor(stateFolder: string | undefined, log: Logger) {
+  /** Without a state folder, entries go to the log. In a group, each names the `worker` that writes it. */
+  constructor(stateFolder: string | undefined, log: Logger, worker?: () => string | undefined) {
     this.#path = stateFolder && join(stateFolder, 'audit.log');
     this.#log = log;
+    this.#worker = worker;
   }
 
   write(entry: AuditEntry): void {
-    const line = printable(JSON.stringify({ version: VERSION, time: new Date().toISOString(), ...entry }));
+    const time = new Date().toISOString();
+    const line = printable(JSON.stringify({ version: VERSION, time, ...entry, worker: this.#worker?.() }));
     if (!this.#path) return this.#log.info(`audit ${line}`);
     try {
       this.#append(this.#path, line);

@@ -13,6 +13,8 @@ import type { ServerContext } from './context';
 import { HttpError } from './http-error';
 import { isLoopback } from '../../protocol/loopback';
 
+const WORKER_ROUTE = /^\/workers\/[^/?]+\/?[^/?]*/;
+
 /** What is known of a socket that has sent us a request. */
 interface Visitor {
   readonly address: string;
@@ -25,13 +27,15 @@ interface Visitor {
 export class Admission {
   readonly #context: ServerContext;
   readonly #host: string | undefined;
+  readonly #prefix: string;
   readonly #visitors = new Map<Socket, Visitor>();
   readonly #closings = new CloseListeners();
 
   /** `host` is the address that the agent listens on. On an application's server there is none, and each socket's own counts. */
-  constructor(context: ServerContext, host: string | undefined) {
+  constructor(context: ServerContext, host: string | undefined, prefix: string) {
     this.#context = context;
     this.#host = host;
+    this.#prefix = prefix;
   }
 
   check(request: IncomingMessage, page: boolean): void {
@@ -41,7 +45,11 @@ export class Admission {
       (onLoopback ? hostFault(request, settings) : this.#exposureFault(request.socket)) ??
       siteFault(request, settings, page);
     if (fault)
-      throw new HttpError(403, 'SecurityException', gate.refuse(address, pathOf(request), fault).message);
+      throw new HttpError(
+        403,
+        'SecurityException',
+        gate.refuse(address, this.#pathOf(request), fault).message,
+      );
   }
 
   /** The session of the Authorization header. Undefined if there is no header and one is needed. */
@@ -71,13 +79,19 @@ export class Admission {
   anonymous(request: IncomingMessage): HttpError {
     const why = 'Not logged in: send an Authorization header, Bearer or Basic';
     return unauthorized(
-      this.#context.gate.refuse(request.socket.remoteAddress ?? '', pathOf(request), why).message,
+      this.#context.gate.refuse(request.socket.remoteAddress ?? '', this.#pathOf(request), why).message,
     );
   }
 
   /** Lets go of the sockets that are still open. */
   release(): void {
     this.#closings.release();
+  }
+
+  /** For the audit log: the route alone, with its worker, since the rest of a Jolokia URL may hold a secret. */
+  #pathOf({ url = '' }: IncomingMessage): string {
+    const passed = this.#context.tunnels && WORKER_ROUTE.exec(url.slice(this.#prefix.length));
+    return passed ? this.#prefix + passed[0] : /^\/?[^/?]*/.exec(url)![0];
   }
 
   #exposureFault(socket: Socket): string | undefined {
@@ -127,9 +141,4 @@ function unauthorized(message: string): HttpError {
   return new HttpError(401, 'SecurityException', message, {
     'www-authenticate': 'Basic realm="mbean", charset="UTF-8"',
   });
-}
-
-/** For the audit log: the route alone, since the rest of a Jolokia URL may hold a secret. */
-function pathOf({ url = '' }: IncomingMessage): string {
-  return /^\/?[^/?]*/.exec(url)![0];
 }

@@ -89,6 +89,7 @@ test('a process that differs is refused with the difference, and the group goes 
     [{ auth: false }, /its way of logging in is none \(no auth\), and the group's is a generated token/],
     [{ token: 'x'.repeat(20) }, /its way of logging in is a token that is set/],
     [{ authenticate: async () => null }, /is a generated token and authenticate/],
+    [{ settings: { secretPattern: 'zzz' } }, /its secretPattern is \/zzz\/\w*, and the group's is not set/],
   ] as any)
     await assert.rejects(group.start(options), difference);
   symlinkSync(join(group.base, 'etc'), join(group.base, 'link'));
@@ -103,6 +104,48 @@ test('a process that differs is refused with the difference, and the group goes 
   });
 });
 
+test('those that share a port must agree on its host and protocol, whoever started the group', async (t) => {
+  const group = groupFolder(t);
+  const tls = { 'tls.cert': 'cert.pem', 'tls.key': 'key.pem' };
+  const first = await group.start({ port: false, settings: tls });
+  await group.start();
+  await assert.rejects(
+    group.start({ settings: tls }),
+    /its protocol \(tls.cert\) is TLS, and the group's is plain HTTP/,
+  );
+  await assert.rejects(
+    group.start({ host: 'localhost' }),
+    /its host is localhost, and the group's is 127.0.0.1/,
+  );
+  await group.start({ port: false, host: 'localhost' });
+  assert.deepEqual(await workersOf(first), ['0', '1', '2']);
+});
+
+test("a process is told if the group is another user's", { skip: !process.geteuid }, async (t) => {
+  const group = groupFolder(t);
+  const agent = await group.start();
+  const statSync = fs.statSync;
+  t.mock.method(fs, 'statSync', (path, options) => {
+    const stats = statSync(path, options);
+    return stats && Object.assign(stats, { uid: 1234 });
+  });
+  const user = t.mock.method(process as any, 'geteuid', () => 0);
+  await assert.rejects(
+    group.start(),
+    /one user\. \S+group belongs to user 1234, and this process runs as user 0\./,
+  );
+  user.mock.mockImplementation(() => 99);
+  t.mock.method(fs, 'accessSync', () => {
+    throw Object.assign(new Error('permission denied'), { code: 'EACCES' });
+  });
+  await assert.rejects(
+    group.start(),
+    /one user\. \S+mbean belongs to user 1234, and this process runs as user 99\./,
+  );
+  t.mock.restoreAll();
+  assert.deepEqual(await workersOf(agent), ['0']);
+});
+
 test("another program's port is an error", async (t) => {
   const stranger = createServer();
   await once(stranger.listen(0, '127.0.0.1'), 'listening');
@@ -115,6 +158,7 @@ test('a data folder that cannot be shared is a clear error', async (t) => {
   const group = groupFolder(t, { file: '' });
   const cannot = /A group needs a data folder that its processes can write and that can hold sockets/;
   await assert.rejects(group.start({ data: join(group.base, 'file') }), cannot);
+  assert.deepEqual(group.log.all, []);
 
   const listen = t.mock.method(net.Server.prototype, 'listen', function (this: any) {
     process.nextTick(() => this.emit('error', new Error('listen ENOTSUP')));

@@ -81,6 +81,59 @@ test('a passed-on call keeps its user, roles and address, is masked the same, an
   assert.deepEqual(await counts(), [0, 0, 1]);
 });
 
+test('an audit entry names the worker that wrote it, and a refusal the route that was asked for', async (t) => {
+  const { mbean, origin, audit, start } = await trio(t);
+  await mbean('invoke', '--all', COUNTER, 'bump');
+  const changes = audit().filter(({ event }) => event === 'change');
+  assert.deepEqual(changes.map(({ version, worker }) => `${version} ${worker}`).sort(), [
+    '1 0',
+    '1 1',
+    '1 2',
+  ]);
+
+  const server = createServer();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  defer(t, () => server.close());
+  const attached = originOf((await start({ server })).url);
+  const before = audit().length;
+  await http(`${origin}/workers/1/metrics?name=secret`);
+  await http(`${attached}/workers/2/jolokia/exec/${COUNTER}/put/secret`);
+  assert.deepEqual(
+    audit()
+      .slice(before)
+      .map(({ worker, member }) => `${worker} ${member}`),
+    ['0 /workers/1/metrics', '3 /mbean/workers/2/jolokia'],
+  );
+});
+
+test('a metric whose type differs between processes is warned of once', async (t) => {
+  const { origin, admin, agents, log } = await trio(t);
+  for (const [index, type] of ['gauge', 'counter', 'gauge'].entries()) {
+    agents[index].addMetrics({
+      metrics: async () => `# HELP jobs By ${index}\n# TYPE jobs ${type}\njobs 1\n`,
+      contentType: 'text/plain; version=0.0.4; charset=utf-8',
+    });
+  }
+  for (const _ of [0, 1]) {
+    const { text } = await http(`${origin}/metrics`, { headers: admin });
+    assert.deepEqual(text.match(/^# TYPE jobs.*/gm), ['# TYPE jobs gauge']);
+  }
+  const warnings = log.all.filter((line) => line.startsWith('warn'));
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0], /'jobs' has the type 'gauge' in one process and 'counter' in another/);
+});
+
+test('the commands warn of a worker that has gone, until it is replaced', async (t) => {
+  const { mbean, agents, start } = await trio(t);
+  await agents[1].close();
+  for (const args of [['fleet'], ['invoke', '--all', COUNTER, 'bump']]) {
+    const { status, err } = await mbean(...args);
+    assert.deepEqual([status, err], [0, 'warning: worker 1 has gone, and no process has replaced it\n']);
+  }
+  await start();
+  assert.equal((await mbean('fleet')).err, '');
+});
+
 test('the checks of host and origin hold for a worker too', async (t) => {
   const { origin, at, admin } = await trio(t);
   for (const foreign of [{ origin: 'https://other.test' }, { host: 'other.test' }]) {

@@ -112,6 +112,66 @@ test('a blocked process costs only what is its own', { skip: process.platform ==
   await eventually(async () => assert.equal(await statesAt(holder.url, vic), '0=0 1=1 2=1 3=1'));
 });
 
+test(
+  'a blocked worker does not use up the time for the others',
+  { skip: process.platform === 'win32' },
+  async (t) => {
+    const group = groupFolder(t);
+    const agent = await group.start();
+    const blocked = group.spawn();
+    await blocked.next();
+    blocked.child.kill('SIGSTOP');
+    await eventually(async () => {
+      const { status, out } = await group.mbean(
+        'set',
+        '--all',
+        '--json',
+        '--timeout',
+        '2',
+        COUNTER,
+        'Count',
+        '7',
+      );
+      assert.deepEqual([status, JSON.parse(out).map((each) => 'error' in each)], [1, [false, true]]);
+    });
+    assert.equal(await agent.mbeans.getAttribute(COUNTER, 'Count'), 7);
+
+    const hasty = await group.start({ settings: { 'limits.callTimeout': '2s' } });
+    const { json } = await post(
+      hasty.url.replace(/rpc$/, 'workers/2/rpc'),
+      rpcCall('getAttribute', FLEET, 'Members'),
+      bearer(hasty.token),
+    );
+    assert.equal(json.result[1].silent, true);
+  },
+);
+
+test('a worker that PM2 has replaced under another number has not gone', async (t) => {
+  const app = groupFolder(t).spawn((_, start) => {
+    const cluster = require('node:cluster');
+    if (cluster.isWorker) return start();
+    process
+      .on('message', (id) =>
+        cluster
+          .fork({ exec_mode: 'cluster_mode', pm_id: id })
+          .on('message', (message) => process.send(message)),
+      )
+      .channel.ref();
+  });
+  const start = (id: string) => (app.child.send(id), app.next());
+  const [{ url, token }, old] = [await start('0'), await start('1')];
+  const becomes = (states) =>
+    eventually(async () => assert.equal(await statesAt(url, bearer(token)), states));
+  // A reload starts the new process first, and a restart stops the old one first.
+  const reloaded = await start('1');
+  process.kill(old.pid, 'SIGKILL');
+  await becomes('0=1 2=1');
+  process.kill(reloaded.pid, 'SIGKILL');
+  await becomes('0=1 2=0');
+  await start('1');
+  await becomes('0=1 1=1');
+});
+
 test('a preloaded process of a group still ends by itself', async (t) => {
   const group = groupFolder(t);
   const agent = await group.start();
