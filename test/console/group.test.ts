@@ -35,7 +35,9 @@ for (const way of ['a password', 'the token']) {
     await tab.holds('Worker', '1');
     await tab.go('#/fleet');
     await tab.page.getByRole('row', { name: /second worker 1 this one/ }).waitFor();
-    await tab.lacks('worker 0');
+    await tab.sees('No process has replaced worker 0, which has gone.');
+    assert.equal(await tab.page.getByRole('row', { name: /worker 0/ }).count(), 0);
+    await tab.field('Worker').locator('option', { hasText: 'worker 0' }).waitFor({ state: 'detached' });
   });
 }
 

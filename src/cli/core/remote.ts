@@ -124,7 +124,9 @@ export class Remote {
     const { env } = this.#host;
     const { user, timeout } = this.#options;
     if (worker !== undefined && !/^(0|[1-9]\d*|primary(-\d+)?)$/.test(worker))
-      throw usageError(`--worker takes a number or 'primary', and ${quoted(worker)} is neither`);
+      throw usageError(
+        `--worker takes a number, or 'primary', 'primary-2' and so on, and ${quoted(worker)} is neither`,
+      );
     const limit = timeout === undefined ? patience : durationOption('timeout', timeout);
     const optionsWith = async (token: string | undefined): Promise<ConnectOptions> => {
       if (user !== undefined) {

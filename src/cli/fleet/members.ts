@@ -19,8 +19,13 @@ export async function membersOf({ remote, err }: Context): Promise<Member[]> {
   // The agent waits for a blocked process before it lists it as silent, and that must not use up `--timeout`.
   const timeout = remote.timeout + PATIENCE_MS;
   const members = (await client.getAttribute(FLEET_MBEAN, 'Members', { timeout }).catch((error: unknown) => {
-    if (error instanceof ConnectionError)
-      throw new Failure(EXIT.noConnection, `Cannot list the members, so none was asked: ${error.message}`);
+    if (error instanceof ConnectionError) {
+      const why = error.code === 'TIMEOUT' ? `did not answer in ${timeout} ms` : 'ended the connection';
+      throw new Failure(
+        EXIT.noConnection,
+        `The agent ${why} when it was to list the members. No member was asked`,
+      );
+    }
     if (!isNotFound(error)) throw error;
     throw new Failure(
       EXIT.failed,
@@ -35,7 +40,9 @@ export async function membersOf({ remote, err }: Context): Promise<Member[]> {
     );
   }
   if (members.some(({ self, worker }) => self && worker !== undefined)) {
-    for (const worker of (await client.getAttribute(FLEET_MBEAN, 'MissingWorkers')) as string[])
+    // An access rule that hides this must not stop the command.
+    const missing = await client.getAttribute(FLEET_MBEAN, 'MissingWorkers').catch(() => []);
+    for (const worker of missing as string[])
       err.line(['yellow', 'warning:'], ` worker ${worker} has gone, and no process has replaced it`);
   }
   return members;

@@ -30,7 +30,9 @@ export function FleetPage(): VNode | null {
   const { readings, caller } = useAgent();
   const { data, error } = useLoad(
     async () =>
-      Object.values(await readings.read(FLEET_MBEAN, ['Stale', 'StaleReason', 'Members']))[0] ?? null,
+      Object.values(
+        await readings.read(FLEET_MBEAN, ['Stale', 'StaleReason', 'Members', 'MissingWorkers']),
+      )[0] ?? null,
     [],
     REFRESH_EVERY,
   );
@@ -70,6 +72,11 @@ export function FleetPage(): VNode | null {
           {typeof data.values.StaleReason === 'string' && <p class="muted">{data.values.StaleReason}</p>}
         </Notice>
       )}
+      {((data?.values.MissingWorkers ?? []) as string[]).map((worker) => (
+        <Notice key={worker} tone="warn">
+          No process has replaced {workerTitle(worker)}, which has gone.
+        </Notice>
+      ))}
       {unlisted && <Notice tone="bad">{unlisted}</Notice>}
       {data && !unlisted && members.length === 0 && (
         <Empty icon="servers" title="No members are registered">
