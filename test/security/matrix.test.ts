@@ -97,7 +97,9 @@ const MEMBERS = {
   Monitor: {
     viewer: 'Kind ObservedObject ObservedAttribute Firing DerivedGauge GranularityPeriod Active Problem',
   },
-  Fleet: { viewer: 'Store Id Stale StaleReason Node Revision FullReads Worker Workers Members' },
+  Fleet: {
+    viewer: 'Store Id Stale StaleReason Node Revision FullReads Worker Workers MissingWorkers Members',
+  },
 };
 
 const MONITOR =
