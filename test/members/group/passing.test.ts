@@ -82,7 +82,8 @@ test('a passed-on call keeps its user, roles and address, is masked the same, an
 });
 
 test('an audit entry names the worker that wrote it, and a refusal the route that was asked for', async (t) => {
-  const { mbean, origin, audit, start } = await trio(t);
+  const group = await trio(t);
+  const { mbean, origin, audit } = group;
   await mbean('invoke', '--all', COUNTER, 'bump');
   const changes = audit().filter(({ event }) => event === 'change');
   assert.deepEqual(changes.map(({ version, worker }) => `${version} ${worker}`).sort(), [
@@ -94,7 +95,7 @@ test('an audit entry names the worker that wrote it, and a refusal the route tha
   const server = createServer();
   await once(server.listen(0, '127.0.0.1'), 'listening');
   defer(t, () => server.close());
-  const attached = originOf((await start({ server })).url);
+  const attached = originOf((await group.start({ server })).url);
   const before = audit().length;
   await http(`${origin}/workers/1/metrics?name=secret`);
   await http(`${attached}/workers/2/jolokia/exec/${COUNTER}/put/secret`);
@@ -124,13 +125,14 @@ test('a metric whose type differs between processes is warned of once', async (t
 });
 
 test('the commands warn of a worker that has gone, until it is replaced', async (t) => {
-  const { mbean, agents, start } = await trio(t);
+  const group = await trio(t);
+  const { mbean, agents } = group;
   await agents[1].close();
   for (const args of [['fleet'], ['invoke', '--all', COUNTER, 'bump']]) {
     const { status, err } = await mbean(...args);
     assert.deepEqual([status, err], [0, 'warning: worker 1 has gone, and no process has replaced it\n']);
   }
-  await start();
+  await group.start();
   assert.equal((await mbean('fleet')).err, '');
 });
 
