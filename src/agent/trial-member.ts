@@ -1,11 +1,12 @@
 // Gives the trials what they need of the agent. Loaded only where they are in use.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { printable } from '../base/printable';
 import { Candidates } from '../config/service/candidates';
 import { type Board, MemoryBoard } from '../config/trial/board';
 import { FolderBoard } from '../config/trial/folder-board';
 import { Ledger } from '../config/trial/ledger';
 import type { TrialEvent } from '../config/trial/managed';
-import type { Guards } from '../config/trial/member';
+import type { Guards, TrialMember } from '../config/trial/member';
 import type { Eligible } from '../config/trial/plan';
 import { Trials } from '../config/trial/trials';
 import { isPrimary } from '../members/group/roster';
@@ -20,6 +21,15 @@ export interface TrialSetting {
   readonly inGroup: boolean;
 }
 
+const CLOCK: Pick<TrialMember, 'now' | 'every' | 'sleep'> = {
+  now: () => performance.now(),
+  every(milliseconds, work) {
+    const timer = setInterval(work, milliseconds).unref();
+    return () => clearInterval(timer);
+  },
+  sleep,
+};
+
 export function trialsOf(
   { configurations, stateFolder, log }: AgentServices,
   { members, guards, board, inGroup }: TrialSetting,
@@ -32,7 +42,7 @@ export function trialsOf(
   const candidates = new Candidates(configurations.forCandidates);
   const eligible = async (starter: string): Promise<Eligible[]> => inTurn(await members.list(), starter);
   return new Trials(
-    { id: members.id, ledger, candidates, guards, log, eligible, now: () => performance.now() },
+    { id: members.id, ledger, candidates, guards, log, eligible, ...CLOCK },
     announce,
   );
 }

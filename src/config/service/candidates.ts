@@ -7,9 +7,9 @@ import { identityOf } from '../pid';
 import { changedKeys, diffOf } from '../read/changes';
 import type { InForce } from '../read/in-force';
 import type { ContentReader } from '../read/reader';
-import type { ConfigStore, Version } from '../store/store';
+import type { ConfigStore } from '../store/store';
 import { sameBytes } from '../store/versions';
-import type { Applied, Change, Diff } from '../types';
+import type { Applied, Change, ConfigEvent, Diff } from '../types';
 import { changeRequest } from '../write/check-change';
 import type { Planned, WriteRequest } from '../write/edit';
 
@@ -29,6 +29,8 @@ export interface Candidate {
   readonly name: string;
   /** The revision that it was made from. Empty for a configuration that did not exist. */
   readonly base: string;
+  /** If it did not exist: the last revision in its history then, or empty. */
+  readonly since?: string;
   readonly bytes: Uint8Array;
   readonly touched: readonly string[];
 }
@@ -51,8 +53,13 @@ export interface CandidateOptions {
   readonly reader: ContentReader;
   readonly names: FileNames;
   submit(request: WriteRequest): Promise<Applied>;
+  /** Returns its own removal. */
+  onChange(listener: (event: ConfigEvent) => void): () => void;
   isSecret(pid: string, key: string): boolean;
 }
+
+/** The file has changed between a look at its history and the write. */
+class Overtaken extends Error {}
 
 /** Makes the file that a change would give, puts it in force on this member alone, and stores it. */
 export class Candidates {
@@ -72,9 +79,10 @@ export class Candidates {
     const pid = this.#options.inForce.stored(given)?.pid ?? given;
     if (!planned) return { pid, diff: [], maskedDiff: [] };
     const { name, base, bytes, before, after, keys, touched = [] } = planned;
+    const since = base ? undefined : await this.#lastRevisionOf(name);
     return {
       pid,
-      candidate: { name, base, bytes, touched, secretKeys: [...after.resolved.secretKeys] },
+      candidate: { name, base, since, bytes, touched, secretKeys: [...after.resolved.secretKeys] },
       diff: diffOf(before, after, { keys, touched, alsoMasked: undefined }),
       maskedDiff: diffOf(before, after, { keys, touched, alsoMasked: () => false }),
     };
@@ -118,10 +126,14 @@ export class Candidates {
     inForce.run({ pid, identity: identityOf(pid), file, content, fault: undefined, trial }, touched);
   }
 
-  /** Why a binding has not taken the candidate that is in force, if one has not. */
-  refusal(pid: string, trial: string): string | undefined {
-    const { inForce, bindings } = this.#options;
-    return inForce.find(pid)?.trial === trial ? bindings.breachOf(pid) : undefined;
+  /** False once a new version of the file has taken the candidate's place. */
+  isInForce(pid: string, trial: string): boolean {
+    return this.#options.inForce.find(pid)?.trial === trial;
+  }
+
+  /** Why a binding has not taken what is in force, if one has not. */
+  refusal(pid: string): string | undefined {
+    return this.#options.bindings.breachOf(pid);
   }
 
   stop(pid: string, trial: string): void {
@@ -130,28 +142,65 @@ export class Candidates {
 
   /** Stores it, unless another member has. Gives the revision that it has either way. */
   async commit(pid: string, candidate: OfTrial): Promise<string> {
-    const { name, base, bytes, touched, user } = candidate;
-    const edit = { kind: 'candidate', name, bytes, touched } as const;
-    try {
-      return (await this.#options.submit({ pid, access: { ...LOCAL_ACCESS, user }, edit, ifRevision: base }))
-        .revision;
-    } catch (error) {
-      const next = await this.#versionAfter(pid, candidate);
-      if (next && sameBytes(next.bytes, bytes)) return next.revision;
-      throw error;
+    for (;;) {
+      const changes = this.#countChanges(pid);
+      try {
+        // The absence of a file has no revision to compare, and it may have been committed and deleted since.
+        const made = candidate.base ? undefined : await this.#commitOf(pid, candidate);
+        return made ?? (await this.#write(pid, candidate, changes));
+      } catch (error) {
+        if (error instanceof Overtaken) continue;
+        await this.catchUp(pid);
+        const made = await this.#commitOf(pid, candidate);
+        if (made) return made;
+        throw error;
+      } finally {
+        changes.stop();
+      }
     }
   }
 
-  async #versionAfter(pid: string, { name, base, bytes }: Candidate): Promise<Version | undefined> {
+  async #write(pid: string, candidate: OfTrial, changes: { count: number }): Promise<string> {
+    const { name, base, bytes, touched, user } = candidate;
+    const { revision } = await this.#options.submit({
+      pid,
+      access: { ...LOCAL_ACCESS, user },
+      edit: { kind: 'candidate', name, bytes, touched },
+      ifRevision: base,
+      // A store plans a second time only if the file has changed.
+      onPlanned() {
+        if (!base && changes.count++ > 0) throw new Overtaken();
+      },
+    });
+    return revision;
+  }
+
+  #countChanges(pid: string): { count: number; stop(): void } {
+    const changes = {
+      count: 0,
+      stop: this.#options.onChange((event) => {
+        if (identityOf(event.pid) === identityOf(pid)) changes.count++;
+      }),
+    };
+    return changes;
+  }
+
+  /** The first revision since the candidate was made that has its bytes. */
+  async #commitOf(pid: string, { name, base, since = base, bytes }: Candidate): Promise<string | undefined> {
     const { store, inForce } = this.#options;
-    if (this.revisionOf(pid) === base) return undefined;
     const file = inForce.stored(pid)?.file;
-    if (file && sameBytes(file.bytes, bytes)) return file;
-    let later: Version | undefined;
+    if (base && file?.revision === base) return undefined;
+    if (file && sameBytes(file.bytes, bytes)) return file.revision;
+    let first: string | undefined;
     for await (const version of store.history.read(name)) {
-      if (base ? version.revision === base : later && !version.bytes) return later;
-      later = version;
+      if (version.revision === since) return first;
+      if (sameBytes(version.bytes, bytes)) first = version.revision;
     }
-    return base ? undefined : later;
+    return base ? undefined : first;
+  }
+
+  async #lastRevisionOf(name: string): Promise<string> {
+    for await (const { revision } of this.#options.store.history.read(name)) return revision;
+    return '';
   }
 }

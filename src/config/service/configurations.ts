@@ -81,10 +81,8 @@ export class Configurations {
       reader,
       ownFiles,
       checkFree: (pid) => this.trials?.checkFree(pid),
-      checkBindings: (pid, before, after, keys) => {
-        capacity.check(pid, before, after);
-        bindings.check(pid, before, after, keys);
-      },
+      checkCapacity: (pid, before, after) => capacity.check(pid, before, after),
+      checkBindings: (pid, before, after, keys) => bindings.check(pid, before, after, keys),
     });
     this.#listeners = new Listeners((thrown) => this.#reportListener(thrown));
     this.queries = new Queries(inForce, views, options.filterDepth);
@@ -106,6 +104,7 @@ export class Configurations {
       reader,
       names,
       submit: (request) => this.#submit(request),
+      onChange: (listener) => this.#listeners.add(listener),
       isSecret: (pid, key) => this.isSecret(pid, key),
     };
   }

@@ -25,7 +25,7 @@ export class Follower {
   readonly #running = new Map<string, Followed>();
   /** The state in which each trial of the ledger was last seen. Undefined until it has been read. */
   #states: Map<string, TrialRecord['state']> | undefined;
-  #timer: NodeJS.Timeout | undefined;
+  #stopTicking: (() => void) | undefined;
   #closed = false;
 
   constructor(member: TrialMember, announce: (event: TrialEvent) => void) {
@@ -46,7 +46,7 @@ export class Follower {
 
   async close(): Promise<void> {
     this.#closed = true;
-    clearInterval(this.#timer);
+    this.#stopTicking?.();
     const leaving = Promise.allSettled(
       [...this.#running.values()].flatMap(({ runner }) => runner?.leave() ?? []),
     );
@@ -69,10 +69,10 @@ export class Follower {
       else if (before && before.get(record.id) !== record.state) this.#end(record);
     }
     if (this.#running.size > 0) {
-      this.#timer ??= setInterval(() => this.#tick(), TICK_MS).unref();
+      this.#stopTicking ??= this.#member.every(TICK_MS, () => this.#tick());
     } else {
-      clearInterval(this.#timer);
-      this.#timer = undefined;
+      this.#stopTicking?.();
+      this.#stopTicking = undefined;
     }
   }
 

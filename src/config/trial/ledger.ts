@@ -1,8 +1,11 @@
+import { ConfigError } from '../errors';
 import { identityOf } from '../pid';
 import type { Board, Posted } from './board';
 import { decodeRecord, type Ending, ended, isUndecided, type TrialRecord } from './record';
 
 const KEEP_ENDED = 100;
+/** Every member keeps the candidate of each in memory. */
+const MOST_RUNNING = 25;
 
 interface Line {
   readonly number: number;
@@ -49,6 +52,10 @@ export class Ledger {
     while (!this.find(record.id)) {
       const other = this.runningOn(record.pid);
       if (other) return other;
+      if (this.all().filter(({ state }) => state === 'running').length >= MOST_RUNNING) {
+        const message = `At most ${MOST_RUNNING} trials run at one time. Wait for one to end, or abort one`;
+        throw new ConfigError('CONFIG_CONFLICT', message);
+      }
       await this.board.post(Math.max(0, ...this.board.posted.keys()) + 1, 0, JSON.stringify(record));
     }
     await Promise.allSettled(this.#surplus().map(({ number }) => this.board.remove(number)));

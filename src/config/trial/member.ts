@@ -33,4 +33,7 @@ export interface TrialMember {
   eligible(starter: string): Promise<Eligible[]>;
   /** Milliseconds on a clock of this member's own that never goes back. */
   now(): number;
+  /** Calls back at this interval, until the returned function is called. It keeps no process alive. */
+  every(milliseconds: number, work: () => void): () => void;
+  sleep(milliseconds: number): Promise<void>;
 }

@@ -11,6 +11,8 @@ export interface StoredCandidate {
   readonly name: string;
   /** The revision that it was made from. Empty for a configuration that did not exist. */
   readonly base: string;
+  /** If it did not exist: the last revision in its history then, or empty. */
+  readonly since?: string;
   /** In base64. */
   readonly bytes: string;
   readonly touched: readonly string[];
@@ -56,6 +58,8 @@ export function ended(record: TrialRecord, ending: Ending): TrialRecord {
     ...record,
     ...ending,
     ended: new Date().toISOString(),
+    // Every member holds a hundred of these, and only a running trial shows labels.
+    members: record.members.map(({ id }) => ({ id, label: '' })),
     candidate: undefined,
     committing: undefined,
   };

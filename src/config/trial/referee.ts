@@ -9,6 +9,8 @@ import { decodeReport, ended, isUndecided, type TrialRecord } from './record';
 const FLEET_LOOKS_EVERY_MS = 50;
 /** How long the others leave a commit to the member that decided on it. */
 const TAKE_OVER_MS = 2000;
+/** How often in a row a store that can be reached must fail a commit before the trial is aborted. */
+const MOST_WRITES = 5;
 
 /**
  * Moves one trial on by what its members report. Every member has one, whether it runs the candidate or not, so
@@ -73,7 +75,11 @@ export class Referee {
       return;
     }
     const { name, base } = record.candidate!;
-    if (candidates.revisionOf(record.pid) !== base) await candidates.catchUp(record.pid);
+    if (candidates.revisionOf(record.pid) !== base) {
+      // This throws on a member that is merely cut off, and whose file is old.
+      await ledger.board.refresh();
+      await candidates.catchUp(record.pid);
+    }
     if (candidates.revisionOf(record.pid) !== base)
       return this.#abort(`${name} was changed from outside the trial`);
 
@@ -122,20 +128,31 @@ export class Referee {
     return (this.#writing ??= this.#writeOnce(record).finally(() => (this.#writing = undefined)));
   }
 
-  /** The write holds only on the revision that the trial began with, so it is made once, however many members try. */
+  /**
+   * The write holds only on the revision that the trial began with, so it is made once, however many members try.
+   * A failure aborts the trial only if it would be every member's, since another may be storing the candidate.
+   */
   async #writeOnce({ id, pid, user, candidate }: TrialRecord): Promise<void> {
     const { ledger, candidates } = this.#member;
-    let revision: string;
-    try {
-      const bytes = Buffer.from(candidate!.bytes, 'base64');
-      revision = await candidates.commit(pid, { ...candidate!, bytes, trial: id, user });
-    } catch (error) {
-      if (error instanceof ConfigError && error.code === 'OUTCOME_UNKNOWN') throw error;
-      const reason = `Its commit failed: ${messageOf(error)}`;
-      await ledger.amend(id, (now) =>
-        now.committing ? ended(now, { state: 'aborted', reason }) : undefined,
-      );
-      return;
+    const bytes = Buffer.from(candidate!.bytes, 'base64');
+    let revision: string | undefined;
+    for (let writes = 1; revision === undefined; writes++) {
+      try {
+        revision = await candidates.commit(pid, { ...candidate!, bytes, trial: id, user });
+      } catch (error) {
+        const code = error instanceof ConfigError && error.code;
+        if (code === 'OUTCOME_UNKNOWN') throw error;
+        if (code === 'STORAGE_FAILED') {
+          // This throws if the store is out of reach, which leaves the commit to a later look.
+          await ledger.board.refresh();
+          if (writes < MOST_WRITES) continue;
+        }
+        const reason = `Its commit failed: ${messageOf(error)}`;
+        await ledger.amend(id, (now) =>
+          now.committing ? ended(now, { state: 'aborted', reason }) : undefined,
+        );
+        return;
+      }
     }
     // Also if another member's failed write has just aborted it, since the file is what counts.
     await ledger.amend(id, (now) =>

@@ -109,7 +109,9 @@ export class Runner {
         return this.#fail(`it refused the candidate: ${messageOf(error)}`);
       }
     }
-    const refusal = candidates.refusal(pid, id);
+    if (!candidates.isInForce(pid, id))
+      return this.#fail(`${candidate!.name} was changed from outside the trial`);
+    const refusal = candidates.refusal(pid);
     if (refusal) return this.#fail(`it refused the candidate: ${refusal}`);
     if (this.#step.number !== step) this.#step = { number: step, began: now };
   }

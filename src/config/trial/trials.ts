@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { quoted } from '../../base/printable';
 import { MASK } from '../../secrets/mask';
 import type { ConfigAccess } from '../access';
@@ -179,7 +178,7 @@ export class Trials implements TrialCalls, TrialHold {
       const trial = await this.#view(access, this.#member.ledger.find(added.id) ?? added);
       const waits = trial.step === 1 && trial.progress.some(({ state }) => state === 'waiting');
       if (!waits || this.#member.now() > deadline) return trial;
-      await sleep(Math.min(pause, 100));
+      await this.#member.sleep(Math.min(pause, 100));
     }
   }
 

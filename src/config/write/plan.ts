@@ -23,6 +23,8 @@ export interface WriteChecks {
   readonly ownFiles: OwnFiles;
   /** Throws while the PID is on trial. */
   checkFree(pid: string): void;
+  /** Throws if the agent has no room for the change. */
+  checkCapacity(pid: string, before: Content | undefined, after: Content | undefined): void;
   /** Throws unless the bound classes accept the change. `after` is undefined for a deletion. */
   checkBindings(
     pid: string,
@@ -87,7 +89,9 @@ export class Plan {
 
     const { bytes, content, touched } = after;
     const keys = changedKeys(before.content, content, touched);
-    this.#rules.checkBindings(this.#pid, before.content, content, keys);
+    this.#rules.checkCapacity(this.#pid, before.content, content);
+    // Any member may store a candidate that has passed, and the outcome must not depend on which one does.
+    if (edit.kind !== 'candidate') this.#rules.checkBindings(this.#pid, before.content, content, keys);
     if (content)
       this.#rules.ownFiles.checkWrite(this.#name, before.content?.document, content.document, keys);
     if (bytes && content)

@@ -250,3 +250,22 @@ test('clearHistory erases the values of ended trials too', async (t) => {
   assert.equal(texts.filter(Boolean).length, 1);
   assert.doesNotMatch(texts.join(''), /leaked|candidate/);
 });
+
+test('at most 25 run at one time, however many are started at once', async (t) => {
+  const app = await alone(t);
+  const start = (_, n) => app.call('startTrial', `app${n}`, { set: { a: 'b' } }, LONG);
+  const outcomes = await Promise.allSettled(Array.from({ length: 27 }, start));
+  const refusals = outcomes.flatMap((each) => (each.status === 'rejected' ? [each.reason] : []));
+  assert.equal(refusals.filter(failure('CONFIG_CONFLICT', /At most 25 trials/)).length, 2);
+  assert.equal((await app.trials()).length, 25);
+});
+
+test('a trial can create a configuration again that was deleted with the same content', async (t) => {
+  const app = await alone(t);
+  for (let round = 0; round < 2; round++) {
+    await app.call('startTrial', 'fresh', { set: { a: 'b' } }, LONG);
+    const { revision } = await app.call('commitTrial', 'fresh');
+    assert.equal(await app.revision('fresh'), revision);
+    await app.call('delete', 'fresh');
+  }
+});

@@ -96,6 +96,18 @@ function together(kind, open) {
     );
   });
 
+  test(`${kind}: a commit holds whichever member stores it`, async (t) => {
+    const { start, read } = await open(t);
+    const [first, other] = await several(2, start);
+    class Small {
+      @Max(5) size: number = 0;
+    }
+    const small = other.agent.config.bind('app', Small);
+    await first.try(7, { ...LONG, steps: [1], members: [first.id] });
+    assert.equal((await other.call('commitTrial', 'app')).state, 'committed');
+    assert.deepEqual([await read(), small.current.size], ['# The pool\nsize = 7\n', 1]);
+  });
+
   test(`${kind}: it outlives the member that started it, but not one that runs it`, async (t) => {
     const { start } = await open(t);
     const [first, ...others] = await several(3, start);
