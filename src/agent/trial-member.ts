@@ -41,10 +41,7 @@ export function trialsOf(
   );
   const candidates = new Candidates(configurations.forCandidates);
   const eligible = async (starter: string): Promise<Eligible[]> => inTurn(await members.list(), starter);
-  return new Trials(
-    { id: members.id, ledger, candidates, guards, log, eligible, ...CLOCK },
-    announce,
-  );
+  return new Trials({ id: members.id, ledger, candidates, guards, log, eligible, ...CLOCK }, announce);
 }
 
 /** The member that the operator talks to goes late, so that a bad value leaves it able to answer. */

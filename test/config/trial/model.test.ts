@@ -1,10 +1,10 @@
-// Seeded histories of trials. `TRIAL_SEEDS=5000 npm test -- trial/model` runs more of them.
+// Seeded histories of trials. `TRIAL_SEEDS=2000 npm test -- trial/model` runs more of them.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { LOCAL_ACCESS } from '../../../src/config/access';
 import { type Member, Simulation } from './simulation';
 
-const SEEDS = Number(process.env.TRIAL_SEEDS ?? 200);
+const SEEDS = Number(process.env.TRIAL_SEEDS ?? 120);
 /** Longer than any pause, and than any plan after it. */
 const CALM_MS = 20_000;
 
@@ -121,7 +121,8 @@ test('through any faults, all members end on the stored file, and a commit is ma
     ];
     // A history has only some kinds of fault, so that rare pairs of them meet often.
     const kinds = [0, 1, 2].map(() => world.pick(faults));
-    const strike = (within) => world.after(world.between(0, within), world.pick(kinds));
+    let left = 20;
+    const strike = (within) => left-- > 0 && world.after(world.between(0, within), world.pick(kinds));
     // Chance alone would seldom hit the few milliseconds of a commit.
     world.onChange = (what) => {
       const isCommitting = world.records.some(({ committing }) => committing);

@@ -46,7 +46,8 @@ export class Simulation {
   }
 
   readonly random = () => {
-    for (const shift of [13, -17, 5]) this.#state ^= shift > 0 ? this.#state << shift : this.#state >>> -shift;
+    for (const shift of [13, -17, 5])
+      this.#state ^= shift > 0 ? this.#state << shift : this.#state >>> -shift;
     return (this.#state >>> 0) / 2 ** 32;
   };
 
