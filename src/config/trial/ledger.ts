@@ -54,7 +54,7 @@ export class Ledger {
       if (other) return other;
       if (this.all().filter(({ state }) => state === 'running').length >= MOST_RUNNING) {
         const message = `At most ${MOST_RUNNING} trials run at one time. Wait for one to end, or abort one`;
-        throw new ConfigError('CONFIG_CONFLICT', message);
+        throw new ConfigError('CONFIG_INVALID', message);
       }
       await this.board.post(Math.max(0, ...this.board.posted.keys()) + 1, 0, JSON.stringify(record));
     }

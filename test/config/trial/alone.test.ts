@@ -256,7 +256,7 @@ test('at most 25 run at one time, however many are started at once', async (t) =
   const start = (_, n) => app.call('startTrial', `app${n}`, { set: { a: 'b' } }, LONG);
   const outcomes = await Promise.allSettled(Array.from({ length: 27 }, start));
   const refusals = outcomes.flatMap((each) => (each.status === 'rejected' ? [each.reason] : []));
-  assert.equal(refusals.filter(failure('CONFIG_CONFLICT', /At most 25 trials/)).length, 2);
+  assert.equal(refusals.filter(failure('CONFIG_INVALID', /At most 25 trials/)).length, 2);
   assert.equal((await app.trials()).length, 25);
 });
 

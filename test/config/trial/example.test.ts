@@ -51,7 +51,7 @@ async function openShop(t, store) {
     statuses,
     lines,
     tookAt: (timeout) => times.get(`timeout is now ${timeout}`),
-    id: await client.getAttribute(FLEET, 'Id'),
+    id: String(await client.getAttribute(FLEET, 'Id')),
     timeouts: () => lines.all.flatMap((line) => /^timeout is now (\d+)/.exec(line)?.[1] ?? []),
   };
 }
