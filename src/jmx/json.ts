@@ -8,6 +8,8 @@ const MOST_DEPTH = 1000;
 /** The state of one copy. */
 export class Copying {
   readonly ancestors: object[] = [];
+  /** The texts that stand for bigints beyond 2^53. */
+  longs: Set<string> | undefined;
 
   constructor(
     readonly allowance = new Allowance(),
@@ -43,7 +45,9 @@ export function toJson(value: unknown, copying = new Copying()): unknown {
     case 'boolean':
       return value;
     case 'bigint':
-      return Number.isSafeInteger(Number(value)) ? Number(value) : toJson(String(value), copying);
+      if (Number.isSafeInteger(Number(value))) return Number(value);
+      (copying.longs ??= new Set()).add(String(value));
+      return toJson(String(value), copying);
     case 'object':
       break;
     default:
@@ -87,6 +91,14 @@ function objectToJson(value: object, copying: Copying): unknown {
   if (isMap(value)) for (const [name, item] of value) member(String(name), item);
   else for (const name of Object.keys(value)) member(name, (value as Record<string, unknown>)[name]);
   return copy;
+}
+
+/** A copy of JSON in which each of the `longs` is the nearest number. */
+export function withLongsRounded(json: unknown, longs: ReadonlySet<string>): unknown {
+  if (typeof json === 'string') return longs.has(json) ? Number(json) : json;
+  if (typeof json !== 'object' || json === null) return json;
+  if (Array.isArray(json)) return json.map((item) => withLongsRounded(item, longs));
+  return Object.fromEntries(Object.entries(json).map(([key, item]) => [key, withLongsRounded(item, longs)]));
 }
 
 /** Sets an own property, also one named `__proto__`. */

@@ -9,7 +9,7 @@ import { type ErrorKind, JmxError, jmxError } from '../errors';
 import { andThen, type Eventually, settle } from '../../base/eventually';
 import { Findings } from '../model/findings';
 import type { Guard } from './guard';
-import { Copying, toJson } from '../json';
+import { Copying, toJson, withLongsRounded } from '../json';
 import { isShownAsItIs, maskError, maskViolation, present, restore, seal } from './masking';
 import { type Action, ATTRIBUTE_CHANGE, type AttributeModel, type OperationModel } from '../model/model';
 import { type Arguments, miscounted, positional } from './overloads';
@@ -24,6 +24,8 @@ export interface ReadLimits {
   /** Milliseconds for each async attribute, if less than the limit for a call. */
   readonly timeout?: number;
   readonly allowance: Allowance;
+  /** Gives a bigint beyond 2^53 as the nearest number. As text, it could not be told from a string of digits. */
+  readonly roundsLongs?: boolean;
 }
 
 /** One run of a getter, a setter or an operation. */
@@ -294,7 +296,10 @@ export class Calls {
     const allowance = limits?.allowance ?? new Allowance();
     const { used } = allowance;
     try {
-      return present(value, name, result, secrets, this.#copying(mbean, name, allowance));
+      const copying = this.#copying(mbean, name, allowance);
+      const shown = present(value, name, result, secrets, copying);
+      // After masking, so that this shows nothing that a plain read would hide.
+      return copying.longs && limits?.roundsLongs ? withLongsRounded(shown, copying.longs) : shown;
     } catch (thrown) {
       // One value that is too large spoils no other.
       allowance.used = used;

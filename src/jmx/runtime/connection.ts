@@ -154,7 +154,7 @@ export class MBeanConnection {
 
   /**
    * Reads what is chosen of every MBean without stalling the host, and passes over what is denied. Async values come
-   * last, and each has `timeout` milliseconds.
+   * last, and each has `timeout` milliseconds. A bigint comes as the nearest number, unless it is an `info`.
    */
   async sweep<Choice extends { readonly attribute: AttributeModel }>(
     sweep: Sweep<Choice>,
@@ -162,7 +162,7 @@ export class MBeanConnection {
   ): Promise<void> {
     this.#guard.checkBrowsing('read');
     await Allowance.gather(async (allowance) => {
-      const limits = { timeout, allowance };
+      const [ofText, ofNumbers] = [false, true].map((roundsLongs) => ({ timeout, allowance, roundsLongs }));
       const slow: Promise<() => void>[] = [];
       const later = (mbean: Registered, choice: Choice, value: Promise<unknown>): Promise<() => void> =>
         value.then(
@@ -172,6 +172,7 @@ export class MBeanConnection {
       await this.#slicer.each(builtInLast(this.#registry.candidates(parseName('*:*'))), (mbean) => {
         for (const choice of sweep.choose(mbean)) {
           if (!this.#guard.allows(mbean, choice.attribute.reading, NO_ARGUMENTS)) continue;
+          const limits = choice.attribute.descriptor.metricType === 'info' ? ofText : ofNumbers;
           const { used } = allowance;
           let value: unknown;
           try {

@@ -60,6 +60,40 @@ test('nested values, numbers that JSON lacks and names that collide all arrive',
   ]);
 });
 
+test('a bigint stays a series past 2^53 wherever it stands, and digits in a string are none', async (t) => {
+  const { add, lines } = await served(t);
+  const long = 2n ** 60n;
+  add('app:type=A', {
+    sent: [long, { metric: 'counter' }],
+    nest: [{ x: -long, list: [long], id: '9007199254740993', password: long }],
+    getLate: [async () => long],
+    wait: [{ buckets: { 1: 1 }, sum: long, count: 1 }, { metric: 'histogram' }],
+    build: [long + 1n, { metric: 'info' }],
+  });
+  assert.deepEqual(await lines(/^app_(?!a_wait_(bucket|count))/), [
+    `app_a_sent_total ${2 ** 60}`,
+    `app_a_nest_x -${2 ** 60}`,
+    `app_a_nest_list{index="0"} ${2 ** 60}`,
+    `app_a_wait_sum ${2 ** 60}`,
+    `app_a_build_info{build="${long + 1n}"} 1`,
+    `app_a_late ${2 ** 60}`,
+  ]);
+});
+
+test("a name's last word gives way to the base unit, even if it is the attribute's whole name", async (t) => {
+  const { add, lines } = await served(t);
+  add('app:type=A', {
+    days: [1, { units: 'days' }],
+    hours: [1, { units: 'hours' }],
+    upHours: [1, { units: 'hours' }],
+  });
+  assert.deepEqual(await lines(/^app_/), [
+    'app_a_seconds 86400',
+    'app_a_seconds{source="app:type=A/Hours"} 3600',
+    'app_a_up_seconds 3600',
+  ]);
+});
+
 test('an attribute that throws or hangs costs only itself', async (t) => {
   const { agent, add, lines, log } = await served(t);
   agent.register(new Sample());

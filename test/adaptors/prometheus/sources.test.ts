@@ -119,3 +119,10 @@ test("a source's secrets are masked below admin, and a rule can hide the sources
   assert.deepEqual(await closed.lines(/^pool/), []);
   assert.deepEqual(await closed.agent.mbeans.getAttribute(CONFIG, 'Problems'), []);
 });
+
+test('a counter without _total keeps its name in OpenMetrics, at the price of its type', async (t) => {
+  const { agent, lines } = await served(t);
+  agent.addMetrics(text('# TYPE shop_hits counter', 'shop_hits 1'));
+  assert.deepEqual(await lines(/shop_/), ['# TYPE shop_hits counter', 'shop_hits 1']);
+  assert.deepEqual(await lines(/shop_/, OPEN_METRICS), ['# TYPE shop_hits unknown', 'shop_hits 1']);
+});
