@@ -28,6 +28,8 @@ export interface Voucher extends Pick<Identity, 'stored'> {
 /** The users of users.properties, and the check of their passwords. */
 export class Directory {
   #users: ReadonlyMap<string, User> = new Map();
+  /** For each user, a mark that lasts for as long as their password does. */
+  #tenures: ReadonlyMap<string, symbol> = new Map();
   #digests: DigestSettings | undefined = digestSettings();
   /** A keyed digest of each user's last good password, so that a scraper pays for a slow hash once. */
   readonly #proven = new Map<string, { stored: string; digest: string }>();
@@ -36,6 +38,9 @@ export class Directory {
   #hashing: Promise<unknown> = Promise.resolve();
 
   set users(users: ReadonlyMap<string, User>) {
+    const tenureOf = (user: string, { password }: User): symbol =>
+      this.#users.get(user)?.password === password ? this.#tenures.get(user)! : Symbol();
+    this.#tenures = new Map([...users].map(([user, entry]) => [user, tenureOf(user, entry)]));
     this.#users = users;
   }
 
@@ -57,10 +62,12 @@ export class Directory {
     return this.identityOf(user, stored);
   }
 
-  /** Of a user who has proved this stored password. It holds for as long as that stays theirs. */
+  /** Of a user who has proved this stored password. It holds while that stays theirs, and not again if it comes back. */
   identityOf(user: string, stored: string): Identity {
     let last: { entry: User; caller: Proven } | undefined;
     let foundIn: ReadonlyMap<string, User> | undefined;
+    // Another process of the group may vouch for a password that this one has yet to read.
+    let tenure = this.#users.get(user)?.password === stored ? this.#tenures.get(user) : undefined;
     return {
       tracked: true,
       stored,
@@ -69,6 +76,7 @@ export class Directory {
         if (foundIn === this.#users) return last!.caller;
         const entry = this.#users.get(user);
         if (entry?.password !== stored) return undefined;
+        if ((tenure ??= this.#tenures.get(user)) !== this.#tenures.get(user)) return undefined;
         foundIn = this.#users;
         if (last?.entry !== entry)
           last = {

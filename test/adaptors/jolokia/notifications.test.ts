@@ -227,6 +227,23 @@ test('a new password ends the stream and the client', async (t) => {
   assert.match((await client.send('ping', {}, basic('vera', 'new'))).error, /no notification client/);
 });
 
+test('a client does not come back with its user or its password', async (t) => {
+  const { url, save, get } = await served(t);
+  const saveUntil = async (users, status) => {
+    save('users.properties', users);
+    // Max's login tells when the file has been read. Vera's own would let the agent notice.
+    await eventually(async () => assert.equal((await get('/search/twin:*', MAX)).status, status));
+  };
+  const withoutRole = USERS.replace('pw,manager', 'pw,other');
+  for (const entry of ['gone = pw', 'vera = new']) {
+    const [ended, kept] = [await register(t, url, VERA), await register(t, url, ADA)];
+    await saveUntil(withoutRole.replace('vera = pw', entry), 403);
+    await saveUntil(USERS, 200);
+    assert.match((await ended.send('ping')).error, /no notification client/);
+    assert.equal((await kept.send('ping')).status, 200);
+  }
+});
+
 test('a stream begins with what has waited, and takes the place of the one before it', async (t) => {
   const { url, sample } = await withSample(t);
   const client = await register(t, url, VERA);
