@@ -132,6 +132,10 @@ export const SCALARS = {
 /** Converts a value, or reports that it does not fit. */
 export function convertTo(type: ValueType, value: unknown, path: string, findings: Findings): unknown {
   if (type.fits(value)) return type.convert ? type.convert(value, path, findings) : value;
-  findings.add(path, type.constraint, `${path} must be ${type.words}`);
+  const most = Number.MAX_SAFE_INTEGER;
+  // Front ends pass on as text an integer that a number would round.
+  const isTooLarge = type.kind === 'integer' && typeof value === 'string' && Math.abs(Number(value)) > most;
+  const range = isTooLarge ? ` from -${most} to ${most}` : '';
+  findings.add(path, type.constraint, `${path} must be ${type.words}${range}`);
   return undefined;
 }

@@ -35,8 +35,7 @@ export function chooseOperation(
     const fitting = candidates.filter((each) =>
       positional(each, given).every((value, index) => each.params[index]!.value.fits(value)),
     );
-    const best = Math.min(...fitting.map(vagueness));
-    candidates = fitting.filter((each) => vagueness(each) === best);
+    candidates = mostSpecific(fitting);
   }
   if (candidates.length === 1) return candidates[0]!;
 
@@ -86,7 +85,12 @@ export function miscounted(operation: OperationModel, given: Arguments): Violati
   return violations;
 }
 
-/** As in Java, the most specific overload wins. */
+/** As in Java, the most specific overload wins. Several may tie. */
+export function mostSpecific(overloads: readonly OperationModel[]): OperationModel[] {
+  const best = Math.min(...overloads.map(vagueness));
+  return overloads.filter((each) => vagueness(each) === best);
+}
+
 function vagueness({ params }: OperationModel): number {
   const costs: Partial<Record<string, number>> = { any: 3, number: 1, bigint: 1, date: 1, bytes: 1 };
   return params.reduce((sum, { value }) => sum + (costs[value.type.kind] ?? 0) + (value.optional ? 4 : 0), 0);

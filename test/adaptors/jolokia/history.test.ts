@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { defineMBean } from '../../../src/index';
 import { eventually } from '../../support/group';
 import { ADA, MAX, NOBODY, served, USERS, VERA } from './served';
+import { POOL } from './twins';
 
 const NAME = 'a:b=c';
 const valuesOf = (history) => history?.map(({ value }) => value);
@@ -108,4 +109,18 @@ test("a user's history is bounded, and costs no other user", async (t) => {
   assert.equal((await post(tracks, MAX)).at(-1).status, 200);
   assert.equal((await keep(VERA, 'Text', 0)).status, 200);
   assert.equal((await post(tracks, VERA)).at(-1).status, 200);
+});
+
+test("an operation's history has its calls however they spell it, and a signature picks one overload", async (t) => {
+  const { configure, get } = await withCounter(t);
+  const call = async (path) => valuesOf((await get(`/exec/${POOL}/${path}`, ADA)).history);
+  await configure(ADA, 'setHistoryEntriesForOperation', POOL, 'echo', null, 5);
+  await call('echo/a');
+  assert.deepEqual(await call('echo(java.lang.String)/b'), ['a']);
+  assert.deepEqual(await call('echo/c'), ['b', 'a']);
+
+  await configure(ADA, 'setHistoryEntriesForOperation', POOL, 'pick(java.lang.String, long)', null, 5);
+  await call('pick/a/1');
+  assert.equal(await call('pick/a'), undefined);
+  assert.deepEqual(await call('pick(java.lang.String,long)/a/1'), ['two']);
 });

@@ -97,6 +97,7 @@ test('listCache gives the same tree with each description once, and listKeys add
   assert.deepEqual(Object.keys((await get('/list/twin?listCache=true')).value.domains), ['twin']);
   assert.deepEqual((await get('/list/nope?listCache=true')).value, { domains: {}, cache: {} });
   assert.equal((await get('/list?listCache=true&maxDepth=1')).value.twin, 1);
+  assert.deepEqual((await get('/list?listCache=true&maxDepth=2')).value.faulty, { 'type=Faulty': 1 });
   const keysIn = (mbeans) => Object.values<any>(mbeans).map(({ keys }) => keys.name);
   assert.deepEqual(keysIn((await get('/list/twin?listKeys=true')).value), ['"jdbc/main"', 'main']);
   const both = await get('/list/twin?listKeys=true&listCache=true');

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { IsInt, IsNumber, IsOptional } from 'class-validator';
 import fc from 'fast-check';
 import { withLongsQuoted } from '../../../src/adaptors/jolokia/values/exact';
-import { Attribute, MBean, Operation } from '../../../src/index';
+import { Attribute, defineMBean, MBean, Operation } from '../../../src/index';
 import { http } from '../../support/rpc';
 import { served } from './served';
 
@@ -126,6 +126,48 @@ test('an integer beyond 2^53 arrives exactly, or is refused by a type that canno
   await write('Ratio', BEYOND);
   await write('Usage', `{"used":${BEYOND}}`);
   assert.deepEqual([mbean.size, mbean.ratio, mbean.usage.used], [2 ** 60, 2 ** 53, 2 ** 53]);
+});
+
+test('the refusal of an integer beyond 2^53 names the range', async (t) => {
+  const { write, get } = await withValues(t);
+  for (const reply of [await write('Size', BEYOND), await get(`/write/${NAME}/Size/-${BEYOND}`)])
+    assert.match(reply.error, /Size must be an integer from -9007199254740991 to 9007199254740991$/);
+  assert.match((await write('Size', '"x"')).error, /Size must be an integer$/);
+});
+
+test('no overload rounds an integer beyond 2^53 that another would keep or refuse', async (t) => {
+  const { agent, post, get } = await served(t);
+  const types = {
+    long: LONG,
+    double: { type: Number },
+    big: { type: BigInt },
+    text: { type: String },
+    bigs: { type: [BigInt] },
+    reading: { type: Reading },
+  };
+  const REFUSED = /must be an integer from/;
+  const cases: [overloads: string, json: string, outcome: string | RegExp, inUrl?: string | RegExp][] = [
+    ['double big', BEYOND, `big ${BEYOND}`, `big ${BEYOND}`],
+    ['text big', BEYOND, `big ${BEYOND}`, `text ${BEYOND}`],
+    ['double long', BEYOND, REFUSED, REFUSED],
+    ['text long', BEYOND, REFUSED, `text ${BEYOND}`],
+    ['text double', BEYOND, `double ${2 ** 53}`],
+    ['text bigs', `[${BEYOND}]`, `bigs ${BEYOND}`],
+    ['text reading', `{"serial":${BEYOND}}`, `reading ${BEYOND}`],
+    ['text reading', `{"count":${BEYOND}}`, REFUSED],
+    ['double long', '7', 'long 7'],
+  ];
+  for (const [at, [overloads, json, outcome, inUrl]] of cases.entries()) {
+    const mbean = `a:case=${at}`;
+    const each = (make) => Object.fromEntries(overloads.split(' ').map((key) => [key, make(key)]));
+    const methods = each((key) => (n) => `${key} ${n.serial ?? n}`);
+    const operations = each((key) => ({ name: 'take', params: [{ name: 'n', ...types[key] }] }));
+    agent.register(defineMBean(methods, { operations }), mbean);
+    const check = ({ value, error }, wanted) =>
+      typeof wanted === 'string' ? assert.equal(value, wanted, error) : assert.match(error ?? value, wanted);
+    check(await post(`{"type":"exec","mbean":"${mbean}","operation":"take","arguments":[${json}]}`), outcome);
+    if (inUrl) check(await get(`/exec/${mbean}/take/${json}`), inUrl);
+  }
 });
 
 test('quoting long integers changes nothing else in a document', () => {

@@ -19,6 +19,11 @@ export interface Subject {
   readonly path: string;
 }
 
+/** Without a signature, the calls of every overload. */
+export function subjectOfCalls(name: string, signature: readonly string[] | undefined): Subject {
+  return { type: 'exec', member: signature ? `${name}(${signature.join()})` : name, path: '' };
+}
+
 export interface HistoryLimit {
   readonly entries: number;
   /** 0 is no limit. */

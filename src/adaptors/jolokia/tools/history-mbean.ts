@@ -4,8 +4,9 @@ import { IsInt, Min } from '../../../jmx/model/validators';
 import { currentCaller } from '../../../jmx/runtime/caller';
 import { parseName } from '../../../jmx/runtime/registry';
 import { badRequest } from '../request/faults';
-import { type History, MOST_ENTRIES, type Subject } from '../state/history';
+import { type History, MOST_ENTRIES, type Subject, subjectOfCalls } from '../state/history';
 import { joinPath, splitPath } from '../request/paths';
+import { parseOperation } from '../request/request';
 
 const text = (name: string, description: string, optional = false): ParamOptions => ({
   name,
@@ -31,7 +32,7 @@ const TARGET = text('target', 'Must be empty, since there is no proxy mode', tru
 const ENTRIES = count('maxEntries', 'How many values to keep. If every limit is 0, the history ends');
 const SECONDS = count('maxDuration', 'For how many seconds to keep a value');
 const OF_ATTRIBUTE = [MBEAN, text('attribute', 'Its name'), text('path', 'A path into it', true), TARGET];
-const OF_OPERATION = [MBEAN, text('operation', 'Its name, as requests spell it'), TARGET];
+const OF_OPERATION = [MBEAN, text('operation', 'Its name, with a signature to mean one overload'), TARGET];
 
 type Blank = string | undefined;
 
@@ -79,7 +80,8 @@ export class HistoryMBean {
     most: number,
     seconds: number,
   ): void {
-    this.#set(mbean, { type: 'exec', member, path: '' }, target, most, seconds);
+    const { name, signature } = parseOperation(member);
+    this.#set(mbean, subjectOfCalls(name, signature), target, most, seconds);
   }
 
   @Operation(sets('Ends all your histories'))
