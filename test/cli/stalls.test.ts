@@ -54,9 +54,25 @@ test('stalls prints the records newest first, with no agent, and passes over wha
 });
 
 test('stalls says when there is none', async (t) => {
-  const env = { KARAF_BASE: tempFolder(t) };
+  const env = { KARAF_BASE: tempFolder(t, { 'data/mbean/.gitignore': '*\n' }) };
   const { status, out, err } = await run(['stalls'], env);
   assert.deepEqual({ status, out }, { status: 0, out: '' });
-  assert.match(err, /^No stall is recorded in .*data\. The setting watchdog records them\.\n$/);
+  assert.match(
+    err,
+    /^No stall is recorded in .*data\. Stalls are recorded only while the setting watchdog is on\.\n$/,
+  );
   assert.deepEqual(await run(['stalls', '--json'], env), { status: 0, out: '[]\n', err: '' });
+});
+
+test('stalls gives no all-clear for a folder that is missing, or that no agent has used', async (t) => {
+  const base = tempFolder(t);
+  const nope = join(base, 'nope');
+  assertFails(await run(['stalls', '--data', nope]), 1, /there is no folder .*nope/);
+  assertFails(await run(['stalls', '--base', nope]), 1, /there is no folder .*nope/);
+  assertFails(await run(['stalls'], { KARAF_DATA: nope }), 1, /there is no folder .*nope/);
+  for (const flags of [[], ['--json']])
+    assert.match(
+      (await run(['stalls', '--base', base, ...flags])).err,
+      /^No agent has used the data folder .*\n$/,
+    );
 });

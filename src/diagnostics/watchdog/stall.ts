@@ -36,7 +36,7 @@ const PLACES: Record<StallKind, string> = {
   javascript: 'in JavaScript',
   regexp: 'in a regular expression',
   syscall: 'in a blocking system call, which gives no stack',
-  native: 'in native code or a system call, which gives no stack',
+  native: 'in native code, which gives no stack',
   unknown: 'at an unknown place',
 };
 

@@ -119,9 +119,22 @@ test(
 );
 
 test('long work in native code is reported without a stack', async (t) => {
-  const { start, stall } = watchedFolder(t);
+  const { start, stall, mbean } = watchedFolder(t);
   (await start()).send('native');
   assert.deepEqual((await stall(({ kind, ongoing }) => kind === 'native' && ongoing)).stack, []);
+  assert.match((await mbean('stalls', '-n', '1')).out, /in native code, which gives no stack\n$/);
+});
+
+test('a run of short system calls is one stall', linux, async (t) => {
+  const { start, stall, stalls, release } = watchedFolder(t);
+  const app = await start();
+  app.send("waitForChild(); for (let n = 0; n < 60; n++) execFileSync('sleep', ['0.04'])");
+  const call = await stall(({ kind, ongoing }) => kind === 'syscall' && ongoing);
+  release('syscall');
+  await app.done();
+  const { duration } = await stall(({ id, ongoing }) => id === call.id && !ongoing);
+  assert.ok(duration >= 60 * 40, `it lasted only ${duration} ms`);
+  assert.deepEqual((await stalls()).filter(inFunction('execFileSync')), []);
 });
 
 test('a process that exits right after a blocking call does not wait for a debugger', linux, async (t) => {

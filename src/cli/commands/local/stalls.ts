@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { messageOf } from '../../../base/thrown';
 import {
   describeDuration,
@@ -30,14 +31,22 @@ export default defineCommand({
   examples: ['stalls', 'stalls -n 1 --json'],
   async run(input, { host, out, err }) {
     const limit = input.limit === undefined ? undefined : integerOption('limit', input.limit, 1);
-    const { data } = resolveFolders(input, host.env);
-    const all = await new StallReader(stateFolderOf(data)).list().catch((error: unknown) => {
+    const { base, data } = resolveFolders(input, host.env);
+    // An agent makes the default data folder at its first start, so only a folder that was named must exist.
+    const named = input.data || host.env.KARAF_DATA ? data : base;
+    if (!existsSync(named)) throw new Error(`Cannot read the stalls: there is no folder ${named}`);
+    const folder = stateFolderOf(data);
+    const all = await new StallReader(folder).list().catch((error: unknown) => {
       throw new Error(`Cannot read the stalls: ${messageOf(error)}`);
     });
     const stalls = all.filter(({ worker }) => (input.worker ?? worker) === worker).slice(0, limit);
+    const isUsed = existsSync(folder);
+    if (!isUsed) err.line(`No agent has used the data folder ${data}. Name another with --base or --data.`);
     if (input.json) return out.json(stalls);
+    if (!isUsed) return;
     for (const stall of stalls) print(stall, out);
-    if (all.length === 0) err.line(`No stall is recorded in ${data}. The setting watchdog records them.`);
+    if (all.length === 0)
+      err.line(`No stall is recorded in ${data}. Stalls are recorded only while the setting watchdog is on.`);
     else if (stalls.length === 0) err.line(`No stall of worker ${input.worker} is recorded in ${data}.`);
   },
 });

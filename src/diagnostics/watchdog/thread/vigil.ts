@@ -12,6 +12,9 @@ import { originalFrames } from './source-maps';
 /** During a stall, a thread that oversleeps by less than this is more likely short of a core than suspended. */
 const STALLED_SLACK_MS = 1000;
 
+/** Running JavaScript is interrupted within this time, unless it waits for a core. */
+const AT_ONCE_MS = 5;
+
 /** A moment, with the clock's count of suspended time then. */
 interface Moment {
   readonly at: number;
@@ -76,17 +79,24 @@ export class Vigil {
     const isStale = sample && !isBlocked() && sample.at >= heartbeat.resumed - 1;
     let stall = await this.#open(since, isStale ? 'unknown' : finding);
     let isFirst = true;
+    /** Since when every sample has found JavaScript. */
+    let returned: number | undefined;
 
     for (let written = now(); isBlocked(); await pause()) {
       if (now() - written >= REWRITE_MS) {
         written = now();
         stall.update(this.#elapsed(since));
       }
-      // The call that gave no stack has returned, and the loop has stayed blocked for another threshold.
-      const returned = probe.answeredAt;
-      if (stall.hasStack || !returned || now() - returned < heartbeat.threshold) continue;
+      if (stall.hasStack || !probe.answeredAt) continue;
+      // The call that gave no stack has returned. JavaScript may now block for another threshold.
+      returned ??= probe.answeredAt;
+      const askedAt = now();
       const next = await probe.ask();
-      if (typeof next === 'string' || !next.frames?.length || (await isAtBreakpoint(next))) continue;
+      if (typeof next === 'string' || !showsJavaScript(next, askedAt)) {
+        returned = undefined;
+        continue;
+      }
+      if (now() - returned < heartbeat.threshold || (await isAtBreakpoint(next))) continue;
       if (!isBlocked()) break;
       // That is a stall of its own, so that its stack is not taken for the call's.
       stall.end(this.#elapsed(since, returned));
@@ -117,6 +127,11 @@ export class Vigil {
   #elapsed(since: Moment, until = now()): number {
     return until - since.at - (this.#clock.suspended - since.suspended);
   }
+}
+
+/** A short native call can end in time for a prompt answer, which then comes with a delay and from Node's own code. */
+function showsJavaScript({ frames, at }: Sample, askedAt: number): boolean {
+  return !!frames?.[0] && !(frames[0].file.startsWith('node:') && at - askedAt > AT_ONCE_MS);
 }
 
 async function isAtBreakpoint({ debuggable }: Sample): Promise<boolean> {
