@@ -1,4 +1,5 @@
 // Runs the manual's examples. The README's shell commands need a fresh clone, so scripts/check/install.mjs runs those.
+// The tutorial and the production guide have tests of their own, in docs/.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
@@ -21,6 +22,7 @@ import { compileProject, userProject } from './support/user-project';
 const { COMPILER_OPTIONS, examplesIn } = require(join(root, 'scripts/check/doc-examples.mjs'));
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(root, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -88,7 +90,7 @@ const CHECKS = {
   jsonc: loadJsonFile,
   properties: loadFile,
 };
-for (const page of PAGES) {
+for (const page of PAGES.filter((each) => each !== 'docs/tutorial.md')) {
   for (const example of examplesIn(page).filter(({ language }) => language in CHECKS)) {
     test(`the ${example.language} example at ${page}:${example.line} works`, (t) =>
       CHECKS[example.language](t, example));
@@ -154,9 +156,8 @@ async function runCommands(t, page, adapt = (script) => script, env = {}) {
   for (const line of expected) assert.ok(plain(output).includes(plain(line)), `No "${line}" in:\n${output}`);
 }
 
-for (const page of PAGES.filter(
-  (each) => !['README.md', 'docs/fleet.md'].includes(each) && scriptOf(each).script,
-)) {
+const RUN_APART = ['README.md', 'docs/tutorial.md', 'docs/production.md', 'docs/fleet.md'];
+for (const page of PAGES.filter((each) => !RUN_APART.includes(each) && scriptOf(each).script)) {
   test(`the commands in ${page} work`, (t) => runCommands(t, page));
 }
 

@@ -39,10 +39,12 @@ async function serving(cwd, command, args, work) {
 
 async function checkClone(clone) {
   output(scratch, 'git', 'clone', '--quiet', root, clone);
-  const [start, firstCall] = examplesIn('README.md').filter(({ language }) => language === 'sh');
+  const [start, firstCalls, , rpcCall] = examplesIn('README.md').filter(({ language }) => language === 'sh');
   await serving(clone, 'bash', ['-c', start.code], (origin) => {
-    const printed = output(clone, 'bash', '-ec', firstCall.code.replaceAll('http://127.0.0.1:8778', origin));
-    for (const text of ['"result":null', ...firstCall.prints]) assert.ok(printed.includes(text), printed);
+    const script = firstCalls.code + rpcCall.code.replaceAll('http://127.0.0.1:8778', origin);
+    const printed = output(clone, 'bash', '-ec', script);
+    for (const text of ['HeapMemoryUsage', ...firstCalls.prints, '"result":"500"'])
+      assert.ok(printed.includes(text), printed);
   });
   assert.equal(output(clone, 'git', 'status', '--porcelain'), '');
 }

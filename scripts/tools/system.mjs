@@ -16,6 +16,7 @@ export const TOOLS = Object.fromEntries(
     ['etcd', 'etcd-server'],
     ['etcdctl', 'etcd-client'],
     ['git', 'git'],
+    ['nginx', 'nginx'],
     ['openssl', 'openssl'],
     ['prometheus', 'prometheus'],
     ['promtool', 'prometheus'],
@@ -25,7 +26,7 @@ export const TOOLS = Object.fromEntries(
 );
 
 /** Installing one of these would start a service on the machine, so root unpacks them too. */
-const SERVICES = ['etcd-server', 'prometheus'];
+const SERVICES = ['etcd-server', 'nginx', 'prometheus'];
 const BIN_FOLDERS = ['usr/bin', 'usr/sbin', 'bin', 'sbin'];
 const STALE_LOCK_MS = 30_000;
 
