@@ -44,7 +44,8 @@ export class Slips {
   readonly #warnings: Warnings;
   readonly #tolerated: Tolerated;
   #block: Block | undefined;
-  #previous: (Statement & { indent: number }) | undefined;
+  #previous: Statement | undefined;
+  #previousIndent = 0;
 
   constructor(warnings: Warnings, tolerated: Tolerated) {
     this.#warnings = warnings;
@@ -89,12 +90,13 @@ export class Slips {
       const slip = valueSlip(this.#tolerated === 'spaces' ? value.trimEnd() : value);
       if (slip) this.#warn(line, `${quoted(key)} ${slip}`);
     }
-    this.#previous = { ...statement, indent };
+    this.#previous = statement;
+    this.#previousIndent = indent;
     return false;
   }
 
   /** Whether the statement looks like more of the value before it. */
-  #runsOn(previous: Statement & { indent: number }, statement: Statement, indent: number): boolean {
+  #runsOn(previous: Statement, statement: Statement, indent: number): boolean {
     const value = previous.value.trimEnd();
     const warn = (what: string, takes: Block['takes']): true => {
       this.#block = { takes };
@@ -106,7 +108,7 @@ export class Slips {
     };
     if (/-----BEGIN [A-Z\d ]+-----$/.test(value)) return warn('PEM text', until(/-----END/, statement).takes);
     if (value === '' && previous.separator.includes(':')) {
-      if (indent <= previous.indent && statement.key !== '-') return false;
+      if (indent <= this.#previousIndent && statement.key !== '-') return false;
       this.#block = { takes: (next) => !next.separator.includes('=') };
       return this.#warn(
         previous.line,

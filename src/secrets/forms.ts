@@ -74,45 +74,63 @@ const WORD_END = /\s/g;
 /** A connection string's value may hold spaces, so only the next setting or the line's end ends it. */
 const SETTING_END = /[\r\n]|;(?=\s|$|[\w .]{1,40}=)/g;
 
-/** In no order, and they may overlap. `suspicionOf` judges the names in the text. */
-export function* secretsIn(text: string, suspicionOf: (name: string) => Suspicion): Generator<Span> {
-  yield* search(text, NAMED, (match) => namedValue(text, match, suspicionOf));
-  yield* search(text, LEAD_IN, (match) => valueAt(text, endOf(match), WORD_END));
-  yield* search(text, CREDENTIAL, ({ index }) => [index, next(text, WORD_END, index)]);
-  yield* search(text, PRIVATE_KEY, ({ index }) => [index, after(text, /END [A-Za-z\d ]{1,50}-/g, index)]);
-  yield* search(text, SCHEME, (match) =>
-    isSchemeCredential(match[1]!, match[2]!)
-      ? valueAt(text, endOf(match) - match[2]!.length, WORD_END)
-      : undefined,
-  );
-  yield* search(text, BEFORE_WORD, (match) =>
-    confirms('key', match[1]!) ? valueAt(text, endOf(match), WORD_END) : undefined,
-  );
-  yield* search(text, LONG_PARAMETER, (match) =>
-    looksRandom(match[2]!) && !IDENTIFIER.test(match[1]!) ? valueAt(text, endOf(match), WORD_END) : undefined,
-  );
-  yield* search(text, AFTER_VERSION, (match) =>
-    looksRandom(match[1]!) ? valueAt(text, endOf(match), WORD_END) : undefined,
-  );
-  if (text.includes('"kty"'))
-    yield* search(text, /"(?:[kdpq]|d[pq]|qi)"\s*:\s*(?=")/g, (match) =>
-      valueAt(text, endOf(match), WORD_END),
-    );
-  yield* search(text, /:\/\//g, (match) => urlPassword(text, endOf(match)));
-  if (text.includes('@')) yield* search(text, BEFORE_AT, loginPassword);
+/** One way of writing a secret. */
+interface Form {
+  readonly pattern: RegExp;
+  /** A text that lacks this is not searched. */
+  readonly needs?: string;
+  judge(text: string, match: RegExpExecArray, suspicionOf: (name: string) => Suspicion): Span | undefined;
 }
 
-/** Goes on behind each secret, so that none is scanned twice. */
-function* search(
-  text: string,
-  pattern: RegExp,
-  judge: (match: RegExpExecArray) => Span | undefined,
-): Generator<Span> {
-  for (let from = 0, match; (match = matchFrom(text, pattern, from));) {
-    const span = judge(match);
-    if (span) yield span;
-    from = Math.max(endOf(match), span?.[1] ?? 0);
+const FORMS: readonly Form[] = [
+  { pattern: NAMED, judge: namedValue },
+  { pattern: LEAD_IN, judge: wordAfter },
+  { pattern: CREDENTIAL, judge: (text, { index }) => [index, next(text, WORD_END, index)] },
+  {
+    pattern: PRIVATE_KEY,
+    judge: (text, { index }) => [index, after(text, /END [A-Za-z\d ]{1,50}-/g, index)],
+  },
+  {
+    pattern: SCHEME,
+    judge: (text, match) =>
+      isSchemeCredential(match[1]!, match[2]!)
+        ? valueAt(text, endOf(match) - match[2]!.length, WORD_END)
+        : undefined,
+  },
+  {
+    pattern: BEFORE_WORD,
+    judge: (text, match) => (confirms('key', match[1]!) ? wordAfter(text, match) : undefined),
+  },
+  {
+    pattern: LONG_PARAMETER,
+    needs: '=',
+    judge: (text, match) =>
+      looksRandom(match[2]!) && !IDENTIFIER.test(match[1]!) ? wordAfter(text, match) : undefined,
+  },
+  {
+    pattern: AFTER_VERSION,
+    judge: (text, match) => (looksRandom(match[1]!) ? wordAfter(text, match) : undefined),
+  },
+  { pattern: /"(?:[kdpq]|d[pq]|qi)"\s*:\s*(?=")/g, needs: '"kty"', judge: wordAfter },
+  { pattern: /:\/\//g, judge: (text, match) => urlPassword(text, endOf(match)) },
+  { pattern: BEFORE_AT, needs: '@', judge: (_, match) => loginPassword(match) },
+];
+
+/** In no order, and they may overlap. `suspicionOf` judges the names in the text. */
+export function* secretsIn(text: string, suspicionOf: (name: string) => Suspicion): Generator<Span> {
+  for (const form of FORMS) {
+    if (form.needs && !text.includes(form.needs)) continue;
+    // It goes on behind each secret, so that none is scanned twice.
+    for (let from = 0, match; (match = matchFrom(text, form.pattern, from));) {
+      const span = form.judge(text, match, suspicionOf);
+      if (span) yield span;
+      from = Math.max(endOf(match), span?.[1] ?? 0);
+    }
   }
+}
+
+function wordAfter(text: string, match: RegExpExecArray): Span {
+  return valueAt(text, endOf(match), WORD_END);
 }
 
 function matchFrom(text: string, pattern: RegExp, from: number): RegExpExecArray | null {

@@ -4,6 +4,8 @@ import { confirms } from './values';
 
 const MOST_REMEMBERED_NAMES = 20_000;
 const LONGEST_NAME = 200;
+const MOST_REMEMBERED_TEXTS = 4000;
+const LONGEST_REMEMBERED_TEXT = 100;
 /** Most values are a word or a number, and need no search. */
 const PLAIN = /^[\w.-]{0,13}$/;
 /** A token or a key in the plural is far more often counted than a number itself. */
@@ -15,6 +17,8 @@ const COUNTER = /invalid|wrong|bad|fail|expired|missing/i;
 export class Recogniser {
   readonly #pattern: RegExp | undefined;
   readonly #suspicions = new Map<string, Suspicion>();
+  /** Texts that hold no secret. Each version of a file repeats most values of the last, and a search is slow. */
+  readonly #harmless = new Set<string>();
 
   /** A user's `secretPattern` takes the place of our judgement of names. Secrets inside a value count either way. */
   constructor(pattern?: RegExp) {
@@ -34,7 +38,12 @@ export class Recogniser {
   }
 
   holdsSecret(text: string): boolean {
-    return !PLAIN.test(text) && !this.secretsIn(text).next().done;
+    const isShort = text.length <= LONGEST_REMEMBERED_TEXT;
+    if (PLAIN.test(text) || (isShort && this.#harmless.has(text))) return false;
+    if (!this.secretsIn(text).next().done) return true;
+    if (this.#harmless.size >= MOST_REMEMBERED_TEXTS) this.#harmless.clear();
+    if (isShort) this.#harmless.add(copyOf(text));
+    return false;
   }
 
   secretsIn(text: string): Generator<Span> {
@@ -58,14 +67,18 @@ export class Recogniser {
     if (this.#pattern) suspicion = name.search(this.#pattern) >= 0 ? 'secret' : 'none';
     else suspicion = suspicionOf(name);
     if (this.#suspicions.size >= MOST_REMEMBERED_NAMES) this.#suspicions.clear();
-    // A copy, since a slice would keep the whole text that it came from alive.
-    if (name.length <= LONGEST_NAME) this.#suspicions.set(` ${name}`.slice(1), suspicion);
+    if (name.length <= LONGEST_NAME) this.#suspicions.set(copyOf(name), suspicion);
     return suspicion;
   }
 
   #isSecretText(suspicion: Suspicion, text: string): boolean {
     return confirms(suspicion, text) || this.holdsSecret(text);
   }
+}
+
+/** A slice would keep the whole text that it came from alive. */
+function copyOf(text: string): string {
+  return ` ${text}`.slice(1);
 }
 
 /** For where no agent's `secretPattern` is known. */

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { MASK, maskMessage } from '../../src/secrets/mask';
-import { BUILT_IN } from '../../src/secrets/recogniser';
+import { BUILT_IN, Recogniser } from '../../src/secrets/recogniser';
 import { HARMLESS, LEAK, MASKED_IN_DOUBT, SECRET_VALUES, SECRETS } from './settings';
 
 const isSecret = ({ name, value }) => BUILT_IN.isSecret(name, value);
@@ -79,4 +79,21 @@ test('hostile values of 2 MiB are judged and masked', () => {
     assert.doesNotMatch(maskMessage(text, BUILT_IN).slice(-20), LEAK, unit);
     assert.equal(BUILT_IN.isSecret(text, 'x'), unit === 'pwd="', unit);
   }
+});
+
+test('a value that was harmless under one name or pattern is judged anew under another', () => {
+  const value = 'colour=deep blue sea';
+  const chosen = new Recogniser(/colour/);
+  const verdicts = () => [
+    BUILT_IN.isSecret('theme', value),
+    BUILT_IN.isSecret('db.password', value),
+    chosen.isSecret('theme', value),
+  ];
+  assert.deepEqual(
+    [verdicts(), verdicts()],
+    [
+      [false, true, true],
+      [false, true, true],
+    ],
+  );
 });

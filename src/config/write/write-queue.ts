@@ -11,6 +11,8 @@ import { Plan, type WriteChecks } from './plan';
 
 /** The longest that planning one group keeps the host's event loop. */
 const GROUP_MS = 10;
+/** From this many bytes on, parsing a file takes about a slice of time. */
+const LARGE_FILE = 16 * 1024;
 /** Each commit holds a few file descriptors. */
 const MOST_COMMITS = 16;
 
@@ -93,6 +95,8 @@ export class WriteQueue {
     if (catalog.alike(request.pid).length === 0)
       await this.#store.refresh(this.#names.candidates(request.pid));
     if (typeof request.edit === 'function') request.edit = await request.edit();
+    const parsing = this.#parseAhead(request.pid);
+    if (parsing) await parsing;
     const name = this.#fileFor(request, request.edit);
 
     let plan: Plan | undefined;
@@ -115,6 +119,14 @@ export class WriteQueue {
       if (!outcomes) for (const waiting of queue.splice(0, groupLength(queue))) waiting.reject(error);
       else settle(queue, outcomes, (waiting) => waiting.reject(error));
     }
+  }
+
+  /** Gives the parsing of a large file a turn of the event loop to itself. The reader keeps the result for the plan. */
+  #parseAhead(pid: string): Promise<void> | undefined {
+    const { file, fault } = this.#catalog.find(pid) ?? {};
+    if (fault || !file?.bytes || file.bytes.length < LARGE_FILE) return undefined;
+    this.#rules.reader.parse(file.name, file.bytes);
+    return nextTurn();
   }
 
   #fill(plan: Plan, queue: readonly Waiting[]): Outcome[] {
