@@ -55,6 +55,8 @@ export class OperatingSystem {
 
   @Attribute({ ...gauge('The files and sockets that are open. Null on Windows'), ...WHOLE, optional: true })
   async getOpenFileDescriptors(): Promise<number | null> {
+    const counted = limits().openFiles();
+    if (counted) return counted;
     const names = await readdir(process.platform === 'linux' ? '/proc/self/fd' : '/dev/fd').catch(() => null);
     // One of them is the listing's own.
     return names && names.length - 1;

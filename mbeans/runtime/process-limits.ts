@@ -1,5 +1,5 @@
 // What Linux allows this process. Each limit is null where there is none, or the system does not tell.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { posix } from 'node:path';
 
 function textOf(path: string): string {
@@ -57,4 +57,13 @@ export function memoryLeft(): number | null {
 
 export function openFilesLimit(): number | null {
   return Number(/^Max open files +(\d+)/m.exec(textOf('/proc/self/limits'))?.[1]) || null;
+}
+
+/** How many files and sockets are open. Linux tells this without a listing only from 6.2 on. */
+export function openFiles(): number | null {
+  try {
+    return statSync('/proc/self/fd').size || null;
+  } catch {
+    return null;
+  }
 }
