@@ -88,6 +88,15 @@ export function inSlices<T>(items: Iterable<T>, visit: (item: T) => void): Event
   return slice();
 }
 
+/** Gives each step a turn of the event loop to itself. Loading much code at once would stall the host. */
+export async function inTurns(...steps: (() => unknown)[]): Promise<void> {
+  for (const step of steps) {
+    await nextTurn();
+    step();
+  }
+  await nextTurn();
+}
+
 /** Not by the global `setImmediate`, which a test's fake timers may have stopped. */
 export function nextTurn(): Promise<void> {
   return setImmediate();

@@ -11,3 +11,6 @@ export const CLOSE_CODES = {
   /** The client did not keep up. It can reconnect and resume its listeners. */
   overloaded: 1013,
 } as const;
+
+/** How long a client gets to take a close frame before its socket is dropped. */
+export const GOODBYE_MS = 500;

@@ -6,7 +6,7 @@ import { processState } from '../jmx/process-state';
 import { Admission } from './http/admission';
 import { Budget } from './http/budget';
 import type { ServerContext } from './http/context';
-import { Dispatcher } from './rpc/dispatcher';
+import { lazyDispatcher } from './rpc/lazy-dispatcher';
 import type { Route } from './http/exchange';
 import { isLoopback } from '../protocol/loopback';
 import { Departure } from './mount/departure';
@@ -148,7 +148,7 @@ function serve(
   const requests = requestSpace();
   const context: ServerContext = {
     ...shared,
-    dispatcher: new Dispatcher(settings, counters, requests, replies),
+    dispatcher: lazyDispatcher(settings, counters, requests, replies),
     budget: new Budget(mostBuffered),
     requests,
     replies,

@@ -84,9 +84,20 @@ test('declaring MBeans loads no server code, and an agent loads nothing that it 
     new mbean.MBeanServer().register(mbean.defineMBean({ a: 1 }, { name: 'a:k=v', attributes: { a: {} } }));
     const declaring = loaded('/ws/', '/jayson/', '/chokidar/', '/class-validator/', '/reflect-metadata/');
     const agent = await mbean.startAgent({ port: 0 });
-    console.log(JSON.stringify([declaring, loaded('/jayson/', '/@connectrpc/', '/@bufbuild/', '/class-validator/cjs/index.js')]));
+    const late = ['/ws/', '/jayson/', '/write/plan.js', '/binding/settings-class.js', '/@connectrpc/', '/@bufbuild/', '/class-validator/cjs/index.js'];
+    const started = loaded(...late);
+    const headers = { authorization: 'Bearer ' + agent.token, 'content-type': 'application/json', connection: 'close' };
+    const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'queryNames', params: ['nodejs:type=Memory'] });
+    const call = async () => (await (await fetch(agent.url.replace('ws', 'http'), { method: 'POST', headers, body })).json()).result;
+    const firstCalls = await Promise.all([call(), call()]);
+    console.log(JSON.stringify([declaring, started, firstCalls.flat(), loaded(...late)]));
     await agent.close();`;
-  assert.deepEqual(await runScript(t, script), [['/reflect-metadata/'], ['/jayson/']]);
+  assert.deepEqual(await runScript(t, script), [
+    ['/reflect-metadata/'],
+    [],
+    ['nodejs:type=Memory', 'nodejs:type=Memory'],
+    ['/ws/', '/jayson/'],
+  ]);
 });
 
 test('an option beats a variable, which beats mbean.agent.cfg', async (t) => {

@@ -1,4 +1,4 @@
-import { nextTurn } from '../../base/slices';
+import { inTurns } from '../../base/slices';
 import type { Session } from '../../security/session';
 import type { Exchange, GuardedRoute } from '../../server/http/exchange';
 import type { MetricsSource } from './metric';
@@ -35,14 +35,13 @@ export class MetricsRoute implements GuardedRoute {
   }
 }
 
-/** In several turns, since loading it at once would stall the host's event loop. */
 async function loadScraper(sources: ReadonlySet<AddedSource>): Promise<Scraper> {
-  for (const load of [() => require('./sources'), () => require('./places'), () => require('./reply')]) {
-    await nextTurn();
-    load();
-  }
-  await nextTurn();
-  const { Scraper } = require('./scrape') as typeof import('./scrape');
-  await nextTurn();
-  return new Scraper(sources);
+  const scrape = (): typeof import('./scrape') => require('./scrape');
+  await inTurns(
+    () => require('./sources'),
+    () => require('./places'),
+    () => require('./reply'),
+    scrape,
+  );
+  return new (scrape().Scraper)(sources);
 }

@@ -7,8 +7,8 @@ import { describeProblem } from '../read/problems';
 import type { Content, ContentReader } from '../read/reader';
 import type { Binding, BindOptions } from '../service-api';
 import type { Problem } from '../types';
-import { LiveBinding } from './live-binding';
-import { type Breach, SettingsClass } from './settings-class';
+import type { LiveBinding } from './live-binding';
+import type { Breach, SettingsClass } from './settings-class';
 
 /** Every class that the application has bound, and what follows from them for the configurations. */
 export class Bindings {
@@ -30,6 +30,9 @@ export class Bindings {
   /** Throws `CONFIG_INVALID` if a configuration is broken already. */
   bind<T>(pid: string, isFactory: boolean, type: new () => unknown, options: BindOptions = {}): Binding<T> {
     checkPid(pid, isFactory ? 'factory PID' : 'PID');
+    // Loaded by the first binding.
+    const { SettingsClass } = require('./settings-class') as typeof import('./settings-class');
+    const { LiveBinding } = require('./live-binding') as typeof import('./live-binding');
     const settings = new SettingsClass(type, options);
     const target = { pid, isFactory, location: options.location ?? settings.name };
     const binding = new LiveBinding(target, settings, this.#report);

@@ -7,7 +7,7 @@ import { foldCase, identityOf } from '../pid';
 import type { ConfigStore } from '../store/store';
 import type { Applied, Diff } from '../types';
 import type { Edit, WriteRequest } from './edit';
-import { Plan, type WriteChecks } from './plan';
+import type { Plan, WriteChecks } from './plan';
 
 /** The longest that planning one group keeps the host's event loop. */
 const GROUP_MS = 10;
@@ -90,6 +90,8 @@ export class WriteQueue {
   async #commitNext(queue: Waiting[]): Promise<void> {
     const { request } = queue[0]!;
     const catalog = this.#catalog;
+    // Loaded by the first write.
+    const { Plan } = require('./plan') as typeof import('./plan');
     // A file that was made a moment ago, in either spelling, must not get a twin. A known file in another
     // letter case is not asked for, since some file systems would answer with it.
     if (catalog.alike(request.pid).length === 0)

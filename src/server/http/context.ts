@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Counters } from '../../base/counters';
+import type { Eventually } from '../../base/eventually';
 import type { Logger } from '../../base/logger';
 import type { Gate } from '../../security/gate';
 import type { Session } from '../../security/session';
@@ -14,7 +15,8 @@ export interface ServerContext {
   /** Read at each use, since limits change while the agent runs. */
   readonly settings: Settings;
   readonly gate: Gate;
-  readonly dispatcher: Dispatcher;
+  /** A promise until its code is loaded. */
+  readonly dispatcher: () => Eventually<Dispatcher>;
   readonly budget: Budget;
   readonly requests: Space;
   readonly replies: Space;

@@ -4,7 +4,7 @@ import { quoted } from '../../base/printable';
 import { messageOf } from '../../base/thrown';
 import type { Admission } from './admission';
 import type { ServerContext } from './context';
-import { errorText } from '../rpc/dispatcher';
+import { errorText } from '../rpc/failure-text';
 import { Exchange, JSON_TYPE, type Route } from './exchange';
 import { HttpError } from './http-error';
 

@@ -36,8 +36,9 @@ export const rpcRoute: GuardedRoute = {
       removeListener: needsSocket,
     };
     const message = await exchange.body();
+    const dispatcher = await context.dispatcher();
     const reply = await new Promise<ReplyText | undefined>((resolve) =>
-      context.dispatcher.dispatch(message, peer, resolve),
+      dispatcher.dispatch(message, peer, resolve),
     );
     if (reply === undefined) response.writeHead(204).end();
     else exchange.send(200, JSON_TYPE, typeof reply === 'string' ? reply : await reply.toBytes());

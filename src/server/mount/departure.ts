@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Session, Http2Stream } from 'node:http2';
 import type { Server, Socket } from 'node:net';
+import { GOODBYE_MS } from '../../protocol/close-codes';
 import { CloseListeners } from '../http/close-listeners';
 import type { Router } from '../http/router';
-import { GOODBYE_MS } from '../websocket/channel';
 import type { Sockets } from '../websocket/sockets';
 import { intercept } from './intercept';
 

@@ -9,6 +9,7 @@ import { type MethodName, METHODS, type Methods } from '../../protocol/methods';
 import type { Settings } from '../../settings/settings';
 import { didYouMean } from '../../base/nearest';
 import { quoted } from '../../base/printable';
+import { errorText, failureText } from './failure-text';
 import { type Envelope, HANDLERS, login, loginParams, type Peer } from './handlers';
 import { LongText, type ReplyText } from './long-text';
 import { outline, type RequestOutline } from './outline';
@@ -245,13 +246,4 @@ function batchText(responses: Response[]): ReplyText {
   const text = new LongText();
   for (const each of responses) text.add(text.length === 0 ? '[' : ',').add(responseText(each));
   return text.add(']');
-}
-
-function failureText(id: string | null, error: ErrorBody): string {
-  return `{"jsonrpc":"2.0","id":${id},"error":${JSON.stringify(error)}}`;
-}
-
-/** The reply to a message whose id is not known. */
-export function errorText(error: unknown): string {
-  return failureText(null, errorBody(error));
 }

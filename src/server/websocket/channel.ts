@@ -1,9 +1,10 @@
 import type { Socket } from 'node:net';
 import { type RawData, WebSocket } from 'ws';
 import { nextTurn, SLICE_MS } from '../../base/slices';
-import { CLOSE_CODES } from '../../protocol/close-codes';
+import { CLOSE_CODES, GOODBYE_MS } from '../../protocol/close-codes';
 import type { Holder } from '../http/budget';
 import type { ServerContext } from '../http/context';
+import type { Dispatcher } from '../rpc/dispatcher';
 import type { Peer } from '../rpc/handlers';
 import type { ReplyText } from '../rpc/long-text';
 import { Outbox } from './outbox';
@@ -13,8 +14,6 @@ const QUEUE_OVERHEAD = 64;
 const MESSAGE_LIMIT_BEFORE_LOGIN = 16 * 1024;
 /** Room for a frame's header, in bytes that are counted as they arrive. */
 const FRAME_OVERHEAD = 14;
-/** How long a client gets to take a close frame before its socket is dropped. */
-export const GOODBYE_MS = 500;
 
 /** Says when it is about to send its close frame, whoever asked for that, so that replies can go out first. */
 export class AgentWebSocket extends WebSocket {
@@ -32,6 +31,7 @@ export class Channel implements Holder {
   readonly #socket: Socket;
   readonly #outbox: Outbox;
   readonly #peer: Peer;
+  readonly #dispatcher: Dispatcher;
   readonly #context: ServerContext;
   /** Messages that ws had parsed before it could be paused. Null stands for a binary one. */
   readonly #queue: (Buffer | null)[] = [];
@@ -49,11 +49,12 @@ export class Channel implements Holder {
   #pingedAt: number | undefined;
   #onAnswered: (() => void) | undefined;
 
-  constructor(ws: WebSocket, socket: Socket, peer: Peer, context: ServerContext) {
+  constructor(ws: WebSocket, socket: Socket, peer: Peer, dispatcher: Dispatcher, context: ServerContext) {
     this.#ws = ws;
     this.#socket = socket;
     this.#outbox = new Outbox(ws, socket);
     this.#peer = peer;
+    this.#dispatcher = dispatcher;
     this.#context = context;
     // ws emits the messages of a chunk between these two listeners, so their replies leave in one system call.
     socket.prependListener('data', (chunk: Buffer) => {
@@ -166,7 +167,6 @@ export class Channel implements Holder {
 
   #start(message: Buffer | null): void {
     if (!this.loggedIn && message && message.length > MESSAGE_LIMIT_BEFORE_LOGIN) return this.#turnAway();
-    const { dispatcher } = this.#context;
     const began = performance.now();
     const cost = costOf(message);
     const reply = (text: ReplyText | undefined, calls: number): void => {
@@ -177,8 +177,8 @@ export class Channel implements Holder {
     };
     // Not `+=`: a reply that comes at once changes the count while `dispatch` runs.
     const calls = message
-      ? dispatcher.dispatch(message.toString(), this.#peer, reply)
-      : dispatcher.refuse(
+      ? this.#dispatcher.dispatch(message.toString(), this.#peer, reply)
+      : this.#dispatcher.refuse(
           'ParseError',
           'Parse error: JSON-RPC travels in text frames, and this one is binary',
           reply,

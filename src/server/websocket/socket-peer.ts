@@ -11,6 +11,7 @@ import type { Session } from '../../security/session';
 import { quoted } from '../../base/printable';
 import { Channel } from './channel';
 import type { ServerContext } from '../http/context';
+import type { Dispatcher } from '../rpc/dispatcher';
 import type { Peer } from '../rpc/handlers';
 
 const LOGIN_SECONDS = 10;
@@ -27,8 +28,14 @@ export class SocketPeer implements Peer {
   #closed = false;
 
   /** `session` comes from the Authorization header, if there was one. */
-  constructor(ws: WebSocket, socket: Socket, session: Session | undefined, context: ServerContext) {
-    this.channel = new Channel(ws, socket, this, context);
+  constructor(
+    ws: WebSocket,
+    socket: Socket,
+    session: Session | undefined,
+    dispatcher: Dispatcher,
+    context: ServerContext,
+  ) {
+    this.channel = new Channel(ws, socket, this, dispatcher, context);
     this.#context = context;
     this.#address = socket.remoteAddress ?? '';
     if (session) {

@@ -1,16 +1,15 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import { WebSocketServer } from 'ws';
-import { settle } from '../../base/eventually';
+import { andThen, settle } from '../../base/eventually';
 import { CLOSE_CODES } from '../../protocol/close-codes';
 import type { Session } from '../../security/session';
 import type { Admission } from '../http/admission';
-import { AgentWebSocket, type Channel } from './channel';
+import type { Channel } from './channel';
 import type { ServerContext } from '../http/context';
-import { errorText } from '../rpc/dispatcher';
+import type { Dispatcher } from '../rpc/dispatcher';
+import { errorText } from '../rpc/failure-text';
 import { JSON_TYPE } from '../http/exchange';
 import { HttpError } from '../http/http-error';
-import { SocketPeer } from './socket-peer';
 
 const CANNOT_PAUSE = 'This runtime cannot serve WebSockets: use HTTP POST, Node, or Bun 1.5 or later';
 
@@ -42,9 +41,13 @@ export class Sockets {
         this.#admission.check(request, false);
         if (!/^(\/|\/rpc)?(\?|$)/.test(url))
           throw new HttpError(404, 'InvalidRequest', 'WebSockets are served at /rpc');
-        return this.#admission.sessionOf(request);
+        return andThen(this.#admission.sessionOf(request), (session) =>
+          andThen(this.#context.dispatcher(), (dispatcher) =>
+            this.#accept(request, socket, head, session, dispatcher),
+          ),
+        );
       },
-      (session) => this.#accept(request, socket, head, session),
+      () => {},
       (error) => refuse(socket, error),
     );
   }
@@ -72,8 +75,18 @@ export class Sockets {
     await this.#context.tunnels!.open(request, socket, head, url);
   }
 
-  #accept(request: IncomingMessage, socket: Socket, head: Buffer, session: Session | undefined): void {
+  #accept(
+    request: IncomingMessage,
+    socket: Socket,
+    head: Buffer,
+    session: Session | undefined,
+    dispatcher: Dispatcher,
+  ): void {
     if (this.#suspended) return refuse(socket, stopping());
+    // Loaded by the first WebSocket.
+    const { WebSocketServer } = require('ws') as typeof import('ws');
+    const { AgentWebSocket } = require('./channel') as typeof import('./channel');
+    const { SocketPeer } = require('./socket-peer') as typeof import('./socket-peer');
     // It only shakes hands and holds nothing, so each client can have one with the limit that is in force.
     const server = new WebSocketServer({
       noServer: true,
@@ -85,7 +98,7 @@ export class Sockets {
       // Bun puts its own module in the place of ws. Where that cannot stop reading, no limit could hold.
       if (typeof ws.pause !== 'function')
         return ws.on('error', () => {}).close(CLOSE_CODES.unsupported, CANNOT_PAUSE);
-      const { channel } = new SocketPeer(ws, socket, session, this.#context);
+      const { channel } = new SocketPeer(ws, socket, session, dispatcher, this.#context);
       this.#channels.add(channel);
       this.#beatLater();
       ws.on('close', () => this.#channels.delete(channel));
