@@ -16,11 +16,13 @@ export function lazyDispatcher(
   const load = async (): Promise<Dispatcher> => {
     const code = (): typeof import('./dispatcher') => require('./dispatcher');
     try {
-      // Each of these needs those before it.
+      // The parts first, so that no step has much left to load.
       await inTurns(
         () => require('node:https'),
+        () => require('node:zlib'),
         () => require('ws'),
         () => require('jayson'),
+        () => require('./handlers'),
         code,
       );
     } catch (error) {
