@@ -43,7 +43,7 @@ const KEYS = {
   secretPattern: setting(read.pattern),
   envOverrides: setting(read.flag, true),
   'history.keep': setting(read.integer(0), 100),
-  'metrics.defaults': setting(read.flag),
+  'metrics.defaults': setting(read.flag, true),
   'metrics.include': setting(read.pattern),
   'metrics.exclude': setting(read.pattern),
   'limits.message': setting(read.size, 8 * MIB),
