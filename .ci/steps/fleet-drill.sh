@@ -1,3 +1,4 @@
 #!/usr/bin/env bash
-# A short run of the fleet drill. It checks correctness, and only prints its timings.
+# Short runs of the fleet drills. They check correctness, and only print their timings.
 node scripts/drill/fleet.mjs --short
+node scripts/drill/fleet-scale.mjs --short

@@ -1,36 +1,32 @@
-// Five agents on a three-node etcd, through a killed leader, a pause past a compaction and a total outage.
+// Five agents on a three-node etcd, through kills at each stage of a trial, a killed leader, a pause past a
+// compaction and a total outage.
 // `node scripts/drill/fleet.mjs [--short]`, after a build. A short run prints its timings and does not judge them.
 import assert from 'node:assert/strict';
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { measureLoad, measureSpread } from './fleet-measures.mjs';
+import { measureSpread } from './fleet-measures.mjs';
+import { CONFIG, FLEET, startProcess, until } from './fleet-process.mjs';
+import { tryThroughFaults } from './fleet-trials.mjs';
 import { startEtcd } from '../tools/etcd.mjs';
 
 const require = createRequire(import.meta.url);
 const { connect } = require('../../dist/src/client/index.js');
 
-const CONFIG = 'org.apache.karaf:type=config,name=*';
-const FLEET = 'mbean.agent:type=Fleet';
 const short = process.argv.includes('--short');
-const size = short
-  ? { writesPerStep: 40, rounds: 50, idleSeconds: 5, changes: 2 }
-  : { writesPerStep: 400, rounds: 1000, idleSeconds: 30, changes: 20 };
+const size = short ? { writesPerStep: 40, rounds: 50 } : { writesPerStep: 400, rounds: 1000 };
 
 const folder = mkdtempSync(join(tmpdir(), 'mbean-fleet-'));
-const children = [];
-process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')));
 process.on('SIGINT', () => process.exit(130));
 const cluster = await startEtcd({ size: 3 });
 const members = [];
 try {
   members.push(...(await Promise.all([0, 1, 2, 3, 4].map(startMember))));
   const ratio = await measureSpread(members, size.rounds);
-  await measureLoad(cluster, members, size.idleSeconds, size.changes);
+  const restart = async (index) => (members[index] = await startMember(index));
+  await tryThroughFaults({ cluster, members, restart, sameOnAll, short });
   await writeThroughFaults();
   await restartWithoutEtcd();
   assert.ok(
@@ -45,28 +41,19 @@ try {
 }
 
 async function startMember(index) {
-  const child = fork(new URL('fleet-member.mjs', import.meta.url), [
+  const { child, ask, kill } = await startProcess('fleet-member.mjs', [
     join(folder, `m${index}`),
     cluster.url('drill'),
   ]);
-  children.push(child);
-  const exited = once(child, 'exit');
-  const died = exited.then(() => Promise.reject(new Error(`Member ${index} has exited`)));
-  const reply = async () => (await Promise.race([once(child, 'message'), died]))[0];
-  const { url, token } = await reply();
+  const { url, token } = await ask('address');
   const client = await connect(url, { token, timeout: 120_000 });
   return {
     child,
+    ask,
     call: (operation, ...args) => client.invoke(CONFIG, operation, args),
+    trials: () => client.getAttribute(CONFIG, 'Trials'),
     fleet: (attribute) => client.getAttribute(FLEET, attribute),
-    async ask(...request) {
-      child.send(request);
-      return (await reply()).result;
-    },
-    async kill() {
-      child.kill('SIGKILL');
-      await Promise.all([exited, client.close()]);
-    },
+    kill: () => Promise.all([kill(), client.close()]),
   };
 }
 
@@ -187,12 +174,4 @@ async function sameOnAll(pid) {
   const [first, ...others] = await Promise.all(members.map((member) => member.call('getConfiguration', pid)));
   for (const other of others) assert.deepEqual(other, first);
   return first;
-}
-
-async function until(what, check) {
-  for (const deadline = Date.now() + 120_000; Date.now() < deadline; await sleep(20)) {
-    const result = await check();
-    if (result) return result;
-  }
-  throw new Error(`Waited in vain until ${what}`);
 }

@@ -180,6 +180,7 @@ const USUAL = {
   property: ['key0'],
   filter: [null, '(key9=*9*)'],
   change: [{ set: { key0: 'changed' } }],
+  plan: [{ for: 1, then: 'revert' }],
   page: [{ limit: 5 }],
   name: ['awkward:type=Awkward'],
   pattern: ['*:*'],
@@ -240,6 +241,47 @@ function* callsOf(mbean, { attributes, operations }) {
 
 const JAVA_TYPES = { string: 'java.lang.String', array: 'java.util.List', object: 'java.util.Map' };
 
+/** Trials cost most when there are as many as are kept, each with the largest diff or a large file. */
+async function* trialCalls() {
+  const invoke = (operation, ...args) => [
+    rpc('invoke', CONFIG, operation, args),
+    { type: 'exec', mbean: CONFIG, operation, arguments: args },
+    true,
+  ];
+  const start = (pid, change, plan) => invoke('startTrial', pid, change, { for: '1h', ...plan });
+  const set = { key0: 'x'.repeat(Math.min(SIZES.value, 60 * KIB)) };
+  const large = 'x'.repeat(SIZES.argument);
+  for (const field of ['for', 'then', 'steps', 'members', 'guards']) {
+    const forms = field.endsWith('s') ? { text: [large], list: Object.keys(manyKeys) } : { text: large };
+    for (const [form, value] of Object.entries(forms))
+      yield [
+        'manager',
+        `startTrial(${field}: large ${form})`,
+        ...start('tried', { set }, { [field]: value }),
+      ];
+  }
+  if (!only.test('Trials')) return;
+  for (let n = 0; n < 100; n++) {
+    await ask('invoke', CONFIG, 'startTrial', ['tried', { set }, { for: '1h' }]);
+    await ask('invoke', CONFIG, 'abortTrial', ['tried']);
+  }
+  // The last is one more than may run.
+  for (let n = 0; n <= 25; n++) {
+    await ask('invoke', CONFIG, 'setProperty', [`tried${n}`, 'key1', large.slice(0, 700 * KIB)]);
+    yield ['manager', `startTrial, for many Trials: ${n}`, ...start(`tried${n}`, { set }).with(2, false)];
+  }
+  const read = { type: 'read', mbean: CONFIG, attribute: 'Trials' };
+  yield ['viewer', 'Trials, when full', rpc('getAttribute', CONFIG, 'Trials'), read, true];
+  await attempt('/metrics with full Trials', SIZES.crowd, scrapeInCrowd);
+  for (let n = 0; n < 25; n++) {
+    const operation = n % 2 ? 'commitTrial' : 'abortTrial';
+    yield ['manager', `${operation}, of many Trials: ${n}`, ...invoke(operation, `tried${n}`).with(2, n < 2)];
+  }
+}
+
+const scrapeInCrowd = (take) =>
+  Promise.all(times(SIZES.crowd, () => overHttp('viewer', '/metrics', undefined, take)));
+
 async function* everyCall() {
   for (const { name, params } of (await ask('rpc.discover')).methods) {
     // Wrong passwords would lock the drill out.
@@ -264,6 +306,7 @@ async function* everyCall() {
   for (const name of oneOfEachType.values())
     for (const [user, member, ...rest] of callsOf(name, await ask('getMBeanInfo', name)))
       yield [user, `${member} of ${name}`, ...rest];
+  yield* trialCalls();
 }
 
 await startHost();
@@ -272,9 +315,7 @@ for (let n = 0; n < 100; n++)
 USUAL.revision = [(await ask('invoke', CONFIG, 'getHistory', ['long', { limit: 2 }]))[1].revision];
 await hostFigures();
 
-const scrape = (take) => overHttp('viewer', '/metrics', undefined, take);
-if (only.test('/metrics'))
-  await attempt('/metrics', SIZES.crowd, (take) => Promise.all(times(SIZES.crowd, () => scrape(take))));
+if (only.test('/metrics')) await attempt('/metrics', SIZES.crowd, scrapeInCrowd);
 for await (const call of everyCall()) if (only.test(call[1])) await onEveryRoute(...call);
 
 const inMiB = (bytes) => `${Math.round(bytes / MIB)} MiB`;

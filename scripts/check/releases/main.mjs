@@ -8,6 +8,7 @@ import { root, run } from '../../project.mjs';
 import { checkClient, checkCommand } from './clients.mjs';
 import { Installation } from './installation.mjs';
 import { checkDataFolder, checkEtcdStore, checkSharedFolder } from './stored.mjs';
+import { checkTrialBeside } from './trials.mjs';
 
 /** Every released commit, oldest first. A release adds its own, and none is ever taken out. */
 const RELEASES = ['aaca651608f40ce4714b8eeba6a2d472c5f4c462'];
@@ -16,6 +17,7 @@ const CHECKS = new Map([
   [checkDataFolder, 'its history, audit log, password hashes, agent file, locks and backup open whole'],
   [checkSharedFolder, "its agent shares a folder with today's, and no write is lost"],
   [checkEtcdStore, 'its etcd store and local copy open whole'],
+  [checkTrialBeside, 'its members ignore a trial, are never chosen, and get its commit'],
   [checkClient, "its client works with today's agent"],
   [checkCommand, "its command works with today's agent"],
 ]);

@@ -135,7 +135,7 @@ export async function checkSharedFolder({ release, today, base }) {
 }
 
 /** A member reports its URL a moment after it listens, and no event tells of that. */
-async function assertListed({ client }, member) {
+export async function assertListed({ client }, member) {
   for (const deadline = Date.now() + 30_000; ; await sleep(20)) {
     const members = await client.getAttribute('mbean.agent:type=Fleet', 'Members');
     if (members.some(({ url }) => url === member.url)) return;

@@ -14,6 +14,8 @@ const MOST_FROM_DATA = 10_000;
 const WITHOUT_OWN_NAME = new Set([
   // If each member listed all the others, the series and the load on etcd would grow with the square of the fleet.
   'mbean.agent Fleet Members',
+  // A hundred records are no series, and reading them asks the store. They are counted in other attributes.
+  'org.apache.karaf config Trials',
   // It is `nodejs_gc_duration_seconds`.
   'nodejs GarbageCollector CollectionDuration',
 ]);

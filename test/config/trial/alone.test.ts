@@ -235,6 +235,7 @@ test('the last 100 are kept, newest first, and /metrics counts them all', async 
   const text = await metrics.text();
   assert.match(text, /^org_apache_karaf_config_trials_aborted_total\{.*\} 103$/m);
   assert.match(text, /^org_apache_karaf_config_trials_running\{.*\} 1$/m);
+  assert.doesNotMatch(text, /^org_apache_karaf_config_trials_.*index=/m);
 });
 
 test('clearHistory erases the values of ended trials too', async (t) => {
