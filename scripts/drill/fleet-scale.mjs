@@ -34,16 +34,20 @@ const onAll = (...request) => Promise.all(hosts.map((host) => host.ask(...reques
 const call = (...request) => hosts[0].ask('call', ...request);
 const allHave = async (value) => Math.max(...(await onAll('allHave', value)));
 const lastTrial = async () => (await hosts[0].ask('trials'))[0];
+const say = (what) => console.error(`${Math.round(process.uptime())} s: ${what}`);
 let [stored, count] = [0, 0];
 
 try {
   const start = (_, n) =>
     startProcess('fleet-scale-host.mjs', [join(folder, `h${n}`), cluster.url('drill'), size.each, PERIOD_MS]);
   hosts.push(...(await Promise.all(Array.from({ length: size.hosts }, start))));
+  say(`${MEMBERS} members have started`);
   // A member learns the fleet's size from its first report on a change.
   await change();
   await settle();
+  say('measuring the load');
   const load = await measureLoad();
+  say('timing changes');
   const times = await measureTimes();
   console.log(
     `${MEMBERS} members in ${size.hosts} processes, and three nodes of etcd, on ${availableParallelism()} cores ` +
@@ -106,6 +110,7 @@ async function measureTimes() {
   for (let n = 0; n < size.changes; n++) note('A change of 1 kB, until all have it', await change());
   await settle();
   for (let n = 0; n < size.trials; n++) {
+    say(`timing trials, round ${n + 1} of ${size.trials}`);
     const tryOnAll = async () => {
       const { sent } = await startTrial(++count, ['100%']);
       note('`startTrial`, until all run the candidate', (await allHave(count)) - sent);

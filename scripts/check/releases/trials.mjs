@@ -28,7 +28,7 @@ export async function checkTrialBeside({ release, today, base }) {
     const tryIt = (size, plan) => next.config.startTrial('app', { set: { size } }, { for: '1h', ...plan });
     const lastTrial = async () => (await next.client.getAttribute(CONFIG, 'Trials'))[0];
     const heard = [];
-    await old.client.addNotificationListener(CONFIG, ({ type }) => heard.push(type));
+    await old.client.listen(CONFIG, ({ type }) => heard.push(type));
 
     await assert.rejects(tryIt('2', { members: [await idOf(old)] }), /no member that can run a trial/);
     assert.deepEqual((await tryIt('2')).members, [await idOf(next)]);

@@ -11,7 +11,7 @@ import type { Change, Diff } from '../types';
 import { Follower } from './follower';
 import type { TrialCalls, TrialEvent } from './managed';
 import type { TrialMember } from './member';
-import { checkNames, checkPlan, newcomers } from './plan';
+import { type CheckedPlan, checkNames, checkPlan, newcomers } from './plan';
 import { decodeReport, RECORD_VERSION, type TrialRecord } from './record';
 import { objectionOf } from './runner';
 
@@ -24,6 +24,8 @@ const UPTAKE_MS = 3000;
 export class Trials implements TrialCalls, TrialHold {
   readonly #member: TrialMember;
   readonly #follower: Follower;
+  /** Starts take turns, so that of many for one PID, only the first pays for a candidate. */
+  #lastStart: Promise<unknown> = Promise.resolve();
 
   constructor(member: TrialMember, announce: (event: TrialEvent) => void) {
     this.#member = member;
@@ -40,17 +42,30 @@ export class Trials implements TrialCalls, TrialHold {
 
   /** Resolves once the members of the first step run it, or have had their time to. */
   async start(access: ConfigAccess, given: string, change: Change, givenPlan: TrialPlan): Promise<Trial> {
-    const { ledger, candidates, guards } = this.#member;
     checkPid(given);
-    const refusal = (why: string): ConfigError =>
-      new ConfigError('CONFIG_INVALID', `Cannot try ${quoted(given)}: ${why}`);
-    if (isOwnPid(given)) throw refusal("it is one of the agent's own files, which take no trials");
-    if (change.dryRun) throw refusal('a trial has no dry run. Use that of apply');
+    if (isOwnPid(given)) throw refusalOf(given, "it is one of the agent's own files, which take no trials");
+    if (change.dryRun) throw refusalOf(given, 'a trial has no dry run. Use that of apply');
     const plan = checkPlan(givenPlan);
+    const adding = this.#lastStart.then(() => this.#add(access, given, change, plan));
+    this.#lastStart = adding.catch(() => {});
+    const record = await adding;
+    const trial = await this.#awaitUptake(access, record);
+    if (trial.step === 1 && this.#member.ledger.find(record.id)?.refused) throw refusalOf(given, trial.reason!);
+    return trial;
+  }
+
+  async #add(access: ConfigAccess, given: string, change: Change, plan: CheckedPlan): Promise<TrialRecord> {
+    const { ledger, candidates, guards } = this.#member;
+    const refusal = (why: string): ConfigError => refusalOf(given, why);
     const eligible = await this.#member.eligible(this.#member.id);
     await ledger.board.refresh();
+    const running = ledger.runningOn(given);
+    if (running) {
+      // Only a caller who may write to it learns that it is on trial.
+      access.checkWrite(running.pid);
+      throw conflictWith(running);
+    }
     const { pid, candidate, diff, maskedDiff } = await candidates.propose(access, given, change);
-    this.checkFree(pid);
     if (!candidate) throw refusal('the change changes nothing');
     if (Buffer.byteLength(JSON.stringify(diff)) > MOST_DIFF_BYTES)
       throw refusal('the old and new values of a trial may take 64 KiB together');
@@ -89,9 +104,7 @@ export class Trials implements TrialCalls, TrialHold {
     };
     const other = await ledger.add(record);
     if (other) throw conflictWith(other);
-    const trial = await this.#awaitUptake(access, record);
-    if (trial.step === 1 && ledger.find(record.id)?.refused) throw refusal(trial.reason!);
-    return trial;
+    return record;
   }
 
   async commit(access: ConfigAccess, pid: string): Promise<Trial> {
@@ -225,6 +238,10 @@ export class Trials implements TrialCalls, TrialHold {
       return { member, label, state: report.passed ? 'passed' : 'running', guards: report.guards };
     });
   }
+}
+
+function refusalOf(pid: string, why: string): ConfigError {
+  return new ConfigError('CONFIG_INVALID', `Cannot try ${quoted(pid)}: ${why}`);
 }
 
 function conflictWith({ pid, id }: TrialRecord): ConfigError {
