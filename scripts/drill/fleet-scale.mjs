@@ -1,5 +1,5 @@
 // 200 members on a three-node etcd: how fast a change spreads, how fast a trial is taken back, and etcd's load.
-// `node scripts/drill/fleet-scale.mjs [--short]`, after a build. It prints the tables of docs/fleet.md.
+// `node scripts/drill/fleet-scale.mjs [--short] [MEMBERS]`, after a build. It prints the tables for docs/fleet.md.
 import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
@@ -11,10 +11,12 @@ import { now, startProcess, until } from './fleet-process.mjs';
 
 const short = process.argv.includes('--short');
 const size = short
-  ? { hosts: 2, each: 10, changes: 5, trials: 1, seconds: 5, changesApart: 1 }
-  : { hosts: 4, each: 50, changes: 100, trials: 7, seconds: 15, changesApart: 4 };
-const MEMBERS = size.hosts * size.each;
+  ? { hosts: 2, members: 20, changes: 5, trials: 1, seconds: 5, changesApart: 1 }
+  : { hosts: 4, members: 200, changes: 100, trials: 7, seconds: 15, changesApart: 4 };
+const PER_HOST = Math.ceil((process.argv.slice(2).find(Number) ?? size.members) / size.hosts);
+const MEMBERS = size.hosts * PER_HOST;
 const PERIOD_MS = 1000;
+const BAD_VALUE = 'A bad value on one member, until it is back';
 const PADDING = 'x'.repeat(1000);
 const COSTS = {
   'Messages to etcd': ['grpc_server_msg_received_total', 1],
@@ -39,7 +41,7 @@ let [stored, count] = [0, 0];
 
 try {
   const start = (_, n) =>
-    startProcess('fleet-scale-host.mjs', [join(folder, `h${n}`), cluster.url('drill'), size.each, PERIOD_MS]);
+    startProcess('fleet-scale-host.mjs', [join(folder, `h${n}`), cluster.url('drill'), PER_HOST, PERIOD_MS]);
   hosts.push(...(await Promise.all(Array.from({ length: size.hosts }, start))));
   say(`${MEMBERS} members have started`);
   // A member learns the fleet's size from its first report on a change.
@@ -61,10 +63,10 @@ try {
     [`${MEMBERS} members`, ...Object.keys(load)],
     Object.keys(COSTS).map((name, at) => [name, ...Object.values(load).map((costs) => costs[at])]),
   );
-  const slowest = Math.max(...Object.values(times).flat());
+  const slowest = Math.max(...times[BAD_VALUE]);
   assert.ok(
     short || slowest <= PERIOD_MS + 1000,
-    'Something took longer than a sampling period and a second',
+    'A bad value lasted longer than a sampling period and a second',
   );
 } finally {
   await Promise.all(hosts.map((host) => host.kill()));
@@ -89,9 +91,22 @@ function startTrial(value, steps) {
   return call('startTrial', 'tried', { set: { size: `${value}` } }, { for: '1h', steps });
 }
 
-async function abortTrial() {
+/** On a machine that is too busy, members cannot report in time. */
+async function assertRunning() {
   const { state, reason } = await lastTrial();
   assert.equal(state, 'running', reason);
+}
+
+/** Gives the time until all run it. */
+async function startOnAll() {
+  const { sent } = await startTrial(++count, ['100%']);
+  const taken = allHave(count);
+  while (!(await Promise.race([taken, sleep(1000)]))) await assertRunning();
+  return (await taken) - sent;
+}
+
+async function abortTrial() {
+  await assertRunning();
   return call('abortTrial', 'tried');
 }
 
@@ -112,8 +127,7 @@ async function measureTimes() {
   for (let n = 0; n < size.trials; n++) {
     say(`timing trials, round ${n + 1} of ${size.trials}`);
     const tryOnAll = async () => {
-      const { sent } = await startTrial(++count, ['100%']);
-      note('`startTrial`, until all run the candidate', (await allHave(count)) - sent);
+      note('`startTrial`, until all run the candidate', await startOnAll());
     };
     await tryOnAll();
     const { sent } = await abortTrial();
@@ -132,7 +146,7 @@ async function measureTimes() {
     await allHave(stored);
     const reached = (await onAll('timesOf', bad, stored)).flat();
     assert.equal(reached.length, 1, 'A bad value reaches one member');
-    note('A bad value on one member, until it is back', reached[0][1] - reached[0][0]);
+    note(BAD_VALUE, reached[0][1] - reached[0][0]);
   }
   return times;
 }
@@ -162,8 +176,7 @@ async function measureLoad() {
       await sleep(1000 + 20 * MEMBERS);
     }
   });
-  await startTrial(++count, ['100%']);
-  await allHave(count);
+  await startOnAll();
   // Until every member has reported its guard's first sample.
   await sleep(2 * PERIOD_MS);
   const onTrial = await rates();

@@ -50,7 +50,8 @@ export class Trials implements TrialCalls, TrialHold {
     this.#lastStart = adding.catch(() => {});
     const record = await adding;
     const trial = await this.#awaitUptake(access, record);
-    if (trial.step === 1 && this.#member.ledger.find(record.id)?.refused) throw refusalOf(given, trial.reason!);
+    if (trial.step === 1 && this.#member.ledger.find(record.id)?.refused)
+      throw refusalOf(given, trial.reason!);
     return trial;
   }
 
