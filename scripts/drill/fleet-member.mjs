@@ -32,7 +32,7 @@ function stageOf({ success = [] }) {
 
 /** The stage at which this member waits: before it tells of a guard, or else before it hears etcd's answer. */
 let stop;
-const { txn } = EtcdClient.prototype;
+const txn = Reflect.get(EtcdClient.prototype, 'txn');
 EtcdClient.prototype.txn = async function (request, ...rest) {
   const stage = stop && stageOf(request);
   const wait = () => stage && stage === stop?.stage && new Promise((resume) => stop.waiting.push(resume));

@@ -34,7 +34,7 @@ export async function startProcess(script, args) {
   await reply(0);
   return {
     child,
-    ask(name, ...args) {
+    ask: (name, ...args) => {
       const id = waiting.size;
       child.send({ id, name, args }, () => {});
       return reply(id);
