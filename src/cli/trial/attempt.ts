@@ -26,7 +26,11 @@ export async function tryChange(
   const config = await remote.config();
   // Before it begins, so that none begins that this user could not follow.
   const earlier = await trialsOf(remote, pid);
-  const { revision, diff } = await config.apply(pid, { ...change, dryRun: true });
+  const { revision, diff } = await config.apply(pid, { ...change, dryRun: true }).catch((error: Error) => {
+    // The user asked for no apply.
+    error.message = error.message.replace(/^apply failed: /, '');
+    throw error;
+  });
   const createsEmpty = revision === '' && !change.delete?.length;
   // A running trial may yet replace the values, so the agent's refusal is the true answer then.
   if (diff.length === 0 && !createsEmpty && earlier.every(({ state }) => state !== 'running'))
@@ -94,7 +98,10 @@ class Attempt {
     if (json) out.json(trial);
     if (trial.state === 'running') return;
     if (trial.state !== (trial.plan.then === 'revert' ? 'reverted' : 'committed'))
-      throw new Failure(EXIT.failed, describeEnd(trial));
+      throw new Failure(
+        EXIT.failed,
+        describeEnd(trial) + (trial.state === 'committed' ? ', though the plan was to revert it' : ''),
+      );
     if (!json) out.line(['green', describeEnd(trial)]);
   }
 

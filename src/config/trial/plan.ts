@@ -88,7 +88,9 @@ function checkSteps(given: readonly (number | string)[]): (number | string)[] {
     const larger = steps
       .slice(0, at)
       .find((earlier) => typeof earlier === typeof step && parseFloat(`${earlier}`) > parseFloat(`${step}`));
-    if (larger !== undefined) refuse(`steps must not shrink, as from ${larger} to ${step}`);
+    // No count is sure to reach all members.
+    const from = larger ?? (steps[at - 1] === '100%' && step !== '100%' ? '100%' : undefined);
+    if (from !== undefined) refuse(`steps must not shrink, as from ${from} to ${step}`);
   });
   return steps;
 }

@@ -88,7 +88,8 @@ export class Referee {
     for (const { id, label } of record.members) {
       const text = reports.get(id);
       if (text === null) return this.#abort(`The process of ${label} died`);
-      if (text === undefined && began - this.#chosenAt.get(id)! > SILENCE_MS)
+      // This member's own runner knows better why it was silent.
+      if (text === undefined && id !== this.#member.id && began - this.#chosenAt.get(id)! > SILENCE_MS)
         return this.#abort(`${label} does not answer: it has died, is blocked, or has lost the store`);
       const report = text === undefined ? undefined : decodeReport(text);
       passed &&= report?.step === record.step && report.passed;

@@ -16,6 +16,7 @@ export function objectionOf(guards: Guards, names: readonly string[], since = In
   for (const name of names) {
     const monitor = monitors.get(name);
     const guard = `the guard ${quoted(name)}`;
+    if (!monitor && since < Infinity) return `${guard} has lost its monitor, whose file was removed`;
     if (!monitor) return `${guard} is unknown: no monitor has that name${didYouMean(name, monitors.keys())}`;
     if (monitor.alarm !== null) return `${guard} is firing: ${monitor.alarm}`;
     if (monitor.problem !== null && monitor.problemAt >= since)

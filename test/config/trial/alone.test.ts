@@ -91,7 +91,7 @@ test('a guard that fires, cannot be sampled or is removed aborts it, and the rea
   const cases = [
     [(app) => (app.health.errors = 9), /the guard 'errors' is firing: Errors of demo:type=Health is 9/],
     [(app) => app.registration.unregister(), /the guard 'errors' cannot be sampled/],
-    [(app) => rmSync(join(app.etc, GUARD)), /the guard 'errors' is unknown/],
+    [(app) => rmSync(join(app.etc, GUARD)), /the guard 'errors' has lost its monitor/],
   ] as const;
   for (const [harm, cause] of cases) {
     const app = await alone(t, { [GUARD]: guardFile() });
@@ -171,6 +171,7 @@ test('what cannot be tried is refused with the cause, and leaves no trace', asyn
     ['app', { set }, { ...LONG, steps: ['120%'] }, /'120%' is neither/],
     ['app', { set }, { ...LONG, steps: [0.5] }, /'0.5' is neither/],
     ['app', { set }, { ...LONG, steps: ['50%', 1, '10%'] }, /must not shrink/],
+    ['app', { set }, { ...LONG, steps: ['100%', 1] }, /must not shrink/],
     ['app', { set }, { ...LONG, then: 'comit' }, /then must be.*'commit'/],
     ['app', { set }, { ...LONG, members: ['nobody'] }, /no member .* is called 'nobody'/],
     ['app', { set }, { ...LONG, guards: ['erors'] }, /'erors' is unknown.*'errors'/],
