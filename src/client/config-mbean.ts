@@ -18,6 +18,14 @@ export interface ConfigMBean {
   getProblems(): Promise<Problem[]>;
   /** The attribute `Trials`: those that run and the last 100 that ended, newest first. */
   getTrials(): Promise<Trial[]>;
+  /** The attribute `TrialsRunning`. */
+  getTrialsRunning(): Promise<number>;
+  /** The attribute `TrialsCommitted`, counted since the agent's process started. */
+  getTrialsCommitted(): Promise<number>;
+  /** The attribute `TrialsReverted`, counted since the agent's process started. */
+  getTrialsReverted(): Promise<number>;
+  /** The attribute `TrialsAborted`, counted since the agent's process started. */
+  getTrialsAborted(): Promise<number>;
 
   /** Whether there is a configuration with this PID. */
   exists(pid: string): Promise<boolean>;

@@ -1,5 +1,5 @@
 // prom-client behind a bare HTTP server, with its default metrics.
-const { once } = require('node:events');
+const events = require('node:events');
 const { createServer } = require('node:http');
 const { collectDefaultMetrics, Gauge, register } = require('prom-client');
 const { answerCommands } = require('./commands.cjs');
@@ -25,10 +25,10 @@ function imitate(scrape) {
 async function start(scrape) {
   collectDefaultMetrics();
   imitate(scrape);
-  const server = createServer(async (_, response) => {
+  const answer = async (response) =>
     response.setHeader('content-type', register.contentType).end(await register.metrics());
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const server = createServer((_, response) => void answer(response));
+  await events.once(server.listen(0, '127.0.0.1'), 'listening');
   return `http://127.0.0.1:${server.address().port}/metrics`;
 }
 
