@@ -111,7 +111,7 @@ export class Channel implements Holder {
     if (this.#pingedAt === undefined) {
       this.#pingedAt = now;
       this.#ws.ping();
-    } else if (this.#ws.isPaused && this.#inFlight > 0) {
+    } else if (this.#ws.isPaused && (this.#inFlight > 0 || this.#holds > 0)) {
       // We are the ones not listening.
       this.#pingedAt = now;
     } else if (now - this.#pingedAt >= this.#context.settings['limits.idleTimeout']) {

@@ -186,3 +186,12 @@ test('where ws cannot pause, as in an old Bun, a WebSocket is refused in words a
   assert.match(String(reason), /use HTTP POST/);
   assert.ok((await post(agent.url, rpcCall('getMBeanCount'), bearer(agent.token))).json.result > 0);
 });
+
+test('a client is not dropped as silent while the agent works through its queued calls', async (t) => {
+  const { agent } = await testAgent(t, {}, { settings: { 'limits.idleTimeout': 600 } });
+  const work = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+  agent.register(defineMBean({ work }, { name: 'a:k=v', operations: { work: {} } }));
+  const socket = await openSocket(t, agent.url, bearer(agent.token));
+  const replies = Promise.all(Array.from({ length: 100 }, () => socket.call('invoke', 'a:k=v', 'work')));
+  assert.equal(await Promise.race([socket.closed, replies.then(({ length }) => length)]), 100);
+});
