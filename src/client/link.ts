@@ -2,12 +2,15 @@ import { PUSH_METHOD, type Push } from '../protocol/methods';
 import { ConnectionError } from './connection-error';
 import { messageIdOf, type Reply } from './wire';
 
+const CLOSING = 2;
+
 /** What the WebSocket of browsers and that of ws have in common. */
 export interface Socket {
   addEventListener(type: 'open', listener: () => void): void;
   addEventListener(type: 'message', listener: (event: { data: unknown }) => void): void;
   addEventListener(type: 'error', listener: (event: { error?: unknown }) => void): void;
   addEventListener(type: 'close', listener: (event: { code: number; reason: string }) => void): void;
+  readonly readyState: number;
   send(text: string): void;
   close(code?: number): void;
   terminate?(): void;
@@ -59,7 +62,8 @@ export class Link {
   send(id: number, text: string, onReply: OnReply): void {
     if (this.#ended) return onReply(new ConnectionError('DROPPED', 'The connection to the agent was lost'));
     this.#pending.set(id, onReply);
-    this.#socket.send(text);
+    // A browser logs an error for each message on a socket that is closing. The close will fail the call.
+    if (this.#socket.readyState < CLOSING) this.#socket.send(text);
   }
 
   /** Gives the connection up at once, without waiting for the other side. */
