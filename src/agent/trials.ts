@@ -1,21 +1,13 @@
 // Makes the agent a member that can run trials.
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { stateOfFolder } from '../state/state-folder';
 import type { AgentServices } from './context';
 import type { TrialSetting } from './trial-member';
 
 /** A lone agent that has never had a trial loads none of their code. */
 export async function offerTrials(services: AgentServices, setting: TrialSetting): Promise<void> {
   const { trials, stateFolder, framework, onClose } = services;
-  // As with history, agents with different folders may share a state folder.
-  const folder =
-    stateFolder &&
-    join(
-      stateFolder,
-      'trials',
-      createHash('sha256').update(relative(stateFolder, framework.fileInstall.dir)).digest('hex').slice(0, 8),
-    );
+  const folder = stateFolder && stateOfFolder(stateFolder, 'trials', framework.fileInstall.dir);
   let close: (() => Promise<void>) | undefined;
   onClose(() => close?.());
   trials.provide(async (announce) => {

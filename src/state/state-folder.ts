@@ -1,9 +1,22 @@
+import { createHash } from 'node:crypto';
 import { accessSync, chmodSync, constants, mkdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 
 /** Where the agent keeps its own state. */
 export function stateFolderOf(data: string): string {
   return join(data, 'mbean');
+}
+
+/**
+ * Where one kind of state is kept for a configuration folder, since agents with different folders may share a state
+ * folder. A relative path survives a move of both.
+ */
+export function stateOfFolder(stateFolder: string, kind: string, folder: string): string {
+  return join(
+    stateFolder,
+    kind,
+    createHash('sha256').update(relative(stateFolder, folder)).digest('hex').slice(0, 8),
+  );
 }
 
 /** Returns the state folder of a data folder, ready for use. */

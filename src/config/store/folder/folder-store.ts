@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto';
-import { join, relative, sep } from 'node:path';
+import { sep } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { ensureStateFolder } from '../../../state/state-folder';
+import { ensureStateFolder, stateOfFolder } from '../../../state/state-folder';
 import { messageOf } from '../../../base/thrown';
 import { ConfigError } from '../../errors';
 import type { ConfigStore, History, StoreListener, Version, Write } from '../store';
@@ -48,14 +47,7 @@ export class FolderStore implements ConfigStore {
   constructor(options: FolderStoreOptions) {
     const { folder, stateFolder, historyKeep, log } = options;
     const disk = keepingStateFolder(options.disk ?? realDisk, stateFolder);
-    // Agents with different folders may share a state folder. A relative path survives a move of both.
-    const own = (kind: string): string | undefined =>
-      stateFolder &&
-      join(
-        stateFolder,
-        kind,
-        createHash('sha256').update(relative(stateFolder, folder)).digest('hex').slice(0, 8),
-      );
+    const own = (kind: string): string | undefined => stateFolder && stateOfFolder(stateFolder, kind, folder);
     const historyFolder = own('history');
     const listener: StoreListener = {
       changed: (file) => this.#listener?.changed(file),
