@@ -5,17 +5,16 @@ const TOKEN = /\((?:\?:)?|\{\d+,?\d*\}|[)|^$*+?]|(\[(?:\\.|[^\]\\])*\]|\\.|.)/gs
 /** Lookarounds, named groups, references and escapes of several characters. */
 const INTRICATE = /\(\?[^:]|\\[\dbBckux]/;
 
-/** `metrics.include` and `metrics.exclude`, as they are at one moment. */
+/** The `metrics.*` settings, as they are at one moment. */
 export class MetricFilter {
+  /** Whether prom-client's default metrics are wanted. */
+  readonly allowsDefaults: boolean;
   readonly #include: RegExp | undefined;
   readonly #exclude: RegExp | undefined;
   #opening: RegExp | undefined;
 
-  constructor(
-    settings: Settings,
-    /** Whether prom-client's default metrics are wanted. */
-    readonly allowsDefaults = true,
-  ) {
+  constructor(settings: Settings) {
+    this.allowsDefaults = settings['metrics.defaults'];
     this.#include = settings['metrics.include'];
     this.#exclude = settings['metrics.exclude'];
   }

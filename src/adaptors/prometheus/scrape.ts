@@ -37,7 +37,7 @@ export class Scraper {
     counters.calls++;
     try {
       const format = formatFor(exchange.request);
-      const filter = new MetricFilter(settings, settings['metrics.defaults']);
+      const filter = new MetricFilter(settings);
       const bytes = await Allowance.gather((allowance) =>
         this.#expose(exchange, session, format, new Exposition(allowance, filter)),
       );
