@@ -67,6 +67,7 @@ export function toJson(value: unknown, copying = new Copying()): unknown {
 function objectToJson(value: object, copying: Copying): unknown {
   const { allowance } = copying;
   const inner = (item: unknown): unknown => toJson(item, copying);
+  if (Array.isArray(value)) return itemsToJson(value, copying);
   if (isBytes(value)) {
     // Asked for first, so that no text is made of bytes that are too many.
     allowance.take(value.length);
@@ -74,9 +75,7 @@ function objectToJson(value: object, copying: Copying): unknown {
     return inner(Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64'));
   }
   if (isArrayBuffer(value)) return inner(new Uint8Array(value));
-  if (Array.isArray(value) || isSet(value) || ArrayBuffer.isView(value)) {
-    return Array.from(value as Iterable<unknown>, (item) => inner(item));
-  }
+  if (isSet(value) || ArrayBuffer.isView(value)) return itemsToJson(value as Iterable<unknown>, copying);
   // Before `toJSON`, which in many libraries' errors gives the stack.
   if (isError(value)) return inner({ name: value.name, message: value.message });
   const { toJSON, then } = value as { toJSON?: unknown; then?: unknown };
@@ -90,6 +89,12 @@ function objectToJson(value: object, copying: Copying): unknown {
   };
   if (isMap(value)) for (const [name, item] of value) member(String(name), item);
   else for (const name of Object.keys(value)) member(name, (value as Record<string, unknown>)[name]);
+  return copy;
+}
+
+function itemsToJson(items: Iterable<unknown>, copying: Copying): unknown[] {
+  const copy = [];
+  for (const item of items) copy.push(toJson(item, copying));
   return copy;
 }
 

@@ -27,11 +27,17 @@ export class ConfigPolicy {
   readonly #held: ReadonlySet<string>;
   readonly #model: MBeanModel;
   readonly #rules: MBeanRules;
+  /** The answer of `mayRead`, if the rules treat all PIDs alike. A list asks for each of its PIDs. */
+  #readsAny: boolean | undefined;
 
   constructor(held: ReadonlySet<string>, model: MBeanModel, rules: MBeanRules) {
     this.#held = held;
     this.#model = model;
     this.#rules = rules;
+  }
+
+  isFor(held: ReadonlySet<string>, model: MBeanModel, rules: MBeanRules): boolean {
+    return held === this.#held && model === this.#model && rules === this.#rules;
   }
 
   /** Without `args`, whether some arguments would be allowed. */
@@ -44,7 +50,11 @@ export class ConfigPolicy {
   }
 
   mayRead(pid: unknown): boolean {
-    return this.allows(this.#operation(this.#model.configurations!.read), [pid]);
+    if (this.#readsAny !== undefined) return this.#readsAny;
+    const { read } = this.#model.configurations!;
+    const allowed = this.allows(this.#operation(read), [pid]);
+    if (!this.#rules.reading.namesPids && !this.#rules.dependsOnArguments(read)) this.#readsAny = allowed;
+    return allowed;
   }
 
   /** Whether the list of PIDs would show this one. */

@@ -40,6 +40,7 @@ export class Session implements Guard {
   #proven: Proven | undefined;
   #caller!: Caller;
   #roles!: ReadonlySet<string>;
+  #policy: ConfigPolicy | undefined;
 
   constructor(identity: Identity, { user }: Caller, address: string, authority: Authority) {
     this.address = address;
@@ -163,7 +164,11 @@ export class Session implements Guard {
   }
 
   #configPolicy(mbean: Registered): ConfigPolicy {
-    return new ConfigPolicy(this.#held, mbean.model, this.#authority.rules.of(mbean));
+    const held = this.#held;
+    const rules = this.#authority.rules.of(mbean);
+    if (!this.#policy?.isFor(held, mbean.model, rules))
+      this.#policy = new ConfigPolicy(held, mbean.model, rules);
+    return this.#policy;
   }
 
   /** `applied` says that the service has the values, and so knows which are secret. If not, all are masked. */

@@ -67,6 +67,11 @@ export function declarationsOf(target: object): Declaration[] {
   return [...found].sort((a, b) => a.order - b.order);
 }
 
+/** Grows with each declaration, and is cheaper than `declarationsOf`. */
+export function declarationCountOf(target: object): number {
+  return chainOf(target).reduce((count, holder) => count + (ownDeclarations(holder)?.size ?? 0), 0);
+}
+
 /** Notes a decorator that was misused, in words that follow the MBean's name. */
 export function recordSlip(holder: object, slip: string): void {
   Reflect.defineMetadata(SLIPS, new Set(Reflect.getOwnMetadata(SLIPS, holder)).add(slip), holder);

@@ -11,6 +11,7 @@ import { constraintsOfClass } from './constraints';
 import {
   type AttributeDeclaration,
   type Declaration,
+  declarationCountOf,
   declarationsOf,
   decoratorSlipsOf,
   emitted,
@@ -95,11 +96,11 @@ const cache = new WeakMap<object, { declared: number; model: MBeanModel }>();
 
 /** Throws a `TypeError` if the object is no MBean, or its declarations do not fit it. */
 export function modelOf(mbean: object): MBeanModel {
-  const declarations = declarationsOf(mbean);
+  const declared = declarationCountOf(mbean);
   const holder: object = ownDeclarations(mbean) ? mbean : (Object.getPrototypeOf(mbean) ?? mbean);
   // Standard decorators declare as an instance is built, so a model taken inside a constructor can be short.
-  if (cache.get(holder)?.declared !== declarations.length) {
-    cache.set(holder, { declared: declarations.length, model: buildModel(mbean, declarations) });
+  if (cache.get(holder)?.declared !== declared) {
+    cache.set(holder, { declared, model: buildModel(mbean, declarationsOf(mbean)) });
   }
   return cache.get(holder)!.model;
 }

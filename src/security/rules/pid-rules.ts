@@ -30,6 +30,11 @@ export class PidRules {
     this.#unreadable = files.includes('unreadable');
   }
 
+  /** If not, one answer holds for every PID. */
+  get namesPids(): boolean {
+    return this.#rules.length > 0;
+  }
+
   /** Undefined if the rules leave it to the default. Without a PID, whether they allow some. */
   allow(held: ReadonlySet<string>, pid: string | undefined): boolean | undefined {
     // Such a file might have closed any PID.
