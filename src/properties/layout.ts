@@ -105,7 +105,7 @@ class Patches {
   }
 
   applyTo(text: string): string {
-    const offsets = Uint32Array.from(this.#offsets).sort();
+    const offsets = new Uint32Array(this.#offsets).sort();
     const parts: string[] = [];
     for (let at = 0; at < offsets.length; at += 2) {
       parts.push(text.slice(offsets[at - 1] ?? 0, offsets[at]), this.#replacements.get(offsets[at]!) ?? '');

@@ -126,6 +126,7 @@ export class Slips {
   #junkIn(statement: Statement): string | undefined {
     const { key, separator, value } = statement;
     const assigns = separator.includes('=');
+    if (assigns && PLAIN_KEY.test(key)) return undefined;
     if (key === '' && /^={2,}\s*$/.test(value)) return 'a line of = signs is read as a key; start it with #';
     // `/** = anon` and `rem = 16` are keys.
     const isComment =

@@ -30,7 +30,9 @@ export class Catalog implements StoreListener {
   /** Files that look like configurations and are none. */
   readonly #skipped = new Map<string, Problem>();
   #trouble: string | null = null;
+  /** What `all` gives. An edit changes an entry, and leaves the order as it is. */
   #sorted: string[] | undefined;
+  #all: readonly CatalogEntry[] | undefined;
 
   constructor(reader: ContentReader, names: FileNames, log: Logger) {
     this.#names = names;
@@ -50,12 +52,12 @@ export class Catalog implements StoreListener {
   }
 
   /** The files that give a PID, sorted by it. */
-  all(): CatalogEntry[] {
+  all(): readonly CatalogEntry[] {
     this.#sorted ??= [...this.#entries.values()]
       .flatMap((alike) => alike.filter((entry) => alike.length === 1 || this.find(entry.pid) === entry))
       .map((entry) => entry.pid)
       .sort();
-    return this.#sorted.map((pid) => this.find(pid)!);
+    return (this.#all ??= this.#sorted.map((pid) => this.find(pid)!));
   }
 
   problems(location: string): Problem[] {
@@ -163,6 +165,7 @@ export class Catalog implements StoreListener {
     if (alike.length > 0) this.#entries.set(key, alike);
     else this.#entries.delete(key);
     if (!old || !entry) this.#sorted = undefined;
+    this.#all = undefined;
     this.#countSecrets(entry, 1);
     this.#countSecrets(old, -1);
   }

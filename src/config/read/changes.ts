@@ -32,22 +32,28 @@ export function readerTest(resolved: Resolved, targets: ReadonlySet<string>): (k
   return reads;
 }
 
-/** The keys whose source or value differs, and those that are or read one of the `touched`. Sorted. */
+/** The keys whose source or value differs, and those that are or read one of the `touched`. Sorted. Only those `among` are compared. */
 export function changedKeys(
   before: Content | undefined,
   after: Content | undefined,
   touched: readonly string[] = [],
+  among: readonly string[] = allKeys(before, after),
 ): string[] {
   const keys = new Set(touched);
-  for (const [key, value] of after?.resolved.values ?? []) {
-    if (!sameValue(before?.resolved.values.get(key), value) || !sameRaw(before, after, key)) keys.add(key);
+  for (const key of among) {
+    const same = sameValue(before?.resolved.values.get(key), after?.resolved.values.get(key));
+    if (!same || !sameRaw(before, after, key)) keys.add(key);
   }
-  for (const key of before?.resolved.values.keys() ?? []) if (!after?.resolved.values.has(key)) keys.add(key);
   if (after && touched.length > 0) {
     const readsTouched = readerTest(after.resolved, new Set(touched));
     for (const key of after.resolved.secretKeys) if (readsTouched(key)) keys.add(key);
   }
   return [...keys].filter((key) => !SUPPLIED_KEYS.has(key)).sort();
+}
+
+function allKeys(before: Content | undefined, after: Content | undefined): string[] {
+  const gone = [...(before?.resolved.values.keys() ?? [])].filter((key) => !after?.resolved.values.has(key));
+  return [...(after?.resolved.values.keys() ?? []), ...gone];
 }
 
 export interface DiffOptions {

@@ -36,7 +36,7 @@ export class InForce {
   }
 
   /** Sorted by PID. */
-  all(): CatalogEntry[] {
+  all(): readonly CatalogEntry[] {
     const stored = this.#catalog.all();
     if (this.#onTrial.size === 0) return stored;
     return stored

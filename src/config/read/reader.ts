@@ -5,7 +5,13 @@ import type { Framework } from '../../settings/framework';
 import { isServiceLink } from '../../settings/service-links';
 import { kindOf, stemOf } from '../file-names';
 import type { ConfigDocument } from '../../properties/config-document';
-import { type Resolvable, resolve, type Resolved, type Scope } from '../../properties/placeholders/resolve';
+import {
+  type Resolvable,
+  resolve,
+  type Resolved,
+  resolveEdited,
+  type Scope,
+} from '../../properties/placeholders/resolve';
 import { factoryPidOf, identityOf, spellingsOf } from '../pid';
 import { sameBytes } from '../store/versions';
 import { parseFile } from './formats';
@@ -15,6 +21,12 @@ import { SecretFiles, secretFoldersOf } from './secret-files';
 export interface Content {
   readonly document: ConfigDocument;
   readonly resolved: Resolved;
+}
+
+/** The keys that were set, appended to or deleted in a clone of `before`'s document. */
+export interface Edited {
+  readonly before: Content;
+  readonly keys: readonly string[];
 }
 
 export interface ReaderOptions {
@@ -78,16 +90,19 @@ export class ContentReader {
     }
   }
 
-  resolve(pid: string, document: ConfigDocument): Content {
-    return this.#resolve(document, this.secretTestOf(pid), this.overridesOf(pid));
+  /** `edited` saves work, for a document that is a clone with a few other keys. */
+  resolve(pid: string, document: ConfigDocument, edited?: Edited): Content {
+    const scope = this.#scope(this.secretTestOf(pid), this.overridesOf(pid));
+    const resolved = edited
+      ? resolveEdited(document, scope, edited.before.resolved, edited.keys)
+      : resolve(document, scope);
+    return { document, resolved };
   }
 
   /** For a file that steers the agent. No variable overrides it, and in users.properties every value is secret. */
   resolveOwn(name: string, document: ConfigDocument): Content {
-    return this.#resolve(
-      document,
-      kindOf(name) === 'properties' ? () => true : this.secretTestOf(stemOf(name)),
-    );
+    const scope = this.#scope(kindOf(name) === 'properties' ? () => true : this.secretTestOf(stemOf(name)));
+    return { document, resolved: resolve(document, scope) };
   }
 
   /** Resolves with nothing from outside the file, for its errors alone. */
@@ -140,13 +155,9 @@ export class ContentReader {
     );
   }
 
-  #resolve(
-    document: ConfigDocument,
-    isSecretKey: Scope['isSecretKey'],
-    override?: Scope['override'],
-  ): Content {
+  #scope(isSecretKey: Scope['isSecretKey'], override?: Scope['override']): Scope {
     const { properties, secretProperties, env, secretFiles } = this.#options;
-    const scope: Scope = {
+    return {
       properties,
       secretProperties,
       env,
@@ -155,7 +166,6 @@ export class ContentReader {
       override,
       isSecretKey,
     };
-    return { document, resolved: resolve(document, scope) };
   }
 }
 

@@ -81,7 +81,7 @@ export class Configurations {
       reader,
       ownFiles,
       checkFree: (pid) => this.trials?.checkFree(pid),
-      checkCapacity: (pid, before, after) => capacity.check(pid, before, after),
+      checkCapacity: (pid, before, after, keys) => capacity.check(pid, before, after, keys),
       checkBindings: (pid, before, after, keys) => bindings.check(pid, before, after, keys),
     });
     this.#listeners = new Listeners((thrown) => this.#reportListener(thrown));

@@ -20,9 +20,9 @@ export class Capacity {
     this.#catalog = catalog;
   }
 
-  /** Throws if the change adds more than there is room for. One that adds nothing always passes. */
-  check(pid: string, before: Content | undefined, after: Content | undefined): void {
-    const growth = this.#weightOf(after) - this.#weightOf(before);
+  /** Throws if the change of `keys` adds more than there is room for. One that adds nothing always passes. */
+  check(pid: string, before: Content | undefined, after: Content | undefined, keys: readonly string[]): void {
+    const growth = weigh(after, keys) - weigh(before, keys);
     if (growth <= 0 || (this.#uncounted += growth) < RECOUNT_AFTER) return;
     const total = this.#catalog.all().reduce((sum, { content }) => sum + this.#weightOf(content), growth);
     if (!exceedsHeapShare(total, HEAP_SHARE)) {
@@ -38,14 +38,22 @@ export class Capacity {
 
   #weightOf(content: Content | undefined): number {
     if (!content) return 0;
-    let weight = this.#weights.get(content);
-    if (weight !== undefined) return weight;
-    weight = WEIGHT.file;
-    for (const [key, value] of content.resolved.values)
-      weight += WEIGHT.key + key.length + lengthOf(value) + lengthOf(content.document.raw(key));
-    this.#weights.set(content, weight);
-    return weight;
+    if (!this.#weights.has(content))
+      this.#weights.set(content, weigh(content, content.resolved.values.keys()));
+    return this.#weights.get(content)!;
   }
+}
+
+/** The file with only these keys. */
+function weigh(content: Content | undefined, keys: Iterable<string>): number {
+  if (!content) return 0;
+  let weight = WEIGHT.file;
+  for (const key of keys) {
+    const value = content.resolved.values.get(key);
+    if (value !== undefined)
+      weight += WEIGHT.key + key.length + lengthOf(value) + lengthOf(content.document.raw(key));
+  }
+  return weight;
 }
 
 function lengthOf(value: unknown): number {

@@ -12,7 +12,8 @@ import type { KeyEdit } from './edit';
 /** Applies one call's edit to a copy of a document, and notes what the caller wrote. Throws `FormatError`. */
 export class KeyEditor {
   readonly document: ConfigDocument;
-  changed = false;
+  /** Keys whose text in the document has changed. */
+  readonly changed: string[] = [];
   /** Keys whose whole value the caller gave. */
   readonly written = new Set<string>();
   /** Text that the caller added to keys. */
@@ -52,7 +53,7 @@ export class KeyEditor {
     if (this.#ignores(key, value)) return;
     if (this.#isHidden(key) && !masksFit(value, MASK))
       throw new FormatError(`in ${quoted(key)}, ${MASK_FAULT}`);
-    if (this.document.set(key, value, { literal })) this.changed = true;
+    if (this.document.set(key, value, { literal })) this.changed.push(key);
     else if (!this.#isHidden(key)) return;
     this.written.add(key);
   }
@@ -60,12 +61,12 @@ export class KeyEditor {
   #append(key: string, text: string): void {
     if (!this.document.has(key)) return this.#set(key, text);
     if (this.#ignores(key, text) || !this.document.append(key, text)) return;
-    this.changed = true;
+    this.changed.push(key);
     this.appended.set(key, text);
   }
 
   #delete(key: string): void {
-    if (!SUPPLIED_KEYS.has(key) && this.document.delete(key)) this.changed = true;
+    if (!SUPPLIED_KEYS.has(key) && this.document.delete(key)) this.changed.push(key);
   }
 
   /** A key that is given the value that it resolves to, before and after, keeps its placeholders. */
@@ -78,7 +79,7 @@ export class KeyEditor {
       if (!this.#isHidden(key) && meansTheSame(values.get(key), value)) kept.set(key, value);
       else this.#set(key, value);
     }
-    while (this.changed && kept.size > 0) {
+    while (this.changed.length > 0 && kept.size > 0) {
       const { resolved } = resolve();
       const moved = new Set(
         [...kept.keys()].filter((key) => !meansTheSame(resolved.values.get(key), kept.get(key)!)),

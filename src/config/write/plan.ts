@@ -24,7 +24,12 @@ export interface WriteChecks {
   /** Throws while the PID is on trial. */
   checkFree(pid: string): void;
   /** Throws if the agent has no room for the change. */
-  checkCapacity(pid: string, before: Content | undefined, after: Content | undefined): void;
+  checkCapacity(
+    pid: string,
+    before: Content | undefined,
+    after: Content | undefined,
+    keys: readonly string[],
+  ): void;
   /** Throws unless the bound classes accept the change. `after` is undefined for a deletion. */
   checkBindings(
     pid: string,
@@ -41,6 +46,8 @@ interface State {
   readonly content: Content | undefined;
   readonly fault?: CatalogEntry['fault'];
   readonly touched?: readonly string[];
+  /** The only keys that can differ from the state before, if that is known. */
+  readonly among?: readonly string[];
 }
 
 /** Works out what a group of calls makes of one file, each call on the result of the last. It writes nothing. */
@@ -87,9 +94,9 @@ export class Plan {
       return [];
     }
 
-    const { bytes, content, touched } = after;
-    const keys = changedKeys(before.content, content, touched);
-    this.#rules.checkCapacity(this.#pid, before.content, content);
+    const { bytes, content, touched, among } = after;
+    const keys = changedKeys(before.content, content, touched, among);
+    this.#rules.checkCapacity(this.#pid, before.content, content, keys);
     // Any member may store a candidate that has passed, and the outcome must not depend on which one does.
     if (edit.kind !== 'candidate') this.#rules.checkBindings(this.#pid, before.content, content, keys);
     if (content)
@@ -158,12 +165,14 @@ export class Plan {
     const isHidden = (key: string): boolean =>
       !access.trusted && (before.resolved.secretKeys.has(key) || isSecretName(key));
     const editor = new KeyEditor(before, isHidden);
-    const { document, written, appended } = editor;
-    const proposal = { pid, before, document, written, appended };
+    const { document, written, appended, changed } = editor;
+    const proposal = { pid, before, document, written, appended, edited: { before, keys: changed } };
     editor.apply(edit, () => this.#resolve(proposal, access));
     const touched = [...written].filter((key) => isHidden(key) && before.document.has(key));
-    if (exists && !editor.changed && touched.length === 0) return this.#state;
-    return { exists: true, content: this.#resolve(proposal, access), bytes: document.toBytes(), touched };
+    if (exists && changed.length === 0 && touched.length === 0) return this.#state;
+    const content = this.#resolve(proposal, access);
+    const among = before.resolved.independent && content.resolved.independent ? changed : undefined;
+    return { exists: true, content, bytes: document.toBytes(), touched, among };
   }
 
   #restore(version: Restorable, access: ConfigAccess): State {
@@ -203,7 +212,7 @@ export class Plan {
   #resolve(proposal: Proposal, access: ConfigAccess): Content {
     const { reader } = this.#rules;
     return access.trusted
-      ? reader.resolve(this.#pid, proposal.document)
+      ? reader.resolve(this.#pid, proposal.document, proposal.edited)
       : resolveGuarded(reader, access, proposal);
   }
 

@@ -4,7 +4,7 @@ import { quoted } from '../../base/printable';
 import type { ConfigAccess } from '../access';
 import type { ConfigDocument } from '../../properties/config-document';
 import { FormatError } from '../../properties/document';
-import type { Content, ContentReader } from '../read/reader';
+import type { Content, ContentReader, Edited } from '../read/reader';
 
 /** One message for every case: which case it was can depend on a secret's value. */
 const FORBIDDEN_PLACEHOLDER =
@@ -18,6 +18,8 @@ export interface Proposal {
   /** Keys whose whole value comes from the caller. */
   readonly written: ReadonlySet<string>;
   readonly appended: ReadonlyMap<string, string>;
+  /** Undefined if the document is no clone of the one before. */
+  readonly edited?: Edited;
 }
 
 /** Resolves a proposed document, or throws the caller's denial. No outcome depends on a secret's value. */
@@ -44,12 +46,12 @@ export function resolveGuarded(reader: ContentReader, access: ConfigAccess, prop
   if (suspect) resolveBlind(reader, proposal);
   let after: Content;
   try {
-    after = reader.resolve(pid, document);
+    after = reader.resolve(pid, document, proposal.edited);
   } catch (error) {
     // It resolved while the secrets were hidden, so it is a secret that makes it fail.
     throw suspect && error instanceof FormatError ? access.denial(FORBIDDEN_PLACEHOLDER) : error;
   }
-  for (const key of after.resolved.values.keys()) {
+  for (const key of after.resolved.independent ? [] : after.resolved.values.keys()) {
     if (mayHavePlaceholders(document, key) && readsTooMuch(reader, proposal, after, key)) {
       throw access.denial(FORBIDDEN_PLACEHOLDER);
     }

@@ -2,6 +2,7 @@ import type { PropertyValue } from '../property-value';
 import { describeOverride, namesInside, readOverride } from './overrides';
 import { type Outcome, type Resolvable, Resolver } from './resolver';
 import type { ReadKind, Reads, Scope } from './scope';
+import { isSimple } from '../template';
 import type { Warning } from '../warnings';
 
 export type { Reads, Resolvable, Scope };
@@ -21,6 +22,8 @@ export interface Resolved {
   readonly warnings: readonly Warning[];
   /** Every name that `readSecret` was asked for, found or not. */
   readonly secretFiles: readonly string[];
+  /** Whether each value comes from its own key alone, so that an edit of one key changes no other. */
+  readonly independent: boolean;
   /** What the key's own placeholders read. An override is no read. */
   directReads(key: string): Reads;
   /** The same, and all that the keys among them read in turn. */
@@ -64,6 +67,34 @@ export function resolve(document: Resolvable, scope: Scope): Resolved {
   if (document.json && scope.override) warnOfInnerOverrides(document, scope, resolver);
   result.warnings = resolver.warnings.list();
   if (resolver.secrets) result.secretFiles = [...resolver.secrets.keys()];
+  if (scope.override) result.independent = false;
+  return result;
+}
+
+/** Like `resolve`, for a document that had the values `before` until `keys` were edited. It resolves only those if it can. */
+export function resolveEdited(
+  document: Resolvable,
+  scope: Scope,
+  before: Resolved,
+  keys: readonly string[],
+): Resolved {
+  const isPlainText = (key: string): boolean => {
+    const stored = document.stored(key);
+    return stored !== undefined && before.values.has(key) && isSimple(String(stored.value));
+  };
+  // A JSON file's values can outgrow the file, so its limit needs them all.
+  if (!before.independent || before.warnings.length > 0 || document.json || !keys.every(isPlainText))
+    return resolve(document, scope);
+  const edited = resolve(
+    { keys: () => keys, stored: (key) => document.stored(key), lineOf: (key) => document.lineOf(key) },
+    scope,
+  );
+  const isAsBefore = (key: string): boolean =>
+    edited.secretKeys.has(key) === before.secretKeys.has(key) &&
+    edited.longKeys.has(key) === before.longKeys.has(key);
+  if (!edited.independent || !keys.every(isAsBefore)) return resolve(document, scope);
+  const result = Object.assign(new Resolution(), before, { values: new Map(before.values) });
+  for (const [key, value] of edited.values) result.values.set(key, value);
   return result;
 }
 
@@ -97,6 +128,7 @@ class Resolution implements Resolved {
   overrides: ReadonlyMap<string, string> = NO_ENTRIES;
   warnings!: readonly Warning[];
   secretFiles = NO_NAMES;
+  independent = true;
   #reads: ReadonlyMap<string, Outcome['reads']> = NO_ENTRIES;
 
   add(key: string, { value, type, secret, incomplete, reads }: Outcome): void {
@@ -104,7 +136,9 @@ class Resolution implements Resolved {
     if (secret) this.secretKeys = withKey(this.secretKeys, key);
     if (incomplete) this.incompleteKeys = withKey(this.incompleteKeys, key);
     if (type?.scalar === 'L') this.longKeys = withKey(this.longKeys, key);
-    if (reads) this.#reads = withEntry(this.#reads, key, reads);
+    if (!reads) return;
+    this.#reads = withEntry(this.#reads, key, reads);
+    this.independent = false;
   }
 
   override(key: string, variable: string, value: PropertyValue, secret: boolean): void {

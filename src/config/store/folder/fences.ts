@@ -9,7 +9,7 @@ const TICKET = /^\.mbean-[0-9a-f]{16}\.[0-9a-f-]+\.(?:tmp|pin)$/;
 /** A link whose target names the only agent that has written in its folder lately. */
 const SOLE_WRITER = `${workStem('')}.tmp`;
 /** Listing more names than this for each write would show in its speed. */
-const LARGE_FOLDER = 200;
+const LARGE_FOLDER = 64;
 const BURST_MS = 1000;
 
 export const LOCK_LOST = 'another agent took its lock';
