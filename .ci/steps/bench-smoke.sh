@@ -4,4 +4,5 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 node scripts/bench/main.mjs --quick --no-java > /dev/null
+node scripts/bench/main.mjs --quick --runs 2 sequential stall-read > /dev/null
 node scripts/bench/watchdog.mjs --quick > /dev/null

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { root } from '../project.mjs';
 import { chartOf } from './harness/chart.mjs';
 import { Lab } from './harness/lab.mjs';
+import { acrossRuns } from './harness/row.mjs';
 import { lineOf, tableOf } from './harness/table.mjs';
 import { SCENARIOS } from './scenarios/index.mjs';
 
@@ -13,9 +14,10 @@ const USAGE = `Usage: npm run bench -- [name…] [options]
 
   --quick        small sizes and short rounds: shows that a scenario works, not how fast it is
   --rounds N     measure each side N times, in place of the scenario's own number
+  --runs N       do all of it N times, and give the median and the range of the runs
   --no-java      leave out the scenarios that have a Java peer
   --profile DIR  have each agent write a .cpuprofile there; read one with scripts/bench/top-functions.mjs
-  --chart FILE   draw the ratios there; a full run draws docs/benchmark.svg
+  --chart FILE   draw the ratios there; --runs 3 alone draws docs/benchmark.svg
 
 ${Object.entries(SCENARIOS)
   .map(([name, { about }]) => `  ${name.padEnd(14)} ${about}`)
@@ -26,12 +28,21 @@ function readArguments() {
     const [flag, text] = [{ type: 'boolean' }, { type: 'string' }];
     const { values, positionals } = parseArgs({
       allowPositionals: true,
-      options: { quick: flag, 'no-java': flag, help: flag, rounds: text, profile: text, chart: text },
+      options: {
+        quick: flag,
+        'no-java': flag,
+        help: flag,
+        rounds: text,
+        runs: text,
+        profile: text,
+        chart: text,
+      },
     });
     const unknown = positionals.find((name) => !Object.hasOwn(SCENARIOS, name));
     if (unknown) throw new Error(`There is no scenario ${unknown}`);
-    if (!/^[1-9]\d*$/.test(values.rounds ?? '1')) throw new Error('--rounds takes a whole number from 1');
-    return { ...values, names: positionals };
+    for (const name of ['rounds', 'runs'])
+      if (!/^[1-9]\d*$/.test(values[name] ?? '1')) throw new Error(`--${name} takes a whole number from 1`);
+    return { ...values, runs: Number(values.runs ?? 1), names: positionals };
   } catch (error) {
     console.error(`${error.message}\n\n${USAGE}`);
     process.exit(2);
@@ -60,17 +71,17 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   });
 }
 
-const rows = [];
+/** For each scenario, the rows of each run. */
+const results = new Map(names.map((name) => [name, []]));
 const failed = [];
-for (const name of names) {
+for (const name of Array.from({ length: options.runs }, () => names).flat()) {
   console.error(`${name}: ${SCENARIOS[name].about}`);
   const began = performance.now();
   lab = new Lab(name, { quick: options.quick, rounds: options.rounds && Number(options.rounds), profiles });
   try {
-    for (const row of await SCENARIOS[name].run(lab)) {
-      rows.push(row);
-      console.error(lineOf(row));
-    }
+    const found = await SCENARIOS[name].run(lab);
+    results.get(name).push(found);
+    for (const row of found) console.error(lineOf(row));
     console.error(`  (${((performance.now() - began) / 1000).toFixed(0)} s)`);
   } catch (error) {
     failed.push(name);
@@ -81,9 +92,13 @@ for (const name of names) {
   if (signalled) process.exit(128 + constants.signals[signalled]);
 }
 
+const rows = [...results.values()].flatMap(
+  (runs) => runs[0]?.map((_, at) => acrossRuns(runs.map((found) => found[at]))) ?? [],
+);
 if (rows.length > 0) console.log(tableOf(rows, options));
-const full = process.argv.length === 2;
-const chart = fromCaller(options.chart) ?? (full && failed.length === 0 && join(root, 'docs/benchmark.svg'));
+const published = process.argv.slice(2).join(' ') === '--runs 3';
+const chart =
+  fromCaller(options.chart) ?? (published && failed.length === 0 && join(root, 'docs/benchmark.svg'));
 if (chart) {
   writeFileSync(chart, chartOf(rows));
   console.error(`Drew ${chart}`);

@@ -21,15 +21,27 @@ function targetText({ target, unit }) {
   return target.atLeast ? `≥ ${target.atLeast}` : `≤ ${target.atMost}`;
 }
 
+function ratioText(row) {
+  if (!row.runs) return ratioOf(row).toFixed(2);
+  const [least, middle, most] = [0, 0.5, 1].map((part) => quantile(row.runs.map(ratioOf), part).toFixed(2));
+  return `${middle} (${least}–${most})`;
+}
+
+function resultText(row) {
+  if (isMet(row)) return 'met';
+  const met = row.runs?.filter(isMet).length;
+  return met ? `met in ${met} of ${row.runs.length}` : 'MISSED';
+}
+
 function cellsOf(row) {
   const { work, ours, peer, unit, target } = row;
   return [
     work,
     seriesText(ours, unit),
     peer ? `${peer.label}: ${seriesText(peer, unit)}` : '',
-    peer ? ratioOf(row).toFixed(2) : '',
+    peer ? ratioText(row) : '',
     targetText(row),
-    target ? (isMet(row) ? 'met' : 'MISSED') : '',
+    target ? resultText(row) : '',
     [cpuText(ours), cpuText(peer)].filter(Boolean).join(' against '),
   ];
 }
@@ -46,12 +58,12 @@ export function lineOf(row) {
     .join('\n      ');
 }
 
-export function tableOf(rows, { quick, profile }) {
+export function tableOf(rows, { quick, profile, runs }) {
   const line = (cells) => `| ${cells.join(' | ')} |`;
   const notes = rows.filter(({ note }) => note).map(({ work, note }) => `- ${work}: ${note}.`);
   return [
     [HEADINGS, HEADINGS.map(() => '---'), ...rows.map(cellsOf)].map(line).join('\n'),
-    'Each figure is the median of its rounds, with the least and the most in brackets. 100% CPU is one core. ' +
+    `Each figure is the median of ${runs > 1 ? `${runs} whole runs` : 'its rounds'}, with the least and the most in brackets. 100% CPU is one core. ` +
       `Node ${process.versions.node} on ${type()}, ${availableParallelism()} cores of ${cpus()[0]?.model}.`,
     notes.join('\n'),
     quick && 'This was a quick run: its figures and results mean nothing.',

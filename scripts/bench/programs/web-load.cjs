@@ -8,7 +8,10 @@ const REQUEST = Buffer.from('GET /orders HTTP/1.1\r\nHost: localhost\r\n\r\n');
 const BODY = Buffer.from('{"path":"/orders"}');
 const CONNECTIONS = 16;
 
-async function run({ url, ms }) {
+/** By URL. Each keeps its connections and its latencies from one slice to the next. */
+const targets = new Map();
+
+async function targetAt(url) {
   const load = new Load();
   const latencies = [];
   const open = () => {
@@ -29,10 +32,22 @@ async function run({ url, ms }) {
   };
   load.connections = Array.from({ length: CONNECTIONS }, open);
   await Promise.all(load.connections.map(({ socket }) => events.once(socket, 'connect')));
-  const result = await load.forTime(ms);
-  for (const { socket } of load.connections) socket.destroy();
-  const p99 = Float64Array.from(latencies).sort()[Math.floor(latencies.length * 0.99)];
-  return { rate: (result.calls * 1000) / result.ms, p99 };
+  return { load, latencies, ms: 0 };
 }
 
-answerCommands({ run });
+async function slice({ url, ms }) {
+  if (!targets.has(url)) targets.set(url, await targetAt(url));
+  const target = targets.get(url);
+  target.ms += (await target.load.forTime(ms)).ms;
+}
+
+/** The figures of all slices since the last call. */
+function finish(url) {
+  const { load, latencies, ms } = targets.get(url);
+  targets.delete(url);
+  for (const { socket } of load.connections) socket.destroy();
+  const p99 = Float64Array.from(latencies).sort()[Math.floor(latencies.length * 0.99)];
+  return { rate: (latencies.length * 1000) / ms, p99 };
+}
+
+answerCommands({ slice, finish });

@@ -8,21 +8,32 @@ export const about =
   'a busy web application that is scraped every second, with the agent, prom-client or neither';
 
 const KINDS = ['agent', 'none', 'prom-client'];
+/** A machine's speed drifts by more than the target within seconds, so the sides take turns within each second. */
+const SLICES = 10;
 
 export async function run(lab) {
   const [load, onlooker] = [lab.node(program('web-load')), lab.node(program('onlooker'))];
-  const ms = lab.pick(1000, 100);
-  const second = async ({ urls }) => {
-    const looked = sleep(ms / 2).then(() => onlooker.ask('look', urls));
-    return (await Promise.all([load.ask('run', { url: urls.url, ms }), looked]))[0];
+  const ms = lab.pick(1000, 100) / SLICES;
+  const slice = ({ urls }, index) =>
+    Promise.all([
+      load.ask('slice', { url: urls.url, ms }),
+      index === SLICES / 2 && sleep(ms / 10).then(() => onlooker.ask('look', urls)),
+    ]);
+  /** Keeps each application busy for a second, in which it is looked at once. */
+  const second = async (apps) => {
+    await interleave(apps, SLICES, slice);
+    const figures = [];
+    for (const { urls } of apps) figures.push(await load.ask('finish', urls.url));
+    return figures;
   };
   const results = KINDS.map(() => []);
   // Two processes of one program differ by as much as the target, so each set has new ones.
-  for (let set = 0; set < lab.pick(4, 1); set++) {
+  for (let set = 0; set < lab.pick(5, 1); set++) {
     const apps = [];
     for (const kind of KINDS) apps.push(await launchWebApp(lab, kind, baseFolder(lab, CONTENTS)));
-    await interleave(apps, lab.pick(2, 0), second);
-    (await interleave(apps, lab.rounds(6), second)).forEach((rounds, at) => results[at].push(...rounds));
+    for (let round = 0; round < lab.pick(2, 0); round++) await second(apps);
+    for (let round = 0; round < lab.rounds(5); round++)
+      (await second(apps)).forEach((figures, at) => results[at].push(figures));
     for (const { child } of apps) await child.stop();
   }
   const series = (key) =>
