@@ -37,8 +37,6 @@ export interface Members {
   readonly id: string;
   /** Those that are alive, with this one. */
   list(): Promise<Member[]>;
-  /** Tells of each other member that stops or dies, until the returned function is called. */
-  onGone(listener: (id: string) => void): () => void;
 }
 
 /** What only the agent knows about itself. */
@@ -72,7 +70,6 @@ export function alone(self: Self): Members {
   return {
     id: self.id,
     list: async () => [{ ...describeSelf(self), self: true, upToDate: true }],
-    onGone: () => () => {},
   };
 }
 

@@ -16,13 +16,10 @@ const RENEW_MS = 5000;
 /** A report waits between once and twice this long, so that all members together write at most 100 a second. */
 const PAUSE_MS = { least: 250, perMember: 10 };
 const LEAVE_MS = 1000;
-/** How often the members are listed while someone waits to hear that one has gone. */
-const LOOK_MS = 1000;
 
 /** This member's record in etcd, which a lease removes if the member dies, and its view of the others. */
 export class Membership implements Members {
   readonly id: string;
-  readonly #goneListeners = new Set<(id: string) => void>();
   readonly #replicator: Replicator;
   readonly #self: Self;
   readonly #log: Logger;
@@ -36,7 +33,6 @@ export class Membership implements Members {
   #work = Promise.resolve();
   #renewal: NodeJS.Timeout | undefined;
   #pause: NodeJS.Timeout | undefined;
-  #look: NodeJS.Timeout | undefined;
   #listings = { asked: 0, taken: 0 };
 
   constructor(replicator: Replicator, self: Self, log: Logger) {
@@ -59,14 +55,11 @@ export class Membership implements Members {
     const { client, layout, mirror } = this.#replicator;
     const turn = ++this.#listings.asked;
     const listing = await client?.list(layout.members).catch(() => undefined);
-    // An answer that was overtaken would report a newcomer as gone.
+    // An answer that was overtaken would lose a newcomer.
     if (listing && turn > this.#listings.taken) {
       this.#listings.taken = turn;
       const records = listing.kvs.flatMap(({ value }) => decodeMember(value) ?? []);
-      const listed = new Set(records.map(({ id }) => id));
-      const gone = this.#others.filter(({ id }) => !listed.has(id));
       this.#others = records.filter(({ id }) => id !== this.id);
-      for (const { id } of gone) for (const listener of this.#goneListeners) listener(id);
     }
     const order = ({ name, url, id }: Member): string => `${name} ${url} ${id}`;
     return [this.#record(), ...this.#others]
@@ -78,21 +71,8 @@ export class Membership implements Members {
       .sort((a, b) => (order(a) < order(b) ? -1 : 1));
   }
 
-  /** A member that dies stays listed until its lease ends. */
-  onGone(listener: (id: string) => void): () => void {
-    this.#goneListeners.add(listener);
-    this.#look ??= setInterval(() => void this.list(), LOOK_MS).unref();
-    return () => {
-      this.#goneListeners.delete(listener);
-      if (this.#goneListeners.size > 0) return;
-      clearInterval(this.#look);
-      this.#look = undefined;
-    };
-  }
-
   async leave(): Promise<void> {
     this.#closed = true;
-    clearInterval(this.#look);
     clearInterval(this.#renewal);
     clearTimeout(this.#pause);
     await this.#work;

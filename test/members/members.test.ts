@@ -1,10 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { IsInt } from 'class-validator';
-import { etcdFleet } from '../../src/agent/etcd-fleet';
-import { readSettings } from '../../src/settings/settings';
-import { defer } from '../support/cleanup';
-import { Inbox, inboxLogger } from '../support/inbox';
 import { until } from '../config/service';
 import { bearer, http } from '../support/rpc';
 import { FLEET, fleetOn, relayTo, startMember, withEtcd } from '../support/etcd';
@@ -34,32 +30,6 @@ withEtcd((shared) =>
         (await others(a)).map(({ name }) => name),
         ['c'],
       );
-    });
-
-    test('one that asks is told when another has gone', async (t) => {
-      const fleet = await fleetOn(t, await shared());
-      const other = await fleet.start();
-      const log = inboxLogger();
-      const settings = readSettings({ options: { store: fleet.url }, env: {}, file: undefined });
-      const onClose = (step) => defer(t, step);
-      const etcd = etcdFleet({ settings, folders: { base: '.' }, log, onClose } as any);
-      const store: any = (etcd.createStore as any)(() => true);
-      defer(t, () => store.close());
-      await store.open({ changed() {}, trouble() {} });
-      const members = await etcd.join({
-        id: 'me',
-        name: 'me',
-        since: '',
-        url: () => undefined,
-        rejected: () => [],
-        place: () => ({}),
-      });
-      const gone = new Inbox();
-      members.onGone(gone.push);
-      assert.equal((await members.list()).length, 2);
-      const id = await other.fleet('Id');
-      await other.close();
-      assert.equal(await gone.next(), id);
     });
 
     test('/metrics says whether a member is stale, and nothing about the others', async (t) => {

@@ -44,12 +44,5 @@ export function groupMembers(group: Group, self: Self, callTimeout = (): number 
     }
   };
 
-  return {
-    id: self.id,
-    list: () => Promise.all(group.processes.map(memberOf)),
-    onGone(listener) {
-      group.events.on('gone', listener);
-      return () => void group.events.off('gone', listener);
-    },
-  };
+  return { id: self.id, list: () => Promise.all(group.processes.map(memberOf)) };
 }

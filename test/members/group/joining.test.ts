@@ -12,12 +12,9 @@ import fs, {
 import net, { createServer } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { Group } from '../../../src/members/group/group';
-import { groupMembers } from '../../../src/members/group/group-members';
 import { defer } from '../../support/cleanup';
 import { FLEET } from '../../support/etcd';
 import { COUNTER, eventually, groupFolder, originOf } from '../../support/group';
-import { Inbox, inboxLogger } from '../../support/inbox';
 import { bearer, http, post, rpcCall } from '../../support/rpc';
 
 const workerOf = (agent) => agent.mbeans.getAttribute(FLEET, 'Worker');
@@ -223,34 +220,6 @@ test('a group whose state folder is removed comes back as it was', async (t) => 
   );
   const late = await group.start();
   assert.deepEqual([late.url, late.token, await workerOf(late)], [agents[0].url, agents[0].token, '1']);
-});
-
-test('the members of a group hear of a death', async (t) => {
-  const folder = groupFolder(t);
-  const other = folder.spawn();
-  await other.next();
-  const stateFolder = join(folder.base, 'data/mbean');
-  const group = new Group({
-    stateFolder,
-    name: 'me',
-    terms: {},
-    token: null,
-    insists: false,
-    log: inboxLogger(),
-  });
-  defer(t, () => group.leave());
-  await group.join();
-  const self = { ...group.self, url: () => undefined, rejected: () => [], place: () => ({}) };
-  const members = groupMembers(group, self);
-  const gone = new Inbox();
-  members.onGone(gone.push);
-  const [{ id }] = await members.list();
-  await other.kill();
-  assert.equal(await gone.next(), id);
-  assert.deepEqual(
-    (await members.list()).map(({ name }) => name),
-    ['me'],
-  );
 });
 
 test('without the setting, no code of a group is loaded', async (t) => {
