@@ -4,7 +4,7 @@ import { addressOf } from '../config/store/etcd/address';
 import { EtcdStore } from '../config/store/etcd/etcd-store';
 import type { Board } from '../config/trial/board';
 import { EtcdBoard } from '../config/trial/etcd-board';
-import type { Members, Self } from '../members/member';
+import type { FleetMembers, Self } from '../members/member';
 import { Membership } from '../members/membership';
 import type { AgentContext } from './context';
 
@@ -12,7 +12,7 @@ export interface Fleet {
   readonly createStore: OpenOptions['createStore'];
   /** Like `join`, for use once the store is open. */
   readonly state: StoreState;
-  join(self: Self): Promise<Members>;
+  join(self: Self): Promise<FleetMembers>;
   trialBoard(): Board;
 }
 

@@ -4,9 +4,9 @@ import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { groupMetricsRoute } from '../adaptors/prometheus/group-scrape';
 import { Group } from '../members/group/group';
-import { groupMembers } from '../members/group/group-members';
+import { groupMembers, withoutTheDead } from '../members/group/group-members';
 import { byWorker, type GroupProcess, type Terms } from '../members/group/roster';
-import type { Members, Self } from '../members/member';
+import type { FleetMembers, Members, Self } from '../members/member';
 import type { LoginThrottle } from '../security/login/throttle';
 import type { Endpoint, EndpointOptions } from '../server/endpoint';
 import { receivePassed } from '../server/group/passage';
@@ -86,6 +86,10 @@ export class GroupPart {
 
   members(self: Self): Members {
     return groupMembers(this.#group, self, () => this.#context.settings['limits.callTimeout']);
+  }
+
+  membersIn(fleet: FleetMembers): Members {
+    return withoutTheDead(this.#group, fleet);
   }
 
   /** Serves what is passed to this process. */

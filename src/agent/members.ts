@@ -39,7 +39,10 @@ export async function joinMembers(
     registry.register(new FleetMBean(state));
     return members;
   };
-  if (fleet) return register(await fleet.join(self), fleet.state);
+  if (fleet) {
+    const members = await fleet.join(self);
+    return register(group?.membersIn(members) ?? members, fleet.state);
+  }
   if (!group) return alone(self);
   const folder = {
     store: folders.etc,

@@ -39,6 +39,11 @@ export interface Members {
   list(): Promise<Member[]>;
 }
 
+/** The members of a fleet, whose records can outlive them. */
+export interface FleetMembers extends Members {
+  remove(id: string): void;
+}
+
 /** What only the agent knows about itself. */
 export interface Self {
   readonly id: string;

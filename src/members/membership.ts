@@ -5,9 +5,9 @@ import { messageOf } from '../base/thrown';
 import {
   decodeMember,
   describeSelf,
+  type FleetMembers,
   type Member,
   type MemberRecord,
-  type Members,
   type Self,
 } from './member';
 
@@ -18,7 +18,7 @@ const PAUSE_MS = { least: 250, perMember: 10 };
 const LEAVE_MS = 1000;
 
 /** This member's record in etcd, which a lease removes if the member dies, and its view of the others. */
-export class Membership implements Members {
+export class Membership implements FleetMembers {
   readonly id: string;
   readonly #replicator: Replicator;
   readonly #self: Self;
@@ -69,6 +69,13 @@ export class Membership implements Members {
         upToDate: listing !== undefined && revision >= mirror.lastChange,
       }))
       .sort((a, b) => (order(a) < order(b) ? -1 : 1));
+  }
+
+  /** Removes the record of a member that is known to have ended, which would else stay until its lease ends. */
+  remove(id: string): void {
+    const key = this.#replicator.layout.member(id);
+    // If this fails, the lease still removes it.
+    this.#replicator.client?.txn({ success: [{ delete: { key } }] }).catch(() => {});
   }
 
   async leave(): Promise<void> {

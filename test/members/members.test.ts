@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { IsInt } from 'class-validator';
 import { until } from '../config/service';
+import { COUNTER, groupFolder } from '../support/group';
 import { bearer, http } from '../support/rpc';
 import { FLEET, fleetOn, relayTo, startMember, withEtcd } from '../support/etcd';
 
@@ -30,6 +31,30 @@ withEtcd((shared) =>
         (await others(a)).map(({ name }) => name),
         ['c'],
       );
+    });
+
+    test('a killed worker of a group leaves the fleet without waiting for its lease', async (t) => {
+      const fleet = await fleetOn(t, await shared(), { 'app.cfg': 'size = 1\n' });
+      const group = groupFolder(t, { 'etc/mbean.agent.cfg': `store = ${fleet.url}\n` });
+      const survivor = await group.start();
+      const worker = group.spawn();
+      await worker.next();
+      const [, { id }] = (await survivor.mbeans.getAttribute(FLEET, 'Members')) as any;
+      const record = await fleet.get(`members/${id}`);
+      // On a lease that outlasts the test, only the group can remove the record.
+      const { ID: lease } = await fleet.etcd('lease/grant', { TTL: 3600 });
+      worker.child.kill('SIGSTOP');
+      await fleet.etcd('kv/put', { key: record.key, value: record.value, lease });
+      await worker.kill();
+      await until(async () => (await fleet.get(`members/${id}`)) === undefined);
+
+      // As if etcd had been away at that moment.
+      await fleet.etcd('kv/put', { key: record.key, value: record.value, lease });
+      await group.start();
+      const all = await group.mbean('get', '--all', '--json', COUNTER, 'Count');
+      assert.deepEqual([all.status, JSON.parse(all.out).map((each) => each.worker)], [0, ['0', '1']]);
+      const trial = await group.mbean('config:try', '-p', 'app', 'size=2', '--for', '50ms');
+      assert.match(trial.out, /on 2 members[^]*was committed/);
     });
 
     test('/metrics says whether a member is stale, and nothing about the others', async (t) => {

@@ -1,4 +1,4 @@
-import { describeSelf, type Member, type Members, type Self } from '../member';
+import { describeSelf, type FleetMembers, type Member, type Members, type Self } from '../member';
 import { PATIENCE_MS, say } from './conversation';
 import type { Group } from './group';
 import type { GroupProcess } from './roster';
@@ -45,4 +45,18 @@ export function groupMembers(group: Group, self: Self, callTimeout = (): number 
   };
 
   return { id: self.id, list: () => Promise.all(group.processes.map(memberOf)) };
+}
+
+/** The fleet of a group on etcd. The group hears of a death at once, where etcd would wait for a lease to end. */
+export function withoutTheDead(group: Group, fleet: FleetMembers): Members {
+  group.events.on('gone', (id) => fleet.remove(id));
+  return {
+    id: fleet.id,
+    async list() {
+      const members = await fleet.list();
+      const { id: ours, processes } = group.roster;
+      const living = new Set(processes.map(({ id }) => id));
+      return members.filter((member) => member.group !== ours || living.has(member.id));
+    },
+  };
 }
