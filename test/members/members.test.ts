@@ -3,6 +3,7 @@ import { describe, test } from 'node:test';
 import { IsInt } from 'class-validator';
 import { until } from '../config/service';
 import { COUNTER, groupFolder } from '../support/group';
+import { tempFolder } from '../support/folder';
 import { bearer, http } from '../support/rpc';
 import { FLEET, fleetOn, relayTo, startMember, withEtcd } from '../support/etcd';
 
@@ -55,6 +56,16 @@ withEtcd((shared) =>
       assert.deepEqual([all.status, JSON.parse(all.out).map((each) => each.worker)], [0, ['0', '1']]);
       const trial = await group.mbean('config:try', '-p', 'app', 'size=2', '--for', '50ms');
       assert.match(trial.out, /on 2 members[^]*was committed/);
+    });
+
+    test('one that starts on an empty store says that the files in its etc are not read', async (t) => {
+      const fleet = await fleetOn(t, await shared());
+      const warns = async (files) =>
+        /store import/.test((await fleet.start({ base: tempFolder(t, files) })).log.all.join());
+      assert.equal(await warns({ 'etc/app.cfg': 'size = 1\n' }), true);
+      assert.equal(await warns({ 'etc/mbean.agent.cfg': '', 'etc/notes.txt': '' }), false);
+      await fleet.save('other.cfg', '');
+      assert.equal(await warns({ 'etc/app.cfg': 'size = 1\n' }), false);
     });
 
     test('/metrics says whether a member is stale, and nothing about the others', async (t) => {
