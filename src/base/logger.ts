@@ -1,3 +1,4 @@
+import { BoundedMap } from './bounded-map';
 import { printable } from './printable';
 import { contain, messageOf } from './thrown';
 
@@ -13,14 +14,18 @@ export interface Logger {
   debug(message: string): void;
 }
 
-export const LOG_LEVELS = ['off', 'error', 'warn', 'info', 'debug'] as const;
+const LOG_LEVELS = ['off', 'error', 'warn', 'info', 'debug'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
+
+const REPEAT_AFTER_MS = 60_000;
 
 /** The agent's log: one printable line a message, to the host's logger or to standard error. */
 export class AgentLog implements Logger {
   level: LogLevel;
   #sink: Logger | undefined;
   #toldOfFailure = false;
+  /** When each recent debug message was written. */
+  readonly #debugged = new BoundedMap<string, number>(256);
 
   constructor(sink?: Logger) {
     this.#sink = sink;
@@ -47,7 +52,12 @@ export class AgentLog implements Logger {
     this.#write('info', message);
   }
 
+  /** A retry can fail many times a second, and some loggers, such as Nest's, print this level by default. */
   debug(message: string): void {
+    if (this.level !== 'debug') return;
+    const now = performance.now();
+    if (now - (this.#debugged.get(message) ?? -Infinity) < REPEAT_AFTER_MS) return;
+    this.#debugged.set(message, now);
     this.#write('debug', message);
   }
 

@@ -105,9 +105,13 @@ export async function relayTo(t, host) {
       for (const socket of sockets) socket.destroy();
     },
     onDropped: () => {},
+    onRefused: () => {},
   };
   const server = createServer({ noDelay: true }, (near) => {
-    if (relay.refusing) return void near.destroy();
+    if (relay.refusing) {
+      near.destroy();
+      return relay.onRefused();
+    }
     const far = connect({ host: '127.0.0.1', port: Number(host.split(':')[1]), noDelay: true });
     for (const [from, to, drop] of [
       [near, far, 'dropRequests'],
