@@ -53,6 +53,22 @@ test('stalls prints the records newest first, with no agent, and passes over wha
   assertFails(await stalls('-n', '0'), 2, /--limit takes a whole number/);
 });
 
+test("stalls folds the outer frames that are not the application's", async (t) => {
+  const library = (count) => Array(count).fill('/app/node_modules/lib/a.js');
+  const files = [...library(7), 'node:events', '/app/page.js', 'node:events', '/app/main.js', ...library(2)];
+  const stack = files.map((file) => ({ function: 'f', file, line: 1, column: 1 }));
+  const env = { KARAF_BASE: tempFolder(t, record(1, { stack })) };
+  assert.deepEqual((await run(['stalls'], env)).out.split('\n').slice(1, -1), [
+    ...library(5).map((file) => `   at f (${file}:1:1)`),
+    '   … 3 frames of Node and node_modules',
+    '   at f (/app/page.js:1:1)',
+    '   at f (node:events:1:1)',
+    '   at f (/app/main.js:1:1)',
+    '   … 2 frames of Node and node_modules',
+  ]);
+  assert.deepEqual(JSON.parse((await run(['stalls', '--json'], env)).out)[0].stack, stack);
+});
+
 test('stalls says when there is none', async (t) => {
   const env = { KARAF_BASE: tempFolder(t, { 'data/mbean/.gitignore': '*\n' }) };
   const { status, out, err } = await run(['stalls'], env);

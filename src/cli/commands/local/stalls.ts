@@ -5,6 +5,7 @@ import {
   describeFrame,
   describePlace,
   describeProcess,
+  type Frame,
   type Stall,
 } from '../../../diagnostics/watchdog/stall';
 import { StallReader } from '../../../diagnostics/watchdog/stall-reader';
@@ -15,11 +16,14 @@ import { integerOption } from '../../core/option-values';
 import type { Output, Span } from '../../core/output';
 import { BASE_OPTION, DATA_OPTION, JSON_OPTION } from '../../core/shared-options';
 
+/** The innermost frames say what blocked, whoever wrote them. */
+const INNERMOST = 5;
+
 export default defineCommand({
   summary: 'Show when and where the event loop was blocked, newest first',
   details:
     'It reads what the watchdog has recorded in the data folder, so the agent may be blocked or dead.\n' +
-    'The setting watchdog turns that on.',
+    'The setting watchdog turns that on. Outer frames of Node and node_modules are folded; --json has all.',
   offline: true,
   options: {
     ...JSON_OPTION,
@@ -56,8 +60,18 @@ function print(stall: Stall, out: Output): void {
   const state: Span[] = ongoing ? [['red', ' and ongoing']] : fatal ? [['red', ' until it ended']] : [];
   const blocked = `  ${describeProcess(stall)}  blocked for ${describeDuration(duration)}`;
   out.line(['yellow', time], blocked, ...state, `, ${describePlace({ kind })}`);
-  for (const frame of stack) {
-    const text = `at ${describeFrame(frame)}`;
-    out.line('   ', frame.file.startsWith('node:') ? ['dim', text] : text);
+  for (const run of runsOf(stack)) {
+    const text =
+      run.length > 1 ? `… ${run.length} frames of Node and node_modules` : `at ${describeFrame(run[0]!)}`;
+    out.line('   ', run.length > 1 || run[0]!.file.startsWith('node:') ? ['dim', text] : text);
   }
+}
+
+/** Frames that are not the application's run together, and any other stands alone. */
+function runsOf(stack: readonly Frame[]): Frame[][] {
+  const folds = (at: number): boolean =>
+    at >= INNERMOST && /^node:|[\\/]node_modules[\\/]/.test(stack[at]!.file);
+  const runs: Frame[][] = [];
+  stack.forEach((frame, at) => (folds(at) && folds(at - 1) ? runs.at(-1)!.push(frame) : runs.push([frame])));
+  return runs;
 }
