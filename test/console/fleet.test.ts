@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fleetOn, withEtcd } from '../support/etcd';
+import { fleetOn, relayTo, withEtcd } from '../support/etcd';
 import { browserTest } from './browser';
 
 withEtcd((shared) => {
@@ -15,5 +15,18 @@ withEtcd((shared) => {
     await tab.field('Value of size').fill('2');
     await tab.save();
     assert.equal(await fleet.read('app.cfg'), 'size = 2\n');
+  });
+
+  browserTest('a member that has lost etcd calls itself stale, and the others unknown', async (t, tab) => {
+    const cluster = await shared();
+    const fleet = await fleetOn(t, cluster);
+    const relay = await relayTo(t, cluster.hosts[0]);
+    await fleet.start({ name: 'worker' });
+    const store = `etcd://${relay.host}/${fleet.prefix}`;
+    await tab.start({ options: { store, name: 'web' }, hash: '#/fleet' });
+    await tab.sees('2 members, 2 up to date');
+    relay.cut(true);
+    await tab.page.getByRole('row', { name: /web this one.*Stale/ }).waitFor();
+    await tab.page.getByRole('row', { name: /worker.*Unknown/ }).waitFor();
   });
 });

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { type Standing, standingAmong } from '../../members/standing';
 import { denial } from '../agent/rights';
 import { useAgent } from '../agent/live-agent';
 import { useLoad } from '../agent/use-load';
@@ -37,6 +38,7 @@ export function FleetPage(): VNode | null {
     REFRESH_EVERY,
   );
   const members = (data?.values.Members ?? []) as Member[];
+  const standingOf = standingAmong(members);
   // Those that need attention come first.
   const [shown, more] = useFirst(
     members.toSorted((a, b) => Number(isWell(a)) - Number(isWell(b))),
@@ -93,7 +95,7 @@ export function FleetPage(): VNode | null {
             ))}
           </div>
           {shown.map((member) => (
-            <MemberRow key={member.id} member={member} />
+            <MemberRow key={member.id} member={member} standing={standingOf(member)} />
           ))}
         </div>
       )}
@@ -107,8 +109,8 @@ function consoleOf(url: string): string | undefined {
   return /^(ws|http)s?:\/\//.test(url) ? url.replace(/^ws/, 'http').replace(/\/rpc$/, '/') : undefined;
 }
 
-function MemberRow({ member }: { member: Member }): VNode {
-  const { id, name, host, worker, url, self, upToDate, silent, rejected } = member;
+function MemberRow({ member, standing }: { member: Member; standing: Standing }): VNode {
+  const { id, name, host, worker, url, self, upToDate, rejected } = member;
   const href = url ? consoleOf(url) : undefined;
   return (
     <div role="row" class="member">
@@ -128,7 +130,7 @@ function MemberRow({ member }: { member: Member }): VNode {
       </div>
       <div role="cell">
         <span class={`dot ${upToDate ? 'good' : 'warn'}`}>
-          {upToDate ? 'Up to date' : silent ? 'No answer' : 'Behind'}
+          {standing[0]!.toUpperCase() + standing.slice(1)}
         </span>
       </div>
       <div role="cell" class="tags">

@@ -1,3 +1,4 @@
+import { standingAmong } from '../../../members/standing';
 import { defineCommand } from '../../core/command';
 import { membersOf } from '../../fleet/members';
 import type { Span } from '../../core/output';
@@ -13,23 +14,20 @@ export default defineCommand({
   async run({ json }, context) {
     const members = await membersOf(context);
     if (json) return context.out.json(members);
-    // The agent itself is behind only if it is cut off, and then it cannot know about the others.
-    const cutOff = members.some(({ self, upToDate }) => self && !upToDate);
+    const standingOf = standingAmong(members);
     const hasWorkers = members.some(({ worker }) => worker !== undefined);
     context.out.table([
       HEADINGS.filter((heading) => hasWorkers || heading !== 'WORKER').map((heading): Span => [
         'bold',
         heading,
       ]),
-      ...members.map(({ name, worker, id, url, self, upToDate, silent, rejected }): Span[] => [
-        name,
-        ...(hasWorkers ? [worker ?? '-'] : []),
-        id,
-        url ?? '-',
-        upToDate
-          ? ['green', 'up to date']
-          : ['yellow', silent ? 'no answer' : self ? 'stale' : cutOff ? 'unknown' : 'behind'],
-        ['red', rejected.join(', ')],
+      ...members.map((member): Span[] => [
+        member.name,
+        ...(hasWorkers ? [member.worker ?? '-'] : []),
+        member.id,
+        member.url ?? '-',
+        [member.upToDate ? 'green' : 'yellow', standingOf(member)],
+        ['red', member.rejected.join(', ')],
       ]),
     ]);
   },
