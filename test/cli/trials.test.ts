@@ -79,7 +79,7 @@ test('a change that changes nothing is nothing to try, unless another trial may 
   assert.match(await script('config:edit app; config:update --for 1h'), /^Nothing to try/);
   assert.deepEqual(await trials(), []);
   await output(...TRY, '--for', '1h', '--detach');
-  assertFails(await mbean(...same), 1, /is on trial .* config:abort/);
+  assertFails(await mbean(...same), 1, /^error: 'app' is on trial .* config:abort/);
 });
 
 test('a slip is refused before anything runs', async (t) => {

@@ -38,6 +38,11 @@ export function describeFailure(error: unknown): string {
   return statusOf(error) === EXIT.noConnection ? (error as Error).message : messageOf(error);
 }
 
+/** Why an operation failed, without its name, for a user who did not ask for that operation. */
+export function reasonOf({ message }: Error): string {
+  return message.replace(/^\S+ failed: /, '');
+}
+
 /** Prints one line and any notes, and gives the exit status. */
 export function reportFailure(error: unknown, err: Output): number {
   err.line(['red', 'error:'], ` ${describeFailure(error)}`);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Change, ConnectionError, JmxError, Trial, TrialPlan } from '../../client';
 import type { Context } from '../core/command';
-import { describeFailure, EXIT, Failure, statusOf } from '../core/failure';
+import { describeFailure, EXIT, Failure, reasonOf, statusOf } from '../core/failure';
 import { stopSignalOf } from '../core/host';
 import { trialsOf } from './listing';
 import { describeEnd, Progress } from './progress';
@@ -26,11 +26,7 @@ export async function tryChange(
   const config = await remote.config();
   // Before it begins, so that none begins that this user could not follow.
   const earlier = await trialsOf(remote, pid);
-  const { revision, diff } = await config.apply(pid, { ...change, dryRun: true }).catch((error: Error) => {
-    // The user asked for no apply.
-    error.message = error.message.replace(/^apply failed: /, '');
-    throw error;
-  });
+  const { revision, diff } = await config.apply(pid, { ...change, dryRun: true }).catch(rethrowReason);
   const createsEmpty = revision === '' && !change.delete?.length;
   // A running trial may yet replace the values, so the agent's refusal is the true answer then.
   if (diff.length === 0 && !createsEmpty && earlier.every(({ state }) => state !== 'running'))
@@ -54,6 +50,12 @@ export async function tryChange(
     // A signal to the process is meant for the shell too.
     if (signalled.aborted) remote.leaving = true;
   }
+}
+
+/** The error keeps its kind and its code. */
+function rethrowReason(error: Error): never {
+  if (error.name === 'JmxError') error.message = reasonOf(error);
+  throw error;
 }
 
 /** One trial, from the call that starts it to its end, on as many connections as that takes. */
@@ -89,7 +91,7 @@ class Attempt {
     const config = await remote.config();
     if (this.#stop.aborted) throw new Failure(EXIT.failed, 'Interrupted before the trial began');
     try {
-      this.#take(await config.startTrial(this.#pid, change, plan));
+      this.#take(await config.startTrial(this.#pid, change, plan).catch(rethrowReason));
     } catch (error) {
       const { outcomeUnknown, data } = error as Partial<Pick<ConnectionError, 'outcomeUnknown'> & JmxError>;
       if (!outcomeUnknown && data?.code !== 'OUTCOME_UNKNOWN') throw error;

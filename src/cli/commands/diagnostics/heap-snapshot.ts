@@ -3,7 +3,7 @@ import { diagnosticsOf } from '../../../client/diagnostics-mbean';
 import { HeapCensus } from '../../../diagnostics/profile/heap-census';
 import type { JmxError } from '../../../jmx/errors';
 import { defineCommand } from '../../core/command';
-import { EXIT, Failure } from '../../core/failure';
+import { EXIT, Failure, reasonOf } from '../../core/failure';
 import { integerOption } from '../../core/option-values';
 import { JSON_OPTION } from '../../core/shared-options';
 import { Destination } from '../../diagnostics/destination';
@@ -76,10 +76,9 @@ export default defineCommand({
   },
 });
 
-function explainRefusal(error: unknown): never {
-  const { data, message } = error as JmxError;
-  if (data?.code !== 'MEMORY_LIMIT') throw error;
-  throw new Failure(EXIT.failed, message.replace(/^\S+ failed: /, ''), [
+function explainRefusal(error: JmxError): never {
+  if (error.data?.code !== 'MEMORY_LIMIT') throw error;
+  throw new Failure(EXIT.failed, reasonOf(error), [
     "--force takes it even so. 'mbean profile --allocations' finds a leak without one",
   ]);
 }
