@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Change, ConfigMBean, Configuration, PropertyValue } from '../../client';
 import { historyOf } from '../../client/history-pages';
 import { isJsonFile } from '../../config/file-names';
+import { identityOf } from '../../config/pid';
 import { FILE_NAME } from '../../config/supplied-keys';
 import { textOf } from '../../properties/property-value';
 import type { JmxError } from '../../jmx/errors';
 import { MASK } from '../../secrets/mask';
 import { quoted } from '../../base/printable';
-import { messageOf } from '../../base/thrown';
 import { EXIT, Failure } from './failure';
 
 /** Each attempt is lost only to another write that landed between our reading and our writing. */
@@ -112,7 +112,7 @@ export class PendingEdit {
         return;
       } catch (error) {
         // A running trial gives the same code as a lost race, and outlasts any retry.
-        const lostRace = codeOf(error) === 'CONFIG_CONFLICT' && !/ is on trial /.test(messageOf(error));
+        const lostRace = codeOf(error) === 'CONFIG_CONFLICT' && !(await isOnTrial(config, this.pid));
         if (!lostRace || attempt === MOST_ATTEMPTS) throw error;
         await sleep(Math.random() * attempt * 5);
       }
@@ -167,6 +167,12 @@ async function find(config: ConfigMBean, pid: string): Promise<Configuration | u
     if (codeOf(error) === 'CONFIG_NOT_FOUND') return undefined;
     throw error;
   }
+}
+
+/** False if the agent has no trials, or does not show them to this user. */
+async function isOnTrial(config: ConfigMBean, pid: string): Promise<boolean> {
+  const trials = await config.getTrials().catch(() => []);
+  return trials.some((trial) => trial.state === 'running' && identityOf(trial.pid) === identityOf(pid));
 }
 
 function codeOf(error: unknown): unknown {
