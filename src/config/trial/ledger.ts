@@ -34,13 +34,12 @@ export class Ledger {
   }
 
   find(id: string): TrialRecord | undefined {
-    return this.all().find((record) => record.id === id);
+    return this.#line((record) => record.id === id)?.record;
   }
 
   runningOn(pid: string): TrialRecord | undefined {
-    return this.all().find(
-      (record) => record.state === 'running' && identityOf(record.pid) === identityOf(pid),
-    );
+    return this.#line((record) => record.state === 'running' && identityOf(record.pid) === identityOf(pid))
+      ?.record;
   }
 
   /**
@@ -68,7 +67,7 @@ export class Ledger {
     change: (record: TrialRecord) => TrialRecord | undefined,
   ): Promise<TrialRecord | undefined> {
     for (;;) {
-      const line = this.#lines().find(({ record }) => record.id === id);
+      const line = this.#line((record) => record.id === id);
       const next = line && change(line.record);
       if (!next || (await this.board.post(line.number, line.version, JSON.stringify(next))))
         return this.find(id);
@@ -86,12 +85,25 @@ export class Ledger {
       .slice(KEEP_ENDED);
   }
 
+  /** For a test that at most one record passes. Every write asks, so this neither copies nor sorts. */
+  #line(passes: (record: TrialRecord) => boolean): Line | undefined {
+    for (const [number, posted] of this.board.posted) {
+      const record = this.#recordOf(posted);
+      if (record && passes(record)) return { number, version: posted.version, record };
+    }
+    return undefined;
+  }
+
   #lines(): Line[] {
     const lines = [...this.board.posted].flatMap(([number, posted]) => {
-      if (!this.#decoded.has(posted)) this.#decoded.set(posted, decodeRecord(posted.text));
-      const record = this.#decoded.get(posted);
+      const record = this.#recordOf(posted);
       return record ? [{ number, version: posted.version, record }] : [];
     });
     return lines.sort((a, b) => b.number - a.number);
+  }
+
+  #recordOf(posted: Posted): TrialRecord | undefined {
+    if (!this.#decoded.has(posted)) this.#decoded.set(posted, decodeRecord(posted.text));
+    return this.#decoded.get(posted);
   }
 }
