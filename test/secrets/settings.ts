@@ -2,7 +2,7 @@
 // Each line is `name = value`. In a secret row, § stands for a password and ¤ for a long random key; ⏎ is a line end.
 
 export const PASSWORD = 'Zq7marker';
-export const RANDOM_KEY = 'Zq7mK2xV9bT4nW8cR1yH6dJ3fL5gP0sA';
+const RANDOM_KEY = 'Zq7mK2xV9bT4nW8cR1yH6dJ3fL5gP0sA';
 /** Finds any part of either. */
 export const LEAK = /Zq7m/;
 
@@ -203,7 +203,7 @@ repos = https://ada:§@nexus.example.org/public@id=nexus@snapshots
 `);
 
 /** Secret by the name. */
-export const SECRET_NAMES = rows(String.raw`
+const SECRET_NAMES = rows(String.raw`
 OTEL_EXPORTER_OTLP_HEADERS = x-honeycomb-team=§
 OTEL_EXPORTER_OTLP_TRACES_HEADERS = x-vendor=§
 pagerduty.routing_key = §

@@ -25,7 +25,7 @@ export async function eventually(check) {
 }
 
 /** The application's MBean. It also runs in other processes, so it can use nothing around it. */
-export function registerCounter({ defineMBean, emitNotification }, agent) {
+function registerCounter({ defineMBean, emitNotification }, agent) {
   const counter = {
     count: 0,
     pid: process.pid,

@@ -12,7 +12,7 @@ import { Inbox } from '../../support/inbox';
 export const EVENT_LOOP = 'nodejs:type=EventLoop';
 
 /** Each way to block lasts until the test lets it go, or for ever. So no test depends on the machine's speed. */
-export const APPLICATION = `const { existsSync } = require('node:fs');
+const APPLICATION = `const { existsSync } = require('node:fs');
 const { execFileSync } = require('node:child_process');
 const isFree = (name) => existsSync(process.env.KARAF_BASE + '/' + name);
 function crunchNumbers() {
