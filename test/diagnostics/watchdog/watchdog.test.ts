@@ -350,6 +350,7 @@ test('each worker of a group is watched, and the others tell of it', async (t) =
   const read = ['get', 'nodejs:type=Runtime', 'Pid', '--timeout'];
   assertFails(await mbean(...read, '300ms', '--worker', '1'), 3, where);
   assert.match((await mbean(...read, '5', '--all')).err, where);
+  assert.match((await mbean('fleet')).err, where);
   const { out } = await mbean('invoke', '--worker', '0', '--json', EVENT_LOOP, 'listStallStacks');
   assert.ok(JSON.parse(out).some(({ id, ongoing }) => id === found.id && ongoing));
 });

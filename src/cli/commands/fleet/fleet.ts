@@ -13,6 +13,9 @@ export default defineCommand({
   examples: ['fleet', 'fleet --json'],
   async run({ json }, context) {
     const members = await membersOf(context);
+    // On etcd, a blocked member counts as up to date until it misses a change.
+    for (const note of await context.remote.describeBlocked())
+      context.err.line(['yellow', 'warning:'], ` ${note}`);
     if (json) return context.out.json(members);
     const standingOf = standingAmong(members);
     const hasWorkers = members.some(({ worker }) => worker !== undefined);
