@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { defer } from '../support/cleanup';
-import { groupFolder, originOf } from '../support/group';
+import { COUNTER, groupFolder, originOf } from '../support/group';
 import { browserTest } from './browser';
 
 browserTest('in a group, the picker turns to another process with no new login', async (t, tab) => {
@@ -18,6 +18,19 @@ browserTest('in a group, the picker turns to another process with no new login',
   await tab.field('Worker').selectOption('worker 0');
   await tab.page.getByRole('row', { name: /root worker 0 this one/ }).waitFor();
   assert.equal(tab.page.url(), `${originOf(url)}/workers/0/#/fleet`);
+});
+
+browserTest('in a group, a copied call names the worker that the page shows', async (t, tab) => {
+  const { url, token } = await groupFolder(t).start();
+  defer(t, () => tab.page.close());
+  for (const path of ['', 'workers/0/']) {
+    await tab.page.goto(`${originOf(url)}/${path}#token=${token}`);
+    await tab.holds('Worker', '0');
+    await tab.go(`#/mbeans/${COUNTER}`);
+    await tab.button(/Copy/).first().click();
+    for (const form of ['mbean command', 'curl'])
+      assert.match(await tab.group(form).innerText(), /:\d+\/workers\/0\/rpc /);
+  }
 });
 
 for (const way of ['a password', 'the token']) {

@@ -1,27 +1,19 @@
 import type { VNode } from 'preact';
-import { useAgent } from '../agent/live-agent';
-import { useLoad } from '../agent/use-load';
-import { FLEET_MBEAN, workerTitle } from '../fleet/fleet-page';
+import { pathOfWorker, useWorkers } from '../agent/workers';
+import { workerTitle } from '../fleet/fleet-page';
 
 const REFRESH_EVERY = 3000;
 
 /** In a group, chooses the process that the console shows. `onPick` gets the path of that one's console. */
 export function WorkerPicker({ onPick }: { onPick: (path: string) => void }): VNode | null {
-  const { readings } = useAgent();
-  const { data } = useLoad(
-    async () => Object.values(await readings.read(FLEET_MBEAN, ['Worker', 'Workers']))[0]?.values,
-    [],
-    REFRESH_EVERY,
-  );
-  const { Worker: shown, Workers: workers } = (data ?? {}) as { Worker?: string | null; Workers?: string[] };
+  const { Worker: shown, Workers: workers } = useWorkers(REFRESH_EVERY) ?? {};
   if (!shown || !workers) return null;
-  const root = location.pathname.replace(/workers\/[^/]+\/$/, '');
   return (
     <select
       class="worker"
       aria-label="Worker"
       value={shown}
-      onChange={(event) => onPick(`${root}workers/${event.currentTarget.value}/`)}
+      onChange={(event) => onPick(pathOfWorker(event.currentTarget.value))}
     >
       {workers.map((worker) => (
         <option key={worker} value={worker}>

@@ -3,12 +3,12 @@ import { type Standing, standingAmong } from '../../members/standing';
 import { denial } from '../agent/rights';
 import { useAgent } from '../agent/live-agent';
 import { useLoad } from '../agent/use-load';
+import { FLEET_MBEAN } from '../agent/workers';
 import { hrefOf } from '../ui/route';
 import { counted, formatNumber } from '../ui/format';
 import { useFirst } from '../ui/more';
 import { Empty, Failure, Notice } from '../ui/notice';
 
-export const FLEET_MBEAN = 'mbean.agent:type=Fleet';
 const REFRESH_EVERY = 2000;
 
 interface Member {

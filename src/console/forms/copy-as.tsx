@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { useAgent } from '../agent/live-agent';
+import { pathOfWorker, useWorkers } from '../agent/workers';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { asCommand, asCurl, asJsonRpc, type Call, type Target, variableOf } from './snippets';
@@ -11,10 +12,14 @@ const LOGIN_HINTS = {
   none: 'This agent asks for no login.',
 };
 
-export function CopyAs({ call, onClose }: { call: Call; onClose: () => void }): VNode {
+export function CopyAs({ call, onClose }: { call: Call; onClose: () => void }): VNode | null {
   const { caller, loginKind } = useAgent();
+  const group = useWorkers();
+  if (!group) return null;
+  // A group's own URL leads to whichever process holds the port by then.
+  const path = group.Worker ? pathOfWorker(group.Worker) : '';
   const target: Target = {
-    url: new URL('rpc', location.href).href.replace(/\/\/[^/]*@/, '//'),
+    url: new URL(`${path}rpc`, location.href).href.replace(/\/\/[^/]*@/, '//'),
     login: ({ token: 'token', password: { user: caller.user }, none: undefined } as const)[loginKind],
   };
   const secrets = call.args.filter(({ secret, value }) => secret && value !== undefined);
