@@ -32,20 +32,24 @@ export async function transact(
   request: EtcdRequest<'Txn'>,
 ): Promise<boolean> {
   const response = await withClient(replicator, (client) => client.txn(request));
-  if (!response.succeeded) await catchUp(replicator, name, slot, response);
+  if (!response.succeeded) await catchUp(replicator, name, slot, revisionsIn(response));
   else if (request.success) await replicator.expect(() => replicator.mirror.slot(name) !== slot);
   return response.succeeded;
 }
 
-/** After a failed comparison, waits until the mirror has what made it fail. */
+/** The revisions of a file's keys, as a failed comparison has found them. */
+export function revisionsIn(failed: TxnReply): number[] {
+  return failed.replies.map(({ range }) => Number(range.kvs[0]?.modRevision ?? 0));
+}
+
+/** Waits until the mirror has moved on from `slot`, and has reached these revisions. */
 export async function catchUp(
   replicator: Replicator,
   name: string,
   slot: Slot,
-  failed: TxnReply,
+  revisions: readonly number[],
 ): Promise<boolean> {
   const { mirror } = replicator;
-  const revisions = failed.replies.map(({ range }) => Number(range.kvs[0]?.modRevision ?? 0));
   return replicator.expect(() => mirror.slot(name) !== slot && mirror.revision >= Math.max(...revisions));
 }
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../../base/thrown';
 import { ConfigError } from '../../errors';
 import type { Version } from '../store';
-import { catchUp, storageFailure, withClient } from './attempt';
+import { catchUp, revisionsIn, storageFailure, withClient } from './attempt';
 import type { TxnReply } from './etcd-client';
 import { EtcdError } from './etcd-error';
 import type { Replicator } from './replicator';
@@ -48,7 +48,7 @@ export class Commit {
       } catch (thrown) {
         const error = EtcdError.from(thrown);
         if (this.seen) return true;
-        if (!error.unanswered && !unanswered) return this.#refused(error, transactions);
+        if (!error.unanswered && !unanswered) return this.#refused(error);
         unanswered ??= error;
         const left = error.unanswered ? deadline - performance.now() : 0;
         if (left > 0) await replicator.until(() => this.seen || replicator.client, left);
@@ -61,20 +61,24 @@ export class Commit {
         await replicator.expect(() => replicator.mirror.revision >= Number(response.header.revision));
         return true;
       }
-      const current = await catchUp(replicator, this.#name, this.#slot, response);
+      const current = await catchUp(replicator, this.#name, this.#slot, revisionsIn(response));
       return unanswered ? this.#wasApplied(current, unanswered) : false;
     }
   }
 
-  async #refused(error: EtcdError, transactions: Transactions): Promise<boolean> {
+  async #refused(error: EtcdError): Promise<boolean> {
     if (error.kind === 'full') {
-      const check = transactions.check(this.#name, this.#slot);
-      const response = await withClient(this.#replicator, (client) => client.txn(check)).catch(() => {
+      const { layout } = this.#replicator;
+      // Not in a transaction: a full etcd 3.4.16 refuses even one that only reads.
+      const revisionOf = async (key: Buffer): Promise<number> =>
+        (await withClient(this.#replicator, (client) => client.range({ key, keysOnly: true }))).kvs[0]
+          ?.modRevision ?? 0;
+      const keys = [layout.file(this.#name), layout.head(this.#name)];
+      const revisions = await Promise.all(keys.map(revisionOf)).catch(() => {
         throw this.#unknown(error);
       });
-      if (!response.succeeded) {
-        return this.#wasApplied(await catchUp(this.#replicator, this.#name, this.#slot, response), error);
-      }
+      if (revisions[0] !== this.#slot.fileRevision || revisions[1] !== this.#slot.headRevision)
+        return this.#wasApplied(await catchUp(this.#replicator, this.#name, this.#slot, revisions), error);
     }
     throw storageFailure(error);
   }
