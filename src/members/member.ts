@@ -37,8 +37,11 @@ export interface Members {
   readonly id: string;
   /** Those that are alive, with this one. */
   list(): Promise<Member[]>;
-  /** Tells of each other member that stops or dies, until the returned function is called. */
-  onGone(listener: (id: string) => void): () => void;
+}
+
+/** The members of a fleet, whose records can outlive them. */
+export interface FleetMembers extends Members {
+  remove(id: string): void;
 }
 
 /** What only the agent knows about itself. */
@@ -72,7 +75,6 @@ export function alone(self: Self): Members {
   return {
     id: self.id,
     list: async () => [{ ...describeSelf(self), self: true, upToDate: true }],
-    onGone: () => () => {},
   };
 }
 

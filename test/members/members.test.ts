@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { IsInt } from 'class-validator';
-import { etcdFleet } from '../../src/agent/etcd-fleet';
-import { readSettings } from '../../src/settings/settings';
-import { defer } from '../support/cleanup';
-import { Inbox, inboxLogger } from '../support/inbox';
 import { until } from '../config/service';
+import { COUNTER, groupFolder } from '../support/group';
+import { tempFolder } from '../support/folder';
 import { bearer, http } from '../support/rpc';
 import { FLEET, fleetOn, relayTo, startMember, withEtcd } from '../support/etcd';
 
@@ -36,30 +34,38 @@ withEtcd((shared) =>
       );
     });
 
-    test('one that asks is told when another has gone', async (t) => {
+    test('a killed worker of a group leaves the fleet without waiting for its lease', async (t) => {
+      const fleet = await fleetOn(t, await shared(), { 'app.cfg': 'size = 1\n' });
+      const group = groupFolder(t, { 'etc/mbean.agent.cfg': `store = ${fleet.url}\n` });
+      const survivor = await group.start();
+      const worker = group.spawn();
+      await worker.next();
+      const [, { id }] = (await survivor.mbeans.getAttribute(FLEET, 'Members')) as any;
+      const record = await fleet.get(`members/${id}`);
+      // On a lease that outlasts the test, only the group can remove the record.
+      const { ID: lease } = await fleet.etcd('lease/grant', { TTL: 3600 });
+      worker.child.kill('SIGSTOP');
+      await fleet.etcd('kv/put', { key: record.key, value: record.value, lease });
+      await worker.kill();
+      await until(async () => (await fleet.get(`members/${id}`)) === undefined);
+
+      // As if etcd had been away at that moment.
+      await fleet.etcd('kv/put', { key: record.key, value: record.value, lease });
+      await group.start();
+      const all = await group.mbean('get', '--all', '--json', COUNTER, 'Count');
+      assert.deepEqual([all.status, JSON.parse(all.out).map((each) => each.worker)], [0, ['0', '1']]);
+      const trial = await group.mbean('config:try', '-p', 'app', 'size=2', '--for', '50ms');
+      assert.match(trial.out, /on 2 members[^]*was committed/);
+    });
+
+    test('one that starts on an empty store says that the files in its etc are not read', async (t) => {
       const fleet = await fleetOn(t, await shared());
-      const other = await fleet.start();
-      const log = inboxLogger();
-      const settings = readSettings({ options: { store: fleet.url }, env: {}, file: undefined });
-      const onClose = (step) => defer(t, step);
-      const etcd = etcdFleet({ settings, folders: { base: '.' }, log, onClose } as any);
-      const store: any = (etcd.createStore as any)(() => true);
-      defer(t, () => store.close());
-      await store.open({ changed() {}, trouble() {} });
-      const members = await etcd.join({
-        id: 'me',
-        name: 'me',
-        since: '',
-        url: () => undefined,
-        rejected: () => [],
-        place: () => ({}),
-      });
-      const gone = new Inbox();
-      members.onGone(gone.push);
-      assert.equal((await members.list()).length, 2);
-      const id = await other.fleet('Id');
-      await other.close();
-      assert.equal(await gone.next(), id);
+      const warns = async (files) =>
+        /store import/.test((await fleet.start({ base: tempFolder(t, files) })).log.all.join());
+      assert.equal(await warns({ 'etc/app.cfg': 'size = 1\n' }), true);
+      assert.equal(await warns({ 'etc/mbean.agent.cfg': '', 'etc/notes.txt': '' }), false);
+      await fleet.save('other.cfg', '');
+      assert.equal(await warns({ 'etc/app.cfg': 'size = 1\n' }), false);
     });
 
     test('/metrics says whether a member is stale, and nothing about the others', async (t) => {
