@@ -50,7 +50,8 @@ export class GaugeTrigger implements Trigger<number> {
     if (!side || (side === rule.alarm) === this.#firing) return undefined;
     this.#firing = !this.#firing;
     if (!(side === 'high' ? rule.notifyHigh : rule.notifyLow)) return undefined;
-    const words = `is ${derived}, at or ${side === 'high' ? 'above' : 'below'} ${rule[side]}`;
+    const isStrict = rule.high === rule.low && side !== rule.alarm;
+    const words = `is ${derived}, ${isStrict ? '' : 'at or '}${side === 'high' ? 'above' : 'below'} ${rule[side]}`;
     return { type: `jmx.monitor.gauge.${side}`, words, trigger: rule[side] };
   }
 }

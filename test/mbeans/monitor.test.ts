@@ -169,6 +169,13 @@ for (const [name, keys, values, expected, firing] of CASES) {
   });
 }
 
+test('with one threshold, the recovery says that the value is below it', async (t) => {
+  const { probe, next, save } = await watching(t);
+  void probe([10, 9]);
+  save(FILE, cfg({ kind: 'gauge', highThreshold: 10 }));
+  assert.equal((await next('jmx.monitor.gauge.low')).message, 'Value of app:type=Probe is 9, below 10');
+});
+
 test('a file starts, changes and stops its monitor', async (t) => {
   const { agent, probe, next, state, save, etc, events } = await watching(t);
   void probe([20]);
