@@ -44,6 +44,7 @@ export function slipsOf(mbean: object, declarations: readonly Declaration[]): st
     ...slips,
     ...declarations.flatMap(optionSlipsOf),
     ...declarations.flatMap((each) => missingProperty(mbean, each)),
+    ...declarations.flatMap((each) => unmarkedHistogram(mbean, each)),
     ...undeclared.map((key) => `has @Param on ${key}, which lacks @Operation() and so is not served`),
     ...(slips.length > 0 ? [] : droppedDecorators(mbean, declarations)),
   ];
@@ -107,6 +108,14 @@ function missingProperty(mbean: object, declaration: Declaration): string[] {
   return [
     `has no property ${quoted(key)} for its attribute${meant || '; if it is set later, state optional: true'}`,
   ];
+}
+
+/** Only a field is looked at, since a getter must not run yet. By its shape, since it may be another copy's class. */
+function unmarkedHistogram(mbean: object, declaration: Declaration): string[] {
+  if (declaration.kind !== 'attribute' || declaration.options.metric === 'histogram') return [];
+  const value: unknown = Object.getOwnPropertyDescriptor(mbean, declaration.key)?.value;
+  if (!value || !['observe', 'buckets', 'toJSON'].every((key) => key in Object(value))) return [];
+  return [`has a Histogram in ${declaration.key}, which /metrics shows as one only with metric: 'histogram'`];
 }
 
 /**

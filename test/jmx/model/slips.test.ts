@@ -177,6 +177,16 @@ test('a misspelt key or word in defineMBean gets a warning with the right one', 
   assert.throws(() => api.registerMBean(misspelt), /drian is not a method; did you mean 'drain'\?/);
 });
 
+test('a Histogram that is not marked as one gets a warning', async (t) => {
+  const mbean = defineMBean(
+    { latency: new api.Histogram(), size: new api.Histogram() },
+    { attributes: { latency: { type: Object }, size: { type: Object, metric: 'histogram' } } },
+  );
+  assert.deepEqual(await warningsOf(t, mbean), [
+    "has a Histogram in latency, which /metrics shows as one only with metric: 'histogram'",
+  ]);
+});
+
 test('the built-in MBeans get no warning', async (t) => {
   const monitor =
     'kind=gauge\nobservedObject=nodejs:type=Memory\nobservedAttribute=Rss\nhighThreshold=1e12\n';
