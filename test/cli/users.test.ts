@@ -30,6 +30,14 @@ test('users are added, listed, given a new password and removed, and can log in 
   assertFails(await set('bob', 'bobs'), 1, /bob/);
 });
 
+test('a user who is added where no agent has run comes with a warning', async (t) => {
+  const env = { KARAF_BASE: tempFolder(t) };
+  const { status, err } = await run(['user', 'add', 'ada'], env, 'x');
+  assert.equal(status, 0);
+  assert.match(err, /^warning: created .*etc; .*--etc\n$/);
+  assert.equal((await run(['user', 'add', 'bob'], env, 'x')).err, '');
+});
+
 test('a slip in a user command gets one line', async (t) => {
   const env = { KARAF_BASE: tempFolder(t, { 'etc/users.properties': 'ada=x,admin\n' }) };
   assertFails(await run(['user'], env), 2, /add, passwd, remove, list/);

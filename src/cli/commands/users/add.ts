@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { addUser } from '../../../security/users/users-file';
 import { resolveFolders } from '../../../settings/folders';
 import { didYouMean } from '../../../base/nearest';
@@ -24,7 +25,14 @@ export default defineCommand({
   examples: ['user add ada admin', 'user add prometheus viewer --etc /opt/app/etc'],
   async run(input, { host, err }) {
     const roles = input.role.length > 0 ? input.role.flatMap((each) => each.split(',')) : ['viewer'];
-    await addUser(resolveFolders(input, host.env).etc, input.name, await newPassword(host), roles);
+    const { etc } = resolveFolders(input, host.env);
+    const isNew = !existsSync(etc);
+    await addUser(etc, input.name, await newPassword(host), roles);
+    if (isNew)
+      err.line(
+        ['yellow', 'warning:'],
+        ` created ${etc}; if the agent uses another folder, name it with --etc`,
+      );
     for (const role of roles.filter((each) => !ROLES.includes(each) && !each.startsWith('_g_:'))) {
       err.line(
         ['yellow', 'warning:'],
