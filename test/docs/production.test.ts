@@ -158,7 +158,11 @@ test('a backup of a running agent restores its files, users and history in anoth
 
   const elsewhere = tempFolder(t, { 'backup.tgz': readFileSync(join(base, 'backup.tgz')) });
   await run('bash', ['-c', restore], elsewhere);
-  assert.ok(!readdirSync(join(elsewhere, 'data/mbean')).includes('agents'));
+  const unpacked = readdirSync(join(elsewhere, 'data/mbean'), { recursive: true }) as string[];
+  assert.deepEqual(
+    unpacked.filter((path) => /^agents|\/\./.test(path)),
+    [],
+  );
   const restored = await agentOn(t, elsewhere);
   assert.equal(restored.config.get('notes')!.properties.size, '3');
   await curl('-u', 'ada:pw', `http://${new URL(restored.url!).host}/metrics`);
