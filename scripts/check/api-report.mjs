@@ -7,6 +7,8 @@ import { join } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { root } from '../project.mjs';
 
+await import('../build/main.mjs');
+
 const require = createRequire(join(root, 'package.json'));
 const manifest = require('./package.json');
 const scratch = mkdtempSync(join(tmpdir(), 'mbean-api-'));
