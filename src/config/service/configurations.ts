@@ -180,7 +180,7 @@ export class Configurations {
     const pid = this.realPid(request.pid);
     request.access.checkWrite(pid);
     if (this.#options.isOutOfReach(pid)) {
-      const message = `The agent reads ${quoted(pid)} from its etc folder, and this write would not land there`;
+      const message = `The agent reads ${quoted(pid)} only from its etc folder, which this write would not reach; edit the file there`;
       throw new ConfigError('CONFIG_READ_ONLY', message);
     }
     const recheck = this.trials?.recheck(pid);

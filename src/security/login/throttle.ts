@@ -41,7 +41,7 @@ interface Lane {
  * Slows attempts that share a key, once `free` of them have failed. They then run one at a time, each after a
  * pause. The pause comes before the check, so that a guesser gains nothing by hanging up or by asking in parallel.
  */
-export class Throttle {
+class Throttle {
   readonly #lanes = new BoundedMap<string, Lane>(10_000);
   readonly #free: number;
   readonly #forgiving: boolean;

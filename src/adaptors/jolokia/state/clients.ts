@@ -70,7 +70,7 @@ export class NotificationClients {
   }
 }
 
-export class NotificationClient {
+class NotificationClient {
   readonly #shared: Shared;
   readonly #gone: () => void;
   readonly #listeners = new Map<string, Listener>();

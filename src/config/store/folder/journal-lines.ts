@@ -36,7 +36,7 @@ export function encodeLine(entry: JournalEntry, n: number): string {
 }
 
 /** Undefined for a line that a crash cut short, or that a later format wrote. */
-export function decodeLine(text: string): Line | undefined {
+function decodeLine(text: string): Line | undefined {
   return quietly(() => {
     const { version, n, base64, ...rest } = JSON.parse(text) as Stored;
     if (version !== VERSION || typeof rest.revision !== 'string') return undefined;
