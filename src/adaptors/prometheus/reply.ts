@@ -1,7 +1,7 @@
 // The format and the encoding that a scraper asks for.
 import type { IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
-import { constants, gzip } from 'node:zlib';
+import { constants, gzip, gzipSync } from 'node:zlib';
 import type { Exchange } from '../../server/http/exchange';
 import type { Format } from './metric';
 
@@ -10,6 +10,10 @@ export const CONTENT_TYPES: Record<Format, string> = {
   openMetrics: 'application/openmetrics-text; version=1.0.0; charset=utf-8',
 };
 const VARY = 'accept, accept-encoding, origin';
+/** Metrics repeat themselves so much that more effort gains little. */
+const FAST = { level: constants.Z_BEST_SPEED };
+/** Up to here, compressing takes the event loop less time than a trip to the thread pool does. */
+const SHORT = 64 * 1024;
 
 /** OpenMetrics only for a scraper that names it, and does not like the text format better. */
 export function formatFor({ headers: { accept } }: IncomingMessage): Format {
@@ -17,12 +21,11 @@ export function formatFor({ headers: { accept } }: IncomingMessage): Format {
   return weight > 0 && weight >= weightOf(accept, /^text\/plain(;|$)/) ? 'openMetrics' : 'text';
 }
 
-/** Compresses if asked, off the event loop. */
+/** Compresses if asked. */
 export async function sendScrape(exchange: Exchange, type: string, body: Buffer): Promise<void> {
   if (weightOf(exchange.request.headers['accept-encoding'], /^gzip(;|$)/) === 0)
     return exchange.send(200, type, body, { vary: VARY });
-  // Metrics repeat themselves so much that more effort gains little.
-  const packed = await promisify(gzip)(body, { level: constants.Z_BEST_SPEED });
+  const packed = body.length <= SHORT ? gzipSync(body, FAST) : await promisify(gzip)(body, FAST);
   exchange.send(200, type, packed, { vary: VARY, 'content-encoding': 'gzip' });
 }
 
