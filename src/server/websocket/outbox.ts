@@ -6,6 +6,7 @@ import type { ReplyText } from '../rpc/long-text';
 const WRITE_AT = 64 * 1024;
 /** A socket writes all that it has queued in one step, which for many more messages would stall the host. */
 const MOST_QUEUED = 2000;
+const SHORT = 1024;
 const AS_TEXT = { binary: false };
 
 /** A WebSocket's outgoing messages. It writes them in bulk, and holds the backlog of a slow client. */
@@ -38,11 +39,9 @@ export class Outbox {
     if (!this.#socket.writableNeedDrain) this.#queued = 0;
     const texts = this.#waiting.splice(0, mostQueued - this.#queued);
     this.#queued += texts.length;
+    for (const text of texts) this.#waitingLength -= text.length;
     this.#socket.cork();
-    for (const text of texts) {
-      this.#waitingLength -= text.length;
-      this.#ws.send(typeof text === 'string' ? text : Buffer.concat(text.pieces()), AS_TEXT);
-    }
+    for (const message of encodedTogether(texts) ?? texts.map(sendable)) this.#ws.send(message, AS_TEXT);
     this.#socket.uncork();
   }
 
@@ -50,4 +49,22 @@ export class Outbox {
     this.#waiting = [];
     this.#waitingLength = 0;
   }
+}
+
+function sendable(text: ReplyText): string | Buffer {
+  return typeof text === 'string' ? text : Buffer.concat(text.pieces());
+}
+
+/** A call of the encoder costs more than a short text's bytes do. Undefined unless the texts are several, short and ASCII. */
+function encodedTogether(texts: readonly ReplyText[]): Buffer[] | undefined {
+  if (texts.length < 2 || !texts.every(isShort)) return undefined;
+  const all = texts.join('');
+  const bytes = Buffer.from(all);
+  if (bytes.length !== all.length) return undefined;
+  let end = 0;
+  return texts.map(({ length }) => bytes.subarray(end, (end += length)));
+}
+
+function isShort(text: ReplyText): text is string {
+  return typeof text === 'string' && text.length <= SHORT;
 }

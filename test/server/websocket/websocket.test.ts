@@ -166,6 +166,17 @@ test('replies of every frame size arrive whole, in any script', async (t) => {
   );
 });
 
+test('short replies that leave together arrive whole, also beside one that is not ASCII', async (t) => {
+  const { socket } = await start(t);
+  for (const odd of ['plain', 'é日😀']) {
+    const texts = ['', 'one', odd, 'x'.repeat(300), 'last'];
+    assert.deepEqual(
+      await Promise.all(texts.map((text) => socket.call('invoke', SAMPLE, 'echo', [text]))),
+      texts,
+    );
+  }
+});
+
 test('a call that comes in one packet with the close frame is still answered', async (t) => {
   const { socket } = await start(t);
   (socket.ws as any)._socket.cork();
