@@ -49,6 +49,18 @@ browserTest('a change is tried, shown live, and committed by hand', async (t, ta
   assert.equal(read('app.cfg'), '# The pool\nsize = 7\n');
 });
 
+browserTest('the overview shows a trial for as long as it runs', async (t, tab) => {
+  const { health } = await open(tab, { user: 'max' });
+  await plan(tab, '1h');
+  await tab.confirm('Try');
+  await tab.sees(SIGN);
+  await tab.go('#/');
+  await tab.sees('app is on trial, in step 1 of 1. It was started by max.');
+  await tab.audit();
+  health.errors = 9;
+  await tab.lacks('is on trial');
+});
+
 browserTest('a guard takes the change back, and the edit can be taken up again', async (t, tab) => {
   const { read, health, trials } = await open(tab);
   await plan(tab, '1h');

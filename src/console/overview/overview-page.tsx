@@ -4,6 +4,7 @@ import { useSignal } from '../agent/signal';
 import { Chart } from '../ui/chart';
 import { formatNumber } from '../ui/format';
 import { Monitors, Problems } from './alerts';
+import { RunningTrials } from './running-trials';
 import { Stalls } from './stalls';
 
 const FIGURES: [attribute: string, label: string, units?: string][] = [
@@ -74,6 +75,7 @@ export function OverviewPage({ instance }: { instance: string }): VNode {
           ))}
         </dl>
       )}
+      <RunningTrials />
       <div class="pairs">
         <Problems />
         <Monitors />
