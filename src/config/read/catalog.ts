@@ -14,6 +14,8 @@ import type { ConfigEvent, Problem } from '../types';
 export interface Prepared {
   readonly content: Content;
   readonly keys: string[];
+  /** The catalog's, when the content was resolved. */
+  readonly epoch: number;
 }
 
 /** Every configuration, in memory. It follows the store, and turns each new version into an event. */
@@ -22,6 +24,8 @@ export class Catalog implements StoreListener {
   onEvent: ((event: ConfigEvent) => void) | undefined;
   /** The secret files that configurations read, and how many read each. */
   readonly secretsInUse = new Map<string, number>();
+  /** Grows with each `reresolve`. Content from an earlier epoch may have old secrets, or not mark new ones. */
+  epoch = 0;
   readonly #reader: ContentReader;
   readonly #names: FileNames;
   readonly #log: Logger;
@@ -89,16 +93,18 @@ export class Catalog implements StoreListener {
 
     if (gone) this.#reader.forget(file.name);
     const prepared = file.prepared as Prepared | undefined;
-    const entry = gone ? undefined : this.#load(pid, file, old, prepared?.content);
+    const current = prepared?.epoch === this.epoch ? prepared : undefined;
+    const entry = gone ? undefined : this.#load(pid, file, old, current?.content);
     const before = this.find(pid);
     this.#put(pid, old, entry);
     const after = this.find(pid);
-    if (entry && !prepared) this.#report(entry, before, after!);
-    if (before !== after) this.#announce(before, after, file, before === old ? prepared?.keys : undefined);
+    if (entry && !current) this.#report(entry, before, after!);
+    if (before !== after) this.#announce(before, after, file, before === old ? current?.keys : undefined);
   }
 
   /** Resolves some configurations again, because something outside their files has changed. */
   reresolve(affected: (entry: CatalogEntry) => boolean): void {
+    this.epoch++;
     for (const old of [...this.#entries.values()].flat().filter(affected)) {
       const fresh = this.#load(old.pid, old.file, old);
       // A broken file still shows its last good content, whose secrets must be current too.

@@ -61,9 +61,11 @@ export class Plan {
   readonly #name: string;
   readonly #pid: string;
   readonly #readOnly: boolean;
+  readonly #epoch: number;
   #state: State;
 
-  constructor(rules: WriteChecks, name: string, entry: CatalogEntry | undefined) {
+  constructor(rules: WriteChecks, name: string, entry: CatalogEntry | undefined, epoch: number) {
+    this.#epoch = epoch;
     this.#rules = rules;
     this.#name = name;
     this.#pid = stemOf(name);
@@ -113,7 +115,8 @@ export class Plan {
       });
     if (!dryRun) {
       this.#state = after;
-      const prepared: Prepared | undefined = content && !after.fault ? { content, keys } : undefined;
+      const prepared: Prepared | undefined =
+        content && !after.fault ? { content, keys, epoch: this.#epoch } : undefined;
       this.drafts.push({
         bytes,
         prepared,

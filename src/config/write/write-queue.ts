@@ -106,7 +106,7 @@ export class WriteQueue {
     try {
       const revisions = await this.#store.write(name, () => {
         const entry = catalog.find(request.pid);
-        plan = new Plan(this.#rules, name, entry);
+        plan = new Plan(this.#rules, name, entry, catalog.epoch);
         // If another file has taken over the PID, the calls stay queued and start again.
         outcomes = entry && entry.file.name !== name ? [] : this.#fill(plan, queue);
         return plan.drafts.length > 0

@@ -14,7 +14,7 @@ import { test } from 'node:test';
 import { realDisk } from '../../../src/config/store/folder/disk';
 import { saveFile, tempFolder } from '../../support/folder';
 import { eventsSoFar, observedDisk } from '../progress';
-import { failure, serviceOn, testService, until } from '../service';
+import { failure, MANAGER, serviceOn, testService, until } from '../service';
 
 const edits: [title: string, before: string, calls: any[][], after: string][] = [
   [
@@ -250,6 +250,26 @@ test('a hand edit that lands while the temporary file is being synced is not los
   meanwhile = () => saveFile(path('p.cfg'), 'a=1\nhand=1\n');
   await call('appendProperty', 'p', 'a', '2');
   assert.equal(read('p.cfg'), 'a=12\nhand=1\n');
+});
+
+test('a key that a binding marks as secret while a write is on its way stays secret', async (t) => {
+  let meanwhile;
+  const fsync = (fd) => {
+    meanwhile?.();
+    meanwhile = undefined;
+    return realDisk.fsync(fd);
+  };
+  const files = { 'p.cfg': 'code=4711\nn=1\n' };
+  const { call, service, as } = await testService(t, files, { disk: { ...realDisk, fsync } });
+  class Login {
+    code = '';
+    n = '';
+  }
+  meanwhile = () => service.publicApi.bind('p', Login, { fields: { code: { secret: true } } });
+  for (const n of ['2', '3']) {
+    await call('setProperty', 'p', 'n', n);
+    assert.deepEqual(await as(MANAGER).values('p'), { code: '********', n });
+  }
 });
 
 test('calls that wait for a commit share the next one', async (t) => {
