@@ -28,19 +28,19 @@ export class KeyEditor {
     this.#isHidden = isHidden;
   }
 
-  /** `resolve` gives the values of the document as it then is. */
-  apply(edit: KeyEdit, resolve: () => Content): void {
+  /** `resolve` gives the values of the document as it then is. It yields after each key, and may be paused there. */
+  *apply(edit: KeyEdit, resolve: () => Content): Generator<void, void> {
     if (edit.kind === 'append') {
       this.#append(edit.key, edit.text);
     } else if (edit.kind === 'replace') {
-      this.#replace(edit.properties, resolve);
+      yield* this.#replace(edit.properties, resolve);
     } else {
       const set = edit.set ?? {};
       for (const key of edit.delete ?? []) {
         if (Object.hasOwn(set, key)) throw new FormatError(`${quoted(key)} is both set and deleted`);
-        this.#delete(key);
+        yield this.#delete(key);
       }
-      for (const [key, value] of Object.entries(set)) this.#set(key, value, edit.literal);
+      for (const [key, value] of Object.entries(set)) yield this.#set(key, value, edit.literal);
     }
     this.#checkLetterCase();
   }
@@ -70,14 +70,14 @@ export class KeyEditor {
   }
 
   /** A key that is given the value that it resolves to, before and after, keeps its placeholders. */
-  #replace(properties: Properties, resolve: () => Content): void {
+  *#replace(properties: Properties, resolve: () => Content): Generator<void, void> {
     const { values } = this.#before.resolved;
     const kept = new Map<string, PropertyValue>();
-    for (const key of values.keys()) if (!Object.hasOwn(properties, key)) this.#delete(key);
+    for (const key of values.keys()) if (!Object.hasOwn(properties, key)) yield this.#delete(key);
     for (const [key, value] of Object.entries(properties)) {
       // Whether a hidden value was guessed right must make no difference.
       if (!this.#isHidden(key) && meansTheSame(values.get(key), value)) kept.set(key, value);
-      else this.#set(key, value);
+      else yield this.#set(key, value);
     }
     while (this.changed.length > 0 && kept.size > 0) {
       const { resolved } = resolve();

@@ -1,22 +1,17 @@
 import { quoted } from '../../base/printable';
+import { inSlices } from '../../base/slices';
 import type { ConfigAccess } from '../access';
 import type { Prepared } from '../read/catalog';
-import { changedKeys, diffOf, sameRaw } from '../read/changes';
+import { changedKeys, diffOf } from '../read/changes';
 import type { CatalogEntry } from '../read/entry';
-import { ConfigError, notFound } from '../errors';
-import { isJsonFile, isOwnFile, stemOf } from '../file-names';
-import { FormatError } from '../../properties/document';
-import { blankFile, parseFile } from '../read/formats';
+import { ConfigError } from '../errors';
+import { stemOf } from '../file-names';
 import type { OwnFiles } from '../read/own-files';
-import type { Restorable } from '../read/history-reader';
-import { describeProblem } from '../read/problems';
 import type { Content, ContentReader } from '../read/reader';
 import type { Draft } from '../store/store';
-import { sameBytes } from '../store/versions';
 import type { Diff } from '../types';
-import type { Edit, KeyEdit, WriteRequest } from './edit';
-import { KeyEditor } from './key-edits';
-import { type Proposal, resolveGuarded } from './secret-guard';
+import type { Edit, WriteRequest } from './edit';
+import { type State, Transition } from './transition';
 
 export interface WriteChecks {
   readonly reader: ContentReader;
@@ -39,17 +34,6 @@ export interface WriteChecks {
   ): void;
 }
 
-/** The file at some point of a plan. */
-interface State {
-  readonly exists: boolean;
-  readonly bytes: Uint8Array | null;
-  readonly content: Content | undefined;
-  readonly fault?: CatalogEntry['fault'];
-  readonly touched?: readonly string[];
-  /** The only keys that can differ from the state before, if that is known. */
-  readonly among?: readonly string[];
-}
-
 /** Works out what a group of calls makes of one file, each call on the result of the last. It writes nothing. */
 export class Plan {
   readonly drafts: Draft[] = [];
@@ -61,10 +45,13 @@ export class Plan {
   readonly #name: string;
   readonly #pid: string;
   readonly #readOnly: boolean;
+  readonly #entry: CatalogEntry | undefined;
   readonly #epoch: number;
   #state: State;
+  #ahead: { request: WriteRequest; trusted: boolean; state: State } | undefined;
 
   constructor(rules: WriteChecks, name: string, entry: CatalogEntry | undefined, epoch: number) {
+    this.#entry = entry;
     this.#epoch = epoch;
     this.#rules = rules;
     this.#name = name;
@@ -79,8 +66,31 @@ export class Plan {
     this.#state = { exists: entry !== undefined, bytes: file?.bytes ?? null, content: fresh, fault };
   }
 
+  startsFrom(name: string, entry: CatalogEntry | undefined, epoch: number): boolean {
+    return name === this.#name && entry === this.#entry && epoch === this.#epoch;
+  }
+
+  /** Does the slow part of the first call in slices. `add` then takes its result. */
+  async workAhead(request: WriteRequest, edit: Edit): Promise<void> {
+    const { access } = request;
+    const { trusted } = access;
+    let steady = true;
+    let state: State | undefined;
+    const steps = this.#stepsTo(edit, access);
+    function* toTheEnd(): Generator<void> {
+      state = yield* steps;
+    }
+    try {
+      await inSlices(toTheEnd(), () => (steady &&= access.trusted === trusted));
+    } catch {
+      // `add` meets the same error, after the checks that come before it.
+    }
+    if (state && steady) this.#ahead = { request, trusted, state };
+  }
+
   /** Adds one call and returns its diff. A call that throws leaves the plan as it was. */
-  add({ access, ifRevision, dryRun, onPlanned }: WriteRequest, edit: Edit): Diff {
+  add(request: WriteRequest, edit: Edit): Diff {
+    const { access, ifRevision, dryRun, onPlanned } = request;
     const before = this.#state;
     access.checkWrite(this.#pid);
     if (ifRevision !== undefined && (this.drafts.length > 0 || ifRevision !== this.baseRevision)) {
@@ -90,7 +100,7 @@ export class Plan {
     if (edit.kind === 'create' && before.exists) return [];
     if (!dryRun && edit.kind !== 'candidate') this.#rules.checkFree(this.#pid);
     if (this.#readOnly) throw new ConfigError('CONFIG_READ_ONLY', `${this.#name} is read-only`);
-    const after = this.#stateAfter(edit, access);
+    const after = this.#stateAfter(request, edit);
     if (after === before) {
       onPlanned?.();
       return [];
@@ -129,97 +139,18 @@ export class Plan {
     return diffOf(before.content, content, { keys, touched, alsoMasked });
   }
 
-  #stateAfter(edit: Edit, access: ConfigAccess): State {
-    try {
-      if (edit.kind === 'remove') return this.#remove();
-      if (edit.kind === 'candidate') {
-        const { bytes, touched } = edit;
-        const content = this.#rules.reader.read(this.#name, bytes);
-        return { exists: true, bytes, content, touched };
-      }
-      if (edit.kind === 'restore') return this.#restore(edit.version, access);
-      return this.#editKeys(edit.kind === 'create' ? { kind: 'change' } : edit, access);
-    } catch (error) {
-      if (!(error instanceof FormatError)) throw error;
-      throw new ConfigError('CONFIG_INVALID', `Cannot change ${quoted(this.#pid)}: ${error.message}`);
+  #stateAfter(request: WriteRequest, edit: Edit): State {
+    const { access } = request;
+    if (this.#ahead?.request === request && this.#ahead.trusted === access.trusted) return this.#ahead.state;
+    const steps = this.#stepsTo(edit, access);
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
     }
   }
 
-  #remove(): State {
-    if (!this.#state.exists) throw notFound(this.#pid);
-    return { exists: false, bytes: null, content: undefined };
-  }
-
-  #editKeys(edit: KeyEdit, access: ConfigAccess): State {
-    const { reader } = this.#rules;
-    const { exists, fault } = this.#state;
-    const pid = this.#pid;
-    const must = edit.kind === 'change' && edit.must;
-    if (must === 'exist' && !exists) throw notFound(pid);
-    if (must === 'be new' && exists)
-      throw new ConfigError('CONFIG_CONFLICT', `${quoted(pid)} already exists`);
-    if (fault) {
-      throw new FormatError(
-        `repair, roll back or delete its file first: ${describeProblem({ file: this.#name, ...fault })}`,
-      );
-    }
-    const before = this.#state.content ?? this.#empty();
-    const isSecretName = reader.secretTestOf(pid);
-    const isHidden = (key: string): boolean =>
-      !access.trusted && (before.resolved.secretKeys.has(key) || isSecretName(key));
-    const editor = new KeyEditor(before, isHidden);
-    const { document, written, appended, changed } = editor;
-    const proposal = { pid, before, document, written, appended, edited: { before, keys: changed } };
-    editor.apply(edit, () => this.#resolve(proposal, access));
-    const touched = [...written].filter((key) => isHidden(key) && before.document.has(key));
-    if (exists && changed.length === 0 && touched.length === 0) return this.#state;
-    const content = this.#resolve(proposal, access);
-    const among = before.resolved.independent && content.resolved.independent ? changed : undefined;
-    return { exists: true, content, bytes: document.toBytes(), touched, among };
-  }
-
-  #restore(version: Restorable, access: ConfigAccess): State {
-    const state = this.#state;
-    const { bytes } = version;
-    if (!bytes) return state.exists ? this.#remove() : state;
-    if (isJsonFile(version.name) !== isJsonFile(this.#name)) {
-      throw new FormatError(
-        `that revision is of ${version.name}, which has another format; delete the configuration, and then roll back`,
-      );
-    }
-    if (access.trusted) {
-      if (sameBytes(bytes, state.bytes)) return state;
-      const { reader } = this.#rules;
-      // The agent could not start on an unreadable file of its own, or would lock its users out.
-      const content = isOwnFile(this.#name)
-        ? reader.read(this.#name, bytes)
-        : reader.tryRead(this.#name, bytes);
-      const fault = content ? undefined : { line: null, message: 'the restored revision cannot be read' };
-      return { exists: true, bytes, content: content ?? state.content, fault };
-    }
-    const before = state.content ?? this.#empty();
-    const document = parseFile(this.#name, bytes);
-    // Secrets that were written since count as changed, or the diff would tell which guesses were right.
-    const unsure = this.drafts.length > 0 || version.latest !== this.baseRevision;
-    const touched = [...before.resolved.secretKeys].filter((key) => unsure || version.changedSince.has(key));
-    if (touched.length === 0 && sameBytes(bytes, state.bytes)) return state;
-    const restored = { ...before, document };
-    const written = new Set([
-      ...document.keys().filter((key) => !sameRaw(before, restored, key)),
-      ...touched,
-    ]);
-    const proposal = { pid: this.#pid, before, document, written, appended: new Map() };
-    return { exists: true, bytes, content: this.#resolve(proposal, access), touched };
-  }
-
-  #resolve(proposal: Proposal, access: ConfigAccess): Content {
-    const { reader } = this.#rules;
-    return access.trusted
-      ? reader.resolve(this.#pid, proposal.document, proposal.edited)
-      : resolveGuarded(reader, access, proposal);
-  }
-
-  #empty(): Content {
-    return this.#rules.reader.read(this.#name, blankFile(this.#name));
+  #stepsTo(edit: Edit, access: ConfigAccess): Generator<void, State> {
+    const revision = this.drafts.length > 0 ? undefined : this.baseRevision;
+    return new Transition(this.#rules.reader, this.#name, this.#state, access, revision).to(edit);
   }
 }

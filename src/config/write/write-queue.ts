@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { quoted } from '../../base/printable';
 import type { Catalog } from '../read/catalog';
+import type { CatalogEntry } from '../read/entry';
 import { ConfigError, notFound } from '../errors';
 import { type FileNames, jsonFileOf } from '../file-names';
 import { foldCase, identityOf } from '../pid';
@@ -11,8 +12,8 @@ import type { Plan, WriteChecks } from './plan';
 
 /** The longest that planning one group keeps the host's event loop. */
 const GROUP_MS = 10;
-/** From this many bytes on, parsing a file takes about a slice of time. */
-const LARGE_FILE = 16 * 1024;
+/** Parsing this many bytes, or setting this many keys, takes about a slice of time. */
+const LARGE = { bytes: 16 * 1024, keys: 200 };
 /** Each commit holds a few file descriptors. */
 const MOST_COMMITS = 16;
 
@@ -90,15 +91,13 @@ export class WriteQueue {
   async #commitNext(queue: Waiting[]): Promise<void> {
     const { request } = queue[0]!;
     const catalog = this.#catalog;
-    // Loaded by the first write.
-    const { Plan } = require('./plan') as typeof import('./plan');
     // A file that was made a moment ago, in either spelling, must not get a twin. A known file in another
     // letter case is not asked for, since some file systems would answer with it.
     if (catalog.alike(request.pid).length === 0)
       await this.#store.refresh(this.#names.candidates(request.pid));
     if (typeof request.edit === 'function') request.edit = await request.edit();
-    const parsing = this.#parseAhead(request.pid);
-    if (parsing) await parsing;
+    const large = isLarge(catalog.find(request.pid), request.edit);
+    const ahead = large ? await this.#planAhead(request, request.edit) : undefined;
     const name = this.#fileFor(request, request.edit);
 
     let plan: Plan | undefined;
@@ -106,7 +105,8 @@ export class WriteQueue {
     try {
       const revisions = await this.#store.write(name, () => {
         const entry = catalog.find(request.pid);
-        plan = new Plan(this.#rules, name, entry, catalog.epoch);
+        // A plan serves one attempt.
+        plan = !plan && ahead?.startsFrom(name, entry, catalog.epoch) ? ahead : this.#planFor(name, entry);
         // If another file has taken over the PID, the calls stay queued and start again.
         outcomes = entry && entry.file.name !== name ? [] : this.#fill(plan, queue);
         return plan.drafts.length > 0
@@ -123,12 +123,19 @@ export class WriteQueue {
     }
   }
 
-  /** Gives the parsing of a large file a turn of the event loop to itself. The reader keeps the result for the plan. */
-  #parseAhead(pid: string): Promise<void> | undefined {
-    const { file, fault } = this.#catalog.find(pid) ?? {};
-    if (fault || !file?.bytes || file.bytes.length < LARGE_FILE) return undefined;
-    this.#rules.reader.parse(file.name, file.bytes);
-    return nextTurn();
+  #planFor(name: string, entry: CatalogEntry | undefined): Plan {
+    // Loaded by the first write.
+    const { Plan } = require('./plan') as typeof import('./plan');
+    return new Plan(this.#rules, name, entry, this.#catalog.epoch);
+  }
+
+  /** The store wants its answer in one step, which for a large file would stall the host. */
+  async #planAhead(request: WriteRequest, edit: Edit): Promise<Plan> {
+    await nextTurn();
+    const plan = this.#planFor(this.#fileFor(request, edit), this.#catalog.find(request.pid));
+    await nextTurn();
+    await plan.workAhead(request, edit);
+    return nextTurn(plan);
   }
 
   #fill(plan: Plan, queue: readonly Waiting[]): Outcome[] {
@@ -177,6 +184,15 @@ export class WriteQueue {
     }
     return name;
   }
+}
+
+function isLarge(entry: CatalogEntry | undefined, edit: Edit): boolean {
+  const files = [entry?.file.bytes, edit.kind === 'restore' ? edit.version.bytes : undefined];
+  const values = edit.kind === 'replace' ? edit.properties : edit.kind === 'change' && edit.set;
+  return (
+    files.some((bytes) => bytes && bytes.length >= LARGE.bytes) ||
+    Object.keys(values || {}).length >= LARGE.keys
+  );
 }
 
 /** How many calls at the head of a queue can share a commit. */
