@@ -76,8 +76,8 @@ export class KeyEditor {
     for (const key of values.keys()) if (!Object.hasOwn(properties, key)) yield this.#delete(key);
     for (const [key, value] of Object.entries(properties)) {
       // Whether a hidden value was guessed right must make no difference.
-      if (!this.#isHidden(key) && meansTheSame(values.get(key), value)) kept.set(key, value);
-      else yield this.#set(key, value);
+      if (this.#isHidden(key) || !meansTheSame(values.get(key), value)) yield this.#set(key, value);
+      else if (!this.#mustFollow(key, properties)) kept.set(key, value);
     }
     while (this.changed.length > 0 && kept.size > 0) {
       const { resolved } = resolve();
@@ -93,6 +93,13 @@ export class KeyEditor {
         kept.delete(key);
       }
     }
+  }
+
+  /** Pinning a secret would copy it to where nothing marks it. That is left for when a key that it reads is gone. */
+  #mustFollow(key: string, properties: Properties): boolean {
+    const { resolved } = this.#before;
+    const stays = (read: string): boolean => !resolved.values.has(read) || Object.hasOwn(properties, read);
+    return resolved.secretKeys.has(key) && [...resolved.allReads(key).keys].every(stays);
   }
 
   #checkLetterCase(): void {

@@ -2,7 +2,7 @@ import { quoted } from '../../base/printable';
 import { inSlices } from '../../base/slices';
 import type { ConfigAccess } from '../access';
 import type { Prepared } from '../read/catalog';
-import { changedKeys, diffOf } from '../read/changes';
+import { changedKeys, diffOf, type DiffOptions } from '../read/changes';
 import type { CatalogEntry } from '../read/entry';
 import { ConfigError } from '../errors';
 import { stemOf } from '../file-names';
@@ -88,8 +88,11 @@ export class Plan {
     if (state && steady) this.#ahead = { request, trusted, state };
   }
 
-  /** Adds one call and returns its diff. A call that throws leaves the plan as it was. */
-  add(request: WriteRequest, edit: Edit): Diff {
+  /**
+   * Adds one call, or throws and leaves the plan as it was. The diff is made when it is asked for, since the caller's
+   * roles and the secret keys may change until the reply.
+   */
+  add(request: WriteRequest, edit: Edit): () => Diff {
     const { access, ifRevision, dryRun, onPlanned } = request;
     const before = this.#state;
     access.checkWrite(this.#pid);
@@ -97,13 +100,13 @@ export class Plan {
       const message = `${quoted(this.#pid)} has changed: it is not at revision ${quoted(ifRevision)}`;
       throw new ConfigError('CONFIG_CONFLICT', message);
     }
-    if (edit.kind === 'create' && before.exists) return [];
+    if (edit.kind === 'create' && before.exists) return () => [];
     if (!dryRun && edit.kind !== 'candidate') this.#rules.checkFree(this.#pid);
     if (this.#readOnly) throw new ConfigError('CONFIG_READ_ONLY', `${this.#name} is read-only`);
     const after = this.#stateAfter(request, edit);
     if (after === before) {
       onPlanned?.();
-      return [];
+      return () => [];
     }
 
     const { bytes, content, touched, among } = after;
@@ -135,8 +138,12 @@ export class Plan {
       });
       this.bytes += bytes?.length ?? 0;
     }
-    const alsoMasked = access.trusted ? undefined : () => !access.mayRead(this.#pid);
-    return diffOf(before.content, content, { keys, touched, alsoMasked });
+    return () => diffOf(before.content, content, { keys, touched, alsoMasked: this.#maskFor(access) });
+  }
+
+  #maskFor(access: ConfigAccess): DiffOptions['alsoMasked'] {
+    if (access.trusted) return undefined;
+    return access.mayRead(this.#pid) ? this.#rules.reader.secretTestOf(this.#pid) : () => true;
   }
 
   #stateAfter(request: WriteRequest, edit: Edit): State {

@@ -25,7 +25,7 @@ interface Waiting {
 }
 
 /** A call's result, and how many drafts the plan had after it. */
-type Outcome = { readonly diff: Diff; readonly drafts: number } | { readonly error: unknown };
+type Outcome = { readonly diff: () => Diff; readonly drafts: number } | { readonly error: unknown };
 
 /** Orders the writes to each PID. Those that arrive while one is on its way to the store share the next commit. */
 export class WriteQueue {
@@ -114,7 +114,7 @@ export class WriteQueue {
           : undefined;
       });
       settle(queue, outcomes!, (waiting, { diff, drafts }) =>
-        waiting.resolve({ revision: revisions[drafts - 1] ?? plan!.baseRevision, diff }),
+        waiting.resolve({ revision: revisions[drafts - 1] ?? plan!.baseRevision, diff: diff() }),
       );
     } catch (error) {
       // A store that failed before any plan was made has failed all who waited for it.
@@ -211,7 +211,7 @@ function groupLength(queue: readonly Waiting[], most = Infinity): number {
 function settle(
   queue: Waiting[],
   outcomes: readonly Outcome[],
-  finish: (waiting: Waiting, outcome: Extract<Outcome, { diff: Diff }>) => void,
+  finish: (waiting: Waiting, outcome: Extract<Outcome, { drafts: number }>) => void,
 ): void {
   queue.splice(0, outcomes.length).forEach((waiting, index) => {
     const outcome = outcomes[index]!;

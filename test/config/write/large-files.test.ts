@@ -28,7 +28,7 @@ test("a caller who stops being an admin meanwhile gets no admin's write", async 
   const access = {
     ...MANAGER,
     // The second check is made with the file's lock held.
-    checkWrite: () => void checks++,
+    checkWrite: () => checks++,
     get trusted() {
       return checks < 2;
     },

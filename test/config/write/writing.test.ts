@@ -83,6 +83,18 @@ const edits: [title: string, before: string, calls: any[][], after: string][] = 
     'a=2\nb=1\nc=${b}\n',
   ],
   [
+    'update copies no secret into the keys that read it',
+    'password=old\nlogin=ada/${password}\ncopy=${login}\n',
+    [['update', { password: 'new', login: 'ada/old', copy: 'ada/old' }]],
+    'password=new\nlogin=ada/${password}\ncopy=${login}\n',
+  ],
+  [
+    'update keeps the value of a key whose secret source it removes',
+    'password=old\ndb.password=${password}\ncopy=${db.password}\n',
+    [['update', { 'db.password': 'old', copy: 'old' }]],
+    'db.password=old\ncopy=${db.password}\n',
+  ],
+  [
     'the supplied keys are ignored in input',
     'a=1\n',
     [
@@ -270,6 +282,23 @@ test('a key that a binding marks as secret while a write is on its way stays sec
     await call('setProperty', 'p', 'n', n);
     assert.deepEqual(await as(MANAGER).values('p'), { code: '********', n });
   }
+});
+
+test("a write's diff is masked by the roles and the secrets of the moment of its reply", async (t) => {
+  let meanwhile;
+  const disk = { ...realDisk, fsync: (fd) => (meanwhile?.(), realDisk.fsync(fd)) };
+  const { as, config } = await testService(t, { 'p.cfg': 'password=one\nword=one\n' }, { disk });
+  const masked = (key) => [{ key, before: '********', after: '********' }];
+  const access = { ...MANAGER, trusted: true };
+  const { call } = as(access);
+  meanwhile = () => (access.trusted = false);
+  assert.deepEqual((await call('apply', 'p', { set: { password: 'two' } })).diff, masked('password'));
+
+  class Login {
+    word = '';
+  }
+  meanwhile = () => config.bind('p', Login, { fields: { word: { secret: true } } });
+  assert.deepEqual((await call('apply', 'p', { set: { word: 'two' } })).diff, masked('word'));
 });
 
 test('calls that wait for a commit share the next one', async (t) => {
