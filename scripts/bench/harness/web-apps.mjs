@@ -1,7 +1,7 @@
 // The same web application with each kind of monitoring.
 import { program } from './lab.mjs';
 
-export const LABELS = { agent: 'mbean-agent', none: 'no monitoring', 'prom-client': 'with prom-client' };
+export const LABELS = { agent: 'mbean-agent', none: 'no monitoring', 'prom-client': 'prom-client' };
 /** What the agent of an ordinary application has to load. */
 export const CONTENTS = { files: 10 };
 
