@@ -267,8 +267,9 @@ async function* trialCalls() {
   }
   // The last is one more than may run.
   for (let n = 0; n <= 25; n++) {
-    await ask('invoke', CONFIG, 'setProperty', [`tried${n}`, 'key1', large.slice(0, 700 * KIB)]);
-    await hostFigures();
+    // This may be refused, once the configurations have their share of the heap.
+    const [filling] = invoke('setProperty', `tried${n}`, 'key1', large.slice(0, 700 * KIB));
+    yield ['manager', `setProperty, for many Trials: ${n}`, filling];
     yield ['manager', `startTrial, for many Trials: ${n}`, ...start(`tried${n}`, { set }).with(2, false)];
   }
   const read = { type: 'read', mbean: CONFIG, attribute: 'Trials' };

@@ -70,3 +70,22 @@ test('results that wait for a slow attribute share one limit, and a scrape has o
   assert.match(await scrape.text(), /larger than 32 MiB/);
   assert.deepEqual((await vic.call('getAttributes', 'a:k=v')).errors, {});
 });
+
+test('notifications of many small objects are held by their size in memory, not by their JSON', async (t) => {
+  const host = await startHost(t, async (api, start) => {
+    const source = {
+      emit: (count) => api.emitNotification(source, 'rows', { userData: Array(count).fill({}) }),
+    };
+    const operations = { emit: { impact: 'INFO', params: [{ name: 'count', type: Number }] } };
+    const notifications = [{ name: 'rows', types: ['rows'] }];
+    (await start()).register(api.defineMBean(source, { name: 'a:type=Source', operations, notifications }));
+  });
+  const vic = await host.open('vic');
+  const listen = (after = null) => vic.call('addNotificationListener', 'a:type=Source', ['none'], after);
+  const { cursor } = await listen();
+  // Each is 180 KB of JSON, and counts as 2.4 MB.
+  await vic.call('invoke', 'a:type=Source', 'emit', [60_000]);
+  assert.equal((await listen(cursor)).lost, false);
+  await vic.call('invoke', 'a:type=Source', 'emit', [60_000]);
+  assert.equal((await listen(cursor)).lost, true);
+});

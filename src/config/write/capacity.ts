@@ -24,8 +24,9 @@ export class Capacity {
   check(pid: string, before: Content | undefined, after: Content | undefined, keys: readonly string[]): void {
     const growth = weigh(after, keys) - weigh(before, keys);
     if (growth <= 0 || (this.#uncounted += growth) < RECOUNT_AFTER) return;
-    const total = this.#catalog.all().reduce((sum, { content }) => sum + this.#weightOf(content), growth);
-    if (!exceedsHeapShare(total, HEAP_SHARE)) {
+    const held = this.#catalog.all().reduce((sum, { content }) => sum + this.#weightOf(content), 0);
+    // While a write is made, its diff, its event and its audit record hold what it adds once more.
+    if (!exceedsHeapShare(held + 2 * growth, HEAP_SHARE)) {
       this.#uncounted = 0;
       return;
     }

@@ -1,19 +1,25 @@
+import { exceedsHeapShare } from '../../base/heap';
 import type { Logger } from '../../base/logger';
 import { messageOf } from '../../base/thrown';
 import { maskedMessageOf } from '../../secrets/mask';
 import type { NotificationDetails } from './emit';
+import { Allowance } from '../allowance';
 import type { Notification } from '../info';
 import { Copying, toJson } from '../json';
 import type { Registered } from './registered';
 
 const MOST_HELD = 10_000;
 const MOST_HELD_CHARACTERS = 4 * 1024 * 1024;
+/** Many small objects take far more memory than their JSON, and a masked copy takes as much again. */
+const HELD_HEAP_SHARE = 1 / 64;
 
 export interface Emitted {
   readonly source: Registered;
   readonly notification: Notification;
   /** The notification as JSON, made once for all listeners. */
   readonly json: string;
+  /** Its user data as it lies in memory, counted like a result. */
+  readonly weight: number;
   readonly cursor: string;
 }
 
@@ -40,6 +46,7 @@ export class NotificationLog {
   /** The number of the last notification that each follower has had. */
   readonly #followers = new Map<Subscriber, number>();
   #heldCharacters = 0;
+  #heldWeight = 0;
   #last = 0;
   #delivering = false;
   readonly #log: Logger;
@@ -49,14 +56,16 @@ export class NotificationLog {
   }
 
   emit(source: Registered, type: string, { message = '', userData }: NotificationDetails): void {
+    const allowance = new Allowance();
     try {
       const rejected = (thrown: unknown): void =>
         this.#log.error(
           `A promise in a notification of ${source.name} was rejected: ${maskedMessageOf(thrown)}`,
         );
-      userData = toJson(userData, new Copying(undefined, rejected));
+      userData = toJson(userData, new Copying(allowance, rejected));
     } catch (error) {
       userData = null;
+      allowance.used = 0;
       message = `${message} (userData is left out: ${messageOf(error)})`.trim();
     }
     const sequenceNumber = ++this.#last;
@@ -69,8 +78,10 @@ export class NotificationLog {
       userData,
     };
     const json = JSON.stringify(notification);
-    this.#held.set(sequenceNumber, { source, notification, json, cursor: this.#cursorAt(sequenceNumber) });
+    const [weight, cursor] = [allowance.used, this.#cursorAt(sequenceNumber)];
+    this.#held.set(sequenceNumber, { source, notification, json, weight, cursor });
     this.#heldCharacters += json.length;
+    this.#heldWeight += weight;
     this.#deliver();
   }
 
@@ -108,11 +119,21 @@ export class NotificationLog {
       }
     }
     this.#delivering = false;
-    while (this.#held.size > MOST_HELD || this.#heldCharacters > MOST_HELD_CHARACTERS) {
+    while (this.#holdsTooMuch()) {
       const oldest = this.#last - this.#held.size + 1;
-      this.#heldCharacters -= this.#held.get(oldest)!.json.length;
+      const { json, weight } = this.#held.get(oldest)!;
+      this.#heldCharacters -= json.length;
+      this.#heldWeight -= weight;
       this.#held.delete(oldest);
     }
+  }
+
+  #holdsTooMuch(): boolean {
+    return (
+      this.#held.size > MOST_HELD ||
+      this.#heldCharacters > MOST_HELD_CHARACTERS ||
+      exceedsHeapShare(this.#heldWeight, HELD_HEAP_SHARE)
+    );
   }
 
   #cursorAt(position: number): string {

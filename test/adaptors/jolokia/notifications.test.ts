@@ -273,6 +273,10 @@ test('the oldest notifications give way, by number and by size, and are counted'
   for (const letter of 'abcde') sample.tick(letter.repeat(1_100_000));
   const large = await client.pull(handle);
   assert.deepEqual([large.dropped, dataOf(large).map(([letter]) => letter)], [2, ['c', 'd', 'e']]);
+  // Small as JSON, and large in memory.
+  for (const letter of 'ab') sample.tick([letter, ...Array(60_000).fill({})]);
+  const dense = await client.pull(handle);
+  assert.deepEqual([dense.dropped, dataOf(dense).map(([letter]) => letter)], [1, ['b']]);
 });
 
 test("one user's clients and listeners are bounded, and cost no other user", async (t) => {

@@ -21,3 +21,13 @@ test('writes cannot fill the heap, and a deletion makes room again', async (t) =
   await call('delete', 'p1');
   await call('update', `p${made}`, properties);
 });
+
+test('one write needs room for twice what it adds, and two smaller ones can add the same', async (t) => {
+  const mia = await (await startHost(t)).open('mia');
+  const call = (operation, ...args) => mia.call('invoke', CONFIG, operation, args);
+  const megabytes = (count) => ({ a: 'x'.repeat(1000), b: '${a}'.repeat(50), c: '${b}'.repeat(20 * count) });
+  for (let n = 0; n < 33; n++) await call('update', `p${n}`, megabytes(3));
+  // A little over 6 MB are left.
+  await assert.rejects(call('update', 'whole', megabytes(4)), { code: -32009, message: /together/ });
+  for (const pid of ['half', 'rest']) await call('update', pid, megabytes(2));
+});

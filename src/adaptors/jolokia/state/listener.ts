@@ -72,7 +72,7 @@ export class Listener {
 
   #keep(emitted: Emitted): void {
     if (this.#waiting.length >= MOST_WAITING) this.#dropped += this.#remove(1).length;
-    while (!this.#characters.take(this.#user, emitted.json.length)) {
+    while (!this.#characters.take(this.#user, sizeOf(emitted))) {
       this.#dropped++;
       if (this.#remove(1).length === 0) return;
     }
@@ -81,9 +81,13 @@ export class Listener {
 
   #remove(count: number): Emitted[] {
     const removed = this.#waiting.splice(0, count);
-    for (const { json } of removed) this.#characters.giveBack(this.#user, json.length);
+    for (const emitted of removed) this.#characters.giveBack(this.#user, sizeOf(emitted));
     return removed;
   }
+}
+
+function sizeOf({ json, weight }: Emitted): number {
+  return Math.max(json.length, weight);
 }
 
 /** What JMX keeps in a subclass of `Notification` stands beside the common members. */
