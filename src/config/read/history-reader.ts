@@ -14,7 +14,7 @@ import type { ContentReader } from './reader';
 
 /** What an entry, or one key of its diff, takes beside its text. */
 const ITEM_COST = COST.container + 5 * (COST.key + COST.value);
-/** The part of a call's time that a listing may use, so that its caller gets advice instead of a timeout. */
+/** The part of a call's time that reading may use, so that its caller gets advice instead of a timeout. */
 const SHARE_OF_TIMEOUT = 0.8;
 
 /** A version to go back to. */
@@ -57,12 +57,15 @@ export class HistoryReader {
     this.#limits = limits;
   }
 
+  /** For a call that starts now. */
+  deadline(): number {
+    return performance.now() + this.#limits.callTimeout() * SHARE_OF_TIMEOUT;
+  }
+
   /** Newest first. */
   list({ user, trusted }: ConfigAccess, pid: string, page: HistoryPage): Promise<HistoryEntry[]> {
-    const deadline = performance.now() + this.#limits.callTimeout() * SHARE_OF_TIMEOUT;
-    return this.#turns.take(user, async () => {
-      if (performance.now() > deadline)
-        throw jmxError('LimitExceededException', 'Too many histories are being read at once');
+    const deadline = this.deadline();
+    return this.#inTurn(user, deadline, async () => {
       const cursors = this.#namesOf(pid).map((name) => new HistoryCursor(name, this.#history, this.#reader));
       try {
         return await this.#list(pid, cursors, trusted, page, deadline);
@@ -72,8 +75,8 @@ export class HistoryReader {
     });
   }
 
-  find({ user }: ConfigAccess, pid: string, revision: string): Promise<Restorable> {
-    return this.#turns.take(user, async () => {
+  find({ user }: ConfigAccess, pid: string, revision: string, deadline: number): Promise<Restorable> {
+    return this.#inTurn(user, deadline, async () => {
       for (const name of this.#namesOf(pid)) {
         for await (const { revision: each, bytes } of this.#history.read(name)) {
           if (each !== revision) continue;
@@ -89,6 +92,14 @@ export class HistoryReader {
 
   async clear(pid: string): Promise<void> {
     for (const name of this.#names.candidates(pid)) await this.#history.clear(name);
+  }
+
+  #inTurn<T>(user: string | null, deadline: number, read: () => Promise<T>): Promise<T> {
+    return this.#turns.take(user, async () => {
+      if (performance.now() > deadline)
+        throw jmxError('LimitExceededException', 'Too many histories are being read at once');
+      return read();
+    });
   }
 
   /** The PID's file and those that it had before, but none that is being ignored in its favour. */

@@ -163,9 +163,11 @@ export class Configurations {
   }
 
   rollback(access: ConfigAccess, pid: string, revision: string): Promise<Applied> {
+    // Its wait behind other writes counts too.
+    const deadline = this.#history.deadline();
     const edit = async (): Promise<Edit> => ({
       kind: 'restore',
-      version: await this.#history.find(access, pid, revision),
+      version: await this.#history.find(access, pid, revision, deadline),
     });
     return this.#submit({ pid, access, edit });
   }

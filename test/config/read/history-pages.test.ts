@@ -112,3 +112,16 @@ test('a history that is larger than the heap allows says how to page, and can be
   await mia.call('invoke', CONFIG, 'rollback', ['p', revision]);
   assert.equal(await vic.call('invoke', CONFIG, 'getProperty', ['p', 'v']), null);
 });
+
+test('a rollback that has no time left when its turn comes is refused, and changes nothing', async (t) => {
+  let timeout = Infinity;
+  const { call } = await testService(t, { 'p.cfg': 'n=0\n' }, { callTimeout: () => timeout });
+  await call('setProperty', 'p', 'n', '1');
+  const [, { revision }] = await call('getHistory', 'p');
+  timeout = 0;
+  await assert.rejects(call('rollback', 'p', revision), { code: -32009, message: /Too many histories/ });
+  assert.equal(await call('getProperty', 'p', 'n'), '1');
+  timeout = Infinity;
+  await call('rollback', 'p', revision);
+  assert.equal(await call('getProperty', 'p', 'n'), '0');
+});
