@@ -1,4 +1,5 @@
 // What the configuration service does for trials, and asks of them.
+import { JmxError } from '../../jmx/errors';
 import { type ConfigAccess, LOCAL_ACCESS } from '../access';
 import type { Bindings } from '../binding/bindings';
 import { ConfigError } from '../errors';
@@ -10,6 +11,7 @@ import type { ContentReader } from '../read/reader';
 import type { ConfigStore } from '../store/store';
 import { sameBytes } from '../store/versions';
 import type { Applied, Change, ConfigEvent, Diff } from '../types';
+import { weighWhole } from '../write/capacity';
 import { changeRequest } from '../write/check-change';
 import type { Planned, WriteRequest } from '../write/edit';
 
@@ -95,12 +97,18 @@ export class Candidates {
     await this.propose(access, pid, change).catch((error: unknown) => {
       const isAboutValues =
         error instanceof ConfigError && ['CONFIG_INVALID', 'CONFIG_READ_ONLY'].includes(error.code);
-      if (!isAboutValues) throw error;
+      const isAboutRoom = error instanceof JmxError && error.type === 'LimitExceededException';
+      if (!isAboutValues && !isAboutRoom) throw error;
     });
   }
 
   isSecret(pid: string, key: string): boolean {
     return this.#options.isSecret(pid, key);
+  }
+
+  /** About the bytes of heap that the stored file takes, and so a candidate of it. */
+  weightOf(pid: string): number {
+    return weighWhole(this.#options.inForce.stored(pid)?.content);
   }
 
   /** Of the stored file. Empty if there is none. */

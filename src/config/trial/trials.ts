@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { exceedsHeapShare, heapSize, inMiB } from '../../base/heap';
 import { quoted } from '../../base/printable';
+import { jmxError } from '../../jmx/errors';
 import { MASK } from '../../secrets/mask';
 import type { ConfigAccess } from '../access';
 import { ConfigError } from '../errors';
@@ -17,6 +19,10 @@ import { objectionOf } from './runner';
 
 /** Every member keeps the diffs of a hundred trials in memory. */
 const MOST_DIFF_BYTES = 64 * 1024;
+/** For the candidates of all running trials. */
+const HEAP_SHARE = 1 / 16;
+/** How often a member holds a running trial's record, as text or decoded. */
+const RECORD_COPIES = 3;
 /** How long `start` waits for the first members to take the candidate. */
 const UPTAKE_MS = 3000;
 
@@ -103,9 +109,26 @@ export class Trials implements TrialCalls, TrialHold {
         change: { set: change.set, delete: change.delete, literal: change.literal },
       },
     };
+    this.#checkRoom(record);
     const other = await ledger.add(record);
     if (other) throw conflictWith(other);
     return record;
+  }
+
+  /** One trial may always run. */
+  #checkRoom(added: TrialRecord): void {
+    const { ledger, candidates } = this.#member;
+    const running = ledger.all().filter(({ state }) => state === 'running');
+    if (running.length === 0) return;
+    let weight = 0;
+    for (const { pid, candidate } of [added, ...running])
+      weight += candidates.weightOf(pid) + RECORD_COPIES * candidate!.bytes.length;
+    if (!exceedsHeapShare(weight, HEAP_SHARE)) return;
+    throw jmxError(
+      'LimitExceededException',
+      `Cannot try ${quoted(added.pid)}: running trials may take ${inMiB(heapSize() * HEAP_SHARE)} of the ` +
+        "host's heap. Wait for one to end, or abort one",
+    );
   }
 
   async commit(access: ConfigAccess, pid: string): Promise<Trial> {

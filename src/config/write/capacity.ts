@@ -39,10 +39,14 @@ export class Capacity {
 
   #weightOf(content: Content | undefined): number {
     if (!content) return 0;
-    if (!this.#weights.has(content))
-      this.#weights.set(content, weigh(content, content.resolved.values.keys()));
+    if (!this.#weights.has(content)) this.#weights.set(content, weighWhole(content));
     return this.#weights.get(content)!;
   }
+}
+
+/** About the bytes of heap that a parsed file takes. */
+export function weighWhole(content: Content | undefined): number {
+  return weigh(content, content?.resolved.values.keys() ?? []);
 }
 
 /** The file with only these keys. */
