@@ -27,6 +27,10 @@ export class Ledger {
     return this.#lines().map(({ record }) => record);
   }
 
+  running(): TrialRecord[] {
+    return this.all().filter(({ state }) => state === 'running');
+  }
+
   /** Those that run, and the last that have ended. */
   recent(): TrialRecord[] {
     const surplus = new Set(this.#surplus().map(({ record }) => record));
@@ -51,7 +55,7 @@ export class Ledger {
     while (!this.find(record.id)) {
       const other = this.runningOn(record.pid);
       if (other) return other;
-      if (this.all().filter(({ state }) => state === 'running').length >= MOST_RUNNING) {
+      if (this.running().length >= MOST_RUNNING) {
         const message = `At most ${MOST_RUNNING} trials run at one time. Wait for one to end, or abort one`;
         throw new ConfigError('CONFIG_INVALID', message);
       }

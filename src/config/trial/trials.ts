@@ -118,7 +118,7 @@ export class Trials implements TrialCalls, TrialHold {
   /** One trial may always run. */
   #checkRoom(added: TrialRecord): void {
     const { ledger, candidates } = this.#member;
-    const running = ledger.all().filter(({ state }) => state === 'running');
+    const running = ledger.running();
     if (running.length === 0) return;
     let weight = 0;
     for (const { pid, candidate } of [added, ...running])
@@ -158,7 +158,7 @@ export class Trials implements TrialCalls, TrialHold {
 
   /** The PIDs that are on trial. */
   running(): string[] {
-    return this.#member.ledger.all().flatMap(({ pid, state }) => (state === 'running' ? [pid] : []));
+    return this.#member.ledger.running().map(({ pid }) => pid);
   }
 
   checkFree(pid: string): void {

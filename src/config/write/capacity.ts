@@ -13,7 +13,6 @@ const RECOUNT_AFTER = 2 ** 20;
 /** Every configuration is held in memory, so writes must not be able to fill the host's heap. */
 export class Capacity {
   readonly #catalog: Catalog;
-  readonly #weights = new WeakMap<Content, number>();
   #uncounted = 0;
 
   constructor(catalog: Catalog) {
@@ -24,7 +23,7 @@ export class Capacity {
   check(pid: string, before: Content | undefined, after: Content | undefined, keys: readonly string[]): void {
     const growth = weigh(after, keys) - weigh(before, keys);
     if (growth <= 0 || (this.#uncounted += growth) < RECOUNT_AFTER) return;
-    const held = this.#catalog.all().reduce((sum, { content }) => sum + this.#weightOf(content), 0);
+    const held = this.#catalog.all().reduce((sum, { content }) => sum + weighWhole(content), 0);
     // While a write is made, its diff, its event and its audit record hold what it adds once more.
     if (!exceedsHeapShare(held + 2 * growth, HEAP_SHARE)) {
       this.#uncounted = 0;
@@ -36,17 +35,15 @@ export class Capacity {
       `Cannot add to ${quoted(pid)}: all configurations together may take ${most} of the host's heap`,
     );
   }
-
-  #weightOf(content: Content | undefined): number {
-    if (!content) return 0;
-    if (!this.#weights.has(content)) this.#weights.set(content, weighWhole(content));
-    return this.#weights.get(content)!;
-  }
 }
+
+const weights = new WeakMap<Content, number>();
 
 /** About the bytes of heap that a parsed file takes. */
 export function weighWhole(content: Content | undefined): number {
-  return weigh(content, content?.resolved.values.keys() ?? []);
+  if (!content) return 0;
+  if (!weights.has(content)) weights.set(content, weigh(content, content.resolved.values.keys()));
+  return weights.get(content)!;
 }
 
 /** The file with only these keys. */

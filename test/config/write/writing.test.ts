@@ -251,33 +251,33 @@ test('readOnly follows the permissions, also for root, and writes meanwhile are 
   await call('setProperty', 'p', 'a', '2');
 });
 
-test('a hand edit that lands while the temporary file is being synced is not lost', async (t) => {
+function interruptedDisk() {
   let meanwhile;
   const fsync = (fd) => {
     meanwhile?.();
     meanwhile = undefined;
     return realDisk.fsync(fd);
   };
-  const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' }, { disk: { ...realDisk, fsync } });
-  meanwhile = () => saveFile(path('p.cfg'), 'a=1\nhand=1\n');
+  return { disk: { ...realDisk, fsync }, atNextSync: (action) => (meanwhile = action) };
+}
+
+test('a hand edit that lands while the temporary file is being synced is not lost', async (t) => {
+  const { disk, atNextSync } = interruptedDisk();
+  const { call, path, read } = await testService(t, { 'p.cfg': 'a=1\n' }, { disk });
+  atNextSync(() => saveFile(path('p.cfg'), 'a=1\nhand=1\n'));
   await call('appendProperty', 'p', 'a', '2');
   assert.equal(read('p.cfg'), 'a=12\nhand=1\n');
 });
 
 test('a key that a binding marks as secret while a write is on its way stays secret', async (t) => {
-  let meanwhile;
-  const fsync = (fd) => {
-    meanwhile?.();
-    meanwhile = undefined;
-    return realDisk.fsync(fd);
-  };
+  const { disk, atNextSync } = interruptedDisk();
   const files = { 'p.cfg': 'code=4711\nn=1\n' };
-  const { call, service, as } = await testService(t, files, { disk: { ...realDisk, fsync } });
+  const { call, service, as } = await testService(t, files, { disk });
   class Login {
     code = '';
     n = '';
   }
-  meanwhile = () => service.publicApi.bind('p', Login, { fields: { code: { secret: true } } });
+  atNextSync(() => service.publicApi.bind('p', Login, { fields: { code: { secret: true } } }));
   for (const n of ['2', '3']) {
     await call('setProperty', 'p', 'n', n);
     assert.deepEqual(await as(MANAGER).values('p'), { code: '********', n });
